@@ -1,0 +1,21 @@
+/** @jest-config-loader esbuild-register */
+import type { Config } from 'jest';
+
+export default {
+  roots: ['<rootDir>/packages', '<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: {
+    '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
+  },
+  moduleNameMapper: {
+    '^#support$': '<rootDir>/test/support/index.ts',
+    '^keyslot$': '<rootDir>/packages/keyslot/src/index.ts',
+    '^@keyslot/core/(.*)$': '<rootDir>/packages/core/src/$1/index.ts',
+    '^@keyslot/(.*)$': '<rootDir>/packages/$1/src/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
+  },
+  // Jest's sandbox reaches globals through a slow proxy unless they are named here.
+  sandboxInjectedGlobals: ['Math'],
+  testTimeout: 120_000,
+} satisfies Config;

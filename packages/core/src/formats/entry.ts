@@ -1,0 +1,28 @@
+import type { ItemKind } from '../envelope/x509.js';
+import type { KeyslotError } from '../errors.js';
+import type { Key } from '../key/key.js';
+import type { KeyType } from '../methods/slots.js';
+
+/** What an entry is. `unknown` is only for entries that carry an error. */
+export type EntryKind = KeyType | ItemKind | 'unknown';
+
+/** One thing found in an input. It has a `key`, an `error`, or is a CRL. */
+export interface Entry {
+  readonly kind: EntryKind;
+  /** The structure that it was stored in, such as `PKCS#8`, `SEC1` or `JWK`. */
+  readonly format?: string;
+  /** The label of its PEM block. */
+  readonly label?: string;
+  /** The line that it starts on, in text. */
+  readonly line?: number;
+  /** Whether it is stored under a passphrase. */
+  readonly encrypted?: boolean;
+  /** The key, or the public key of a certificate or request. */
+  readonly key?: Key;
+  /** The bytes of a certificate, request or CRL, which stay readable when its key is not. */
+  readonly der?: Uint8Array;
+  /** Why there is no key. */
+  readonly error?: KeyslotError;
+  /** Decrypts an entry whose error is `PASSPHRASE_REQUIRED`. `keys.unlock` calls this. */
+  readonly unlock?: (passphrase: Uint8Array) => Promise<Entry[]>;
+}

@@ -1,0 +1,144 @@
+import { encode, type Value } from '../der/writer.js';
+import { encodePkcs8 } from '../envelope/pkcs8.js';
+import { encodeSpki } from '../envelope/spki.js';
+import { KeyslotError, quote } from '../errors.js';
+import type { ExportOptions, ExportType } from '../key/export-options.js';
+import { Key } from '../key/key.js';
+import { type KeyState, requirePart } from '../key/state.js';
+import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import { Slots } from '../methods/slots.js';
+import type { Services } from '../services/services.js';
+import { checkChoice, isRecord } from '../settings/validate.js';
+import { encodePem } from '../text/pem.js';
+import type { Format } from './format.js';
+import { missingFormat } from './hints.js';
+
+interface Structure {
+  label: string;
+  value: Value;
+}
+
+const DEFAULT_TYPES = { private: 'pkcs8', public: 'spki', parameters: 'parameters' } as const;
+
+function oidOf(method: KeyMethod): string {
+  if (method.oid !== undefined) return method.oid;
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    `${nameOf(method)} keys have no OID to write. Give their method one.`,
+  );
+}
+
+function spki(state: KeyState, options: ExportOptions): Structure {
+  requirePart(state, 'public', 'write SPKI');
+  const parts = requireSlot(state.method, Slots.pubEncode, 'be written as SPKI')(state.data, options);
+  return { label: 'PUBLIC KEY', value: encodeSpki(oidOf(state.method), parts) };
+}
+
+function pkcs8(state: KeyState, options: ExportOptions): Structure {
+  requirePart(state, 'private', 'write PKCS#8');
+  const parts = requireSlot(state.method, Slots.privEncode, 'be written as PKCS#8')(state.data, options);
+  return { label: 'PRIVATE KEY', value: encodePkcs8(oidOf(state.method), parts) };
+}
+
+/** As OpenSSL's `i2d_PrivateKey`, an algorithm with no traditional form gets the generic one. */
+function traditional(state: KeyState, options: ExportOptions): Structure {
+  const isPrivate = state.type === 'private';
+  requirePart(state, 'public', 'write the traditional form');
+  const write = state.method.get(isPrivate ? Slots.oldPrivEncode : Slots.oldPubEncode);
+  if (!write) return isPrivate ? pkcs8(state, options) : spki(state, options);
+  return {
+    label: `${nameOf(state.method)} ${state.type.toUpperCase()} KEY`,
+    value: write(state.data, options),
+  };
+}
+
+function namedTraditional(state: KeyState, options: ExportOptions): Structure {
+  const { method } = state;
+  const type = options.type ?? '';
+  if (
+    method.get(Slots.oldFormat)?.replace('#', '').toLowerCase() !== type ||
+    !method.get(Slots.oldPrivEncode)
+  ) {
+    const message = `${nameOf(method)} keys have no ${type} form. Write them as ${DEFAULT_TYPES[state.type]}.`;
+    throw new KeyslotError('UNSUPPORTED_OPERATION', message);
+  }
+  if (!method.get(Slots.oldPubEncode)) requirePart(state, 'private', `write ${type}`);
+  return traditional(state, options);
+}
+
+function parameters({ method, data }: KeyState, options: ExportOptions): Structure {
+  const value = requireSlot(method, Slots.paramEncode, 'have separate parameters')(data, options);
+  return { label: `${nameOf(method)} PARAMETERS`, value };
+}
+
+const STRUCTURES: Record<ExportType, (state: KeyState, options: ExportOptions) => Structure> = {
+  spki,
+  pkcs8,
+  pkcs1: namedTraditional,
+  sec1: namedTraditional,
+  traditional,
+  parameters,
+};
+const TYPES = Object.keys(STRUCTURES) as ExportType[];
+
+function toPem({ label, value }: Structure): string {
+  const der = encode(value);
+  const pem = encodePem(label, der);
+  der.fill(0);
+  return pem;
+}
+
+function raw(state: KeyState, part: 'private' | 'public', options: ExportOptions): Uint8Array {
+  requirePart(state, part, `write raw ${part} bytes`);
+  const slot = part === 'private' ? Slots.getPrivKey : Slots.getPubKey;
+  return new Uint8Array(requireSlot(state.method, slot, 'be written as raw bytes')(state.data, options));
+}
+
+function checkEncryption(state: KeyState, { passphrase, cipher, type }: ExportOptions): void {
+  if (passphrase === undefined && cipher === undefined) return;
+  if (!(typeof passphrase === 'string' || ArrayBuffer.isView(passphrase)) || passphrase.length === 0) {
+    throw new KeyslotError('INVALID_ARGUMENT', 'Encrypting a key needs a passphrase that is not empty.');
+  }
+  requirePart(state, 'private', 'encrypt it');
+  if (type === 'spki' || type === 'parameters') {
+    throw new KeyslotError('INVALID_ARGUMENT', `The ${type} form holds no secrets and cannot be encrypted.`);
+  }
+}
+
+function unwritable({ format = 'pem', passphrase }: ExportOptions): KeyslotError {
+  if (format === 'openssh') return missingFormat('openssh');
+  if (passphrase !== undefined && (format === 'pem' || format === 'der')) return missingFormat('encrypted');
+  const verb = passphrase === undefined ? 'write' : 'encrypt';
+  const choices =
+    passphrase === undefined ? 'pem, der, jwk, raw-public, raw-private or openssh' : 'pem, der or openssh';
+  return new KeyslotError(
+    'UNSUPPORTED_FORMAT',
+    `No loaded pack can ${verb} the format ${quote(format)}. Use ${choices}.`,
+  );
+}
+
+export interface Exporter {
+  services(): Services;
+  formats(): readonly Format[];
+}
+
+export function exportKey(host: Exporter, key: Key, options: ExportOptions): unknown {
+  const state = Key.stateOf(key);
+  if (!isRecord(options))
+    throw new KeyslotError('INVALID_ARGUMENT', "export takes options, as in { format: 'der' }.");
+  const { format = 'pem', passphrase } = options;
+  const structure = STRUCTURES[checkChoice(options.type, TYPES, 'export type') ?? DEFAULT_TYPES[state.type]];
+  checkEncryption(state, options);
+  if (passphrase === undefined) {
+    if (format === 'pem') return toPem(structure(state, options));
+    if (format === 'der') return encode(structure(state, options).value);
+    if (format === 'raw-public') return raw(state, 'public', options);
+    if (format === 'raw-private') return raw(state, 'private', options);
+  }
+  for (const candidate of host.formats()) {
+    if (passphrase !== undefined && !candidate.encrypts) continue;
+    const written = candidate.write?.(key, options, host.services());
+    if (written !== undefined) return written;
+  }
+  throw unwritable(options);
+}

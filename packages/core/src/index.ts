@@ -1,0 +1,54 @@
+// For applications.
+export { createKeyslot, type Keyslot, type KeyslotOptions } from './keyslot.js';
+export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
+export type { Entry, EntryKind } from './formats/entry.js';
+export type { ExportOptions, ExportType } from './key/export-options.js';
+export type { Key } from './key/key.js';
+export type { RawKey } from './key/raw.js';
+export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
+export type { Limits } from './settings/limits.js';
+export type { Policy } from './settings/policy.js';
+export type { Input } from './text/clean-up.js';
+export type { Warning, WarningCode } from './warnings.js';
+
+// For packs: methods, formats and services.
+export { definePack, type Pack, PACK_API_VERSION, type PackEntry, type PackHost } from './pack.js';
+export type { Controls, ControlTable, DefaultDigest } from './methods/controls.js';
+export { MethodFlags } from './methods/identity.js';
+export { KeyMethod, type KeyMethodOptions, type MethodInfo } from './methods/key-method.js';
+export type { AliasOptions, Engine, MethodLookup, Registry } from './methods/registry.js';
+export {
+  type CustomSlot,
+  defineSlot,
+  type EncodedKeyParts,
+  type EncodeOptions,
+  type KeyDetails,
+  type KeyParts,
+  type KeyType,
+  type RawKeyOptions,
+  type Slot,
+  type SlotName,
+  Slots,
+  type SlotTypes,
+} from './methods/slots.js';
+export type { Format, ReadContext } from './formats/format.js';
+export type { KeyAttributes } from './key/state.js';
+export type { BinaryBlock, Block, JsonBlock, TextBlock } from './text/block.js';
+export type { Digest, Digests } from './services/digests.js';
+export { defineToken, type Token } from './services/injector.js';
+export { Services } from './services/services.js';
+
+// For packs: the toolkit.
+export * as bytes from './bytes/index.js';
+export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reader.js';
+export { Tag } from './der/tags.js';
+export * as der from './der/writer.js';
+export { ensureValid, quote } from './errors.js';
+export { enforceLimit } from './settings/limits.js';
+export { checkChoice, checkOptions } from './settings/validate.js';
+export { encodePem } from './text/pem.js';
+export * as arithmetic from './toolkit/arithmetic.js';
+export * as primeGroup from './toolkit/prime-group.js';
+export { printBytes, printNumber } from './toolkit/print.js';
+export * as dssSignature from './toolkit/dss-signature.js';
+export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';

@@ -1,0 +1,17 @@
+import type { EncodeOptions } from '../methods/slots.js';
+
+/** The structure to write. By default `pkcs8`, `spki` or `parameters`, as the key's type is. */
+export type ExportType = 'spki' | 'pkcs8' | 'pkcs1' | 'sec1' | 'traditional' | 'parameters';
+
+/** Options of `key.export`. Packs add their own by augmenting this. */
+export interface ExportOptions extends EncodeOptions {
+  type?: ExportType;
+  /** `pem` by default. A pack may add formats. */
+  format?: 'pem' | 'der' | 'jwk' | 'raw-public' | 'raw-private' | 'openssh' | (string & {});
+  /** Encrypts a private key. */
+  passphrase?: string | Uint8Array;
+  /** The cipher to encrypt with, as OpenSSL names it. */
+  cipher?: string;
+  /** Warn instead of refusing when the format cannot hold all that the key says. */
+  allowLoss?: boolean;
+}

@@ -1,0 +1,260 @@
+import { toHex } from '../bytes/bytes.js';
+import type { AlgorithmIdentifier } from '../der/reader.js';
+import { KeyslotError, quote } from '../errors.js';
+import type { Controls, DefaultDigest } from '../methods/controls.js';
+import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import type { Registry } from '../methods/registry.js';
+import { type CustomSlot, type KeyDetails, type KeyType, Slots } from '../methods/slots.js';
+import type { Services } from '../services/services.js';
+import { checkChoice } from '../settings/validate.js';
+import { indentLines } from '../toolkit/print.js';
+import { copyParameters, sameKey, sameParameters } from './compare.js';
+import type { ExportOptions } from './export-options.js';
+import {
+  decodePublic,
+  enforceKeyPolicy,
+  type KeyState,
+  lacksParameters,
+  publicParts,
+  requirePart,
+} from './state.js';
+
+/** The instance that a key belongs to. */
+export interface KeyHost {
+  readonly registry: Registry;
+  services(): Services;
+  exportKey(key: Key, options: ExportOptions): unknown;
+}
+
+const PRINT_SLOTS = { private: Slots.privPrint, public: Slots.pubPrint, parameters: Slots.paramPrint };
+const PART_TITLES = { private: 'Private Key', public: 'Public Key', parameters: 'Parameters' };
+const PARTS = ['private', 'public', 'parameters'] as const;
+
+// Older browsers lack the symbol; this is the stand-in that compilers use for `using`.
+const dispose: typeof Symbol.dispose = ((Symbol as { dispose?: symbol }).dispose ??
+  Symbol.for('Symbol.dispose')) as typeof Symbol.dispose;
+
+/** An immutable key or set of parameters. Logging or serialising one shows no secrets. */
+export class Key {
+  /** The method's pemStr, such as `RSA` or `ED25519`. */
+  readonly algorithm: string;
+  readonly type: KeyType;
+  readonly #host: KeyHost;
+  readonly #method: KeyMethod;
+  #live: KeyState | undefined;
+
+  /** @internal */
+  constructor(host: KeyHost, state: KeyState) {
+    enforceKeyPolicy(state, host.services());
+    this.algorithm = nameOf(state.method);
+    this.type = state.type;
+    this.#host = host;
+    this.#method = state.method;
+    this.#live = state;
+    Object.freeze(this);
+  }
+
+  /** @internal */
+  static stateOf(key: unknown): KeyState {
+    if (typeof key !== 'object' || key === null || !(#live in key)) {
+      throw new KeyslotError('INVALID_ARGUMENT', 'Expected a Key, as readKey returns it.');
+    }
+    return key.#state;
+  }
+
+  get #state(): KeyState {
+    if (this.#live) return this.#live;
+    throw new KeyslotError(
+      'KEY_FREED',
+      `This ${this.algorithm} key has been freed. Read it again to use it.`,
+    );
+  }
+
+  /** The method that handles the key. */
+  get method(): KeyMethod {
+    return this.#method;
+  }
+
+  /** The size of the modulus or group order, in bits. */
+  get bits(): number {
+    return this.#method.get(Slots.pkeyBits)?.(this.#state.data) ?? 0;
+  }
+
+  /** The length of the longest signature or shared secret, in bytes. */
+  get size(): number {
+    return this.#method.get(Slots.pkeySize)?.(this.#state.data) ?? 0;
+  }
+
+  /** Estimated strength, as the bits of a symmetric key. */
+  get securityBits(): number {
+    return this.#method.get(Slots.pkeySecurityBits)?.(this.#state.data) ?? 0;
+  }
+
+  /** Further facts, such as `curve` or `group`. */
+  get details(): KeyDetails {
+    const details = Object.entries(this.#method.get(Slots.pkeyDetails)?.(this.#state.data) ?? {});
+    return Object.fromEntries(details.filter(([, value]) => value !== undefined));
+  }
+
+  /** The OpenSSH comment or PKCS#12 friendly name that came with the key. */
+  get comment(): string | undefined {
+    return this.#state.attributes?.comment;
+  }
+
+  /** True for a key that inherits its parameters, as one in a DSA certificate may. */
+  get missingParameters(): boolean {
+    return lacksParameters(this.#state);
+  }
+
+  /** The public half, as a key of its own that outlives `free`. */
+  publicKey(): Key {
+    const state = this.#state;
+    requirePart(state, 'public', 'get a public key');
+    const half = decodePublic(state.method, publicParts(state), this.#host.services());
+    return new Key(this.#host, { ...half, attributes: state.attributes });
+  }
+
+  /** Whether parameters and public value are the same, so a private key equals its public half. */
+  equals(other: Key): boolean {
+    return sameKey(this.#state, Key.stateOf(other), this.#host.services());
+  }
+
+  /** Whether the algorithm and its parameters are the same. */
+  equalParameters(other: Key): boolean {
+    return sameParameters(this.#state, Key.stateOf(other), this.#host.services());
+  }
+
+  /** The key with the parameters of `from`, in place of missing ones. */
+  withParameters(from: Key): Key {
+    const state = copyParameters(this.#state, Key.stateOf(from), this.#host.services());
+    return state === this.#state ? this : new Key(this.#host, state);
+  }
+
+  /** The SHA-256 of the canonical SPKI, in hexadecimal. Curve and point forms do not change it. */
+  fingerprint(): string {
+    const spki = this.export({ type: 'spki', format: 'der', canonical: true });
+    return toHex(this.#host.services().digests.byName('sha256').hash(spki));
+  }
+
+  /** Writes the key: as PKCS#8 or SPKI in PEM, unless the options say otherwise. */
+  export(options?: ExportOptions & { format?: 'pem' | 'openssh' }): string;
+  export(options: ExportOptions & { format: 'der' | 'raw-public' | 'raw-private' }): Uint8Array<ArrayBuffer>;
+  export(options: ExportOptions): string | Uint8Array<ArrayBuffer>;
+  export(options: ExportOptions = {}): unknown {
+    return this.#host.exportKey(this, options);
+  }
+
+  /** The text of `openssl pkey -text`. Secrets are printed only for `private`. */
+  print(
+    part: KeyType = this.type === 'parameters' ? 'parameters' : 'public',
+    { indent = 0 }: { indent?: number } = {},
+  ): string {
+    const state = this.#state;
+    checkChoice(part, PARTS, 'part to print');
+    requirePart(state, part, 'print it');
+    const text = state.method.get(PRINT_SLOTS[part])?.(state.data);
+    return indentLines(text ?? `${PART_TITLES[part]} algorithm "${this.algorithm}" unsupported\n`, indent);
+  }
+
+  /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. */
+  check(): void {
+    if (this.type === 'parameters') this.checkParameters();
+    else this.checkPublic();
+    if (this.type === 'private') this.#runCheck(Slots.pkeyCheck);
+  }
+
+  /** Checks the public value, and the parameters that it depends on. */
+  checkPublic(): void {
+    requirePart(this.#state, 'public', 'check it');
+    if (this.#method.get(Slots.pkeyParamCheck)) this.checkParameters();
+    this.#runCheck(Slots.pkeyPublicCheck);
+  }
+
+  /** Checks the parameters. An algorithm that has none passes. */
+  checkParameters(): void {
+    const hasParameters = this.#state.method.get(Slots.pkeyParamCheck) ?? this.#method.get(Slots.paramDecode);
+    if (hasParameters) this.#runCheck(Slots.pkeyParamCheck);
+  }
+
+  /** Runs one of the algorithm's controls. */
+  ctrl<Op extends keyof Controls<Key>>(
+    op: Op,
+    ...[argument]: Controls<Key>[Op]['argument'] extends undefined ? [] : [Controls<Key>[Op]['argument']]
+  ): Controls<Key>[Op]['result'] {
+    const { method, data } = this.#state;
+    const table = method.get(Slots.pkeyCtrl) ?? {};
+    const handler = Object.hasOwn(table, op) ? table[op] : undefined;
+    if (!handler)
+      throw new KeyslotError('UNSUPPORTED_OPERATION', `${this.algorithm} keys have no control ${quote(op)}.`);
+    const owned = ArrayBuffer.isView(argument) ? new Uint8Array(argument) : argument;
+    const result = handler(data, owned, this.#host.services());
+    return (
+      op === 'setTlsEncodedPoint'
+        ? new Key(this.#host, { method, type: 'public', data: result })
+        : ArrayBuffer.isView(result)
+          ? new Uint8Array(result as Uint8Array)
+          : result
+    ) as Controls<Key>[Op]['result'];
+  }
+
+  /** The digest that the key signs with by default, and whether it is the only choice. */
+  defaultDigest(): DefaultDigest {
+    return this.ctrl('defaultDigest');
+  }
+
+  /** The public value as a TLS key share. */
+  tlsEncodedPoint(): Uint8Array {
+    requirePart(this.#state, 'public', 'get its point');
+    return this.ctrl('getTlsEncodedPoint');
+  }
+
+  /** A public key with these parameters and a peer's TLS key share. */
+  withTlsEncodedPoint(point: Uint8Array): Key {
+    return this.ctrl('setTlsEncodedPoint', point);
+  }
+
+  /** The signature algorithm for a PKCS#7 or CMS SignerInfo. */
+  signerAlgorithm(digest: string): AlgorithmIdentifier {
+    return this.ctrl('signerAlgorithm', digest);
+  }
+
+  /** The key encryption algorithm for a PKCS#7 RecipientInfo. */
+  recipientAlgorithm(): AlgorithmIdentifier {
+    return this.ctrl('recipientAlgorithm');
+  }
+
+  /** The kind of CMS RecipientInfo that fits the key. */
+  recipientType(): 'keyTransport' | 'keyAgreement' {
+    return this.ctrl('recipientType');
+  }
+
+  /** Runs a slot made with `defineSlot`. */
+  call<Args extends unknown[], Result>(slot: CustomSlot<Args, Result>, ...args: Args): Result {
+    const run = this.#method.get(slot);
+    if (run) return run(this.#state.data, ...args);
+    throw new KeyslotError(
+      'UNSUPPORTED_OPERATION',
+      `${this.algorithm} keys do not fill the slot ${slot.name}.`,
+    );
+  }
+
+  /** Zeroes the secret bytes. Any later use throws `KEY_FREED`. */
+  free(): void {
+    const state = this.#live;
+    this.#live = undefined;
+    if (state) state.method.get(Slots.pkeyFree)?.(state.data);
+    state?.source?.fill(0);
+  }
+
+  [dispose](): void {
+    this.free();
+  }
+
+  #runCheck(slot: (typeof Slots)['pkeyCheck' | 'pkeyPublicCheck' | 'pkeyParamCheck']): void {
+    requireSlot(
+      this.#method,
+      slot,
+      `be checked: their pack has no ${slot.name}`,
+    )(this.#state.data, this.#host.services());
+  }
+}

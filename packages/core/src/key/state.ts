@@ -1,0 +1,84 @@
+import { encode } from '../der/writer.js';
+import { KeyslotError } from '../errors.js';
+import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import { type EncodeOptions, type KeyParts, type KeyType, Slots } from '../methods/slots.js';
+import type { Services } from '../services/services.js';
+import { enforceAlgorithm, enforceStrength } from '../settings/policy.js';
+
+/** What a key's file said about it beside the key itself. */
+export interface KeyAttributes {
+  /** An OpenSSH comment or a PKCS#12 friendly name. */
+  readonly comment?: string;
+}
+
+/** What is inside a `Key`. */
+export interface KeyState {
+  readonly method: KeyMethod;
+  readonly type: KeyType;
+  /** The pack's own representation. */
+  readonly data: unknown;
+  /** The bytes that a private key was decoded from, to be zeroed with it. */
+  readonly source?: Uint8Array;
+  readonly attributes?: KeyAttributes;
+}
+
+export function lacksParameters({ method, data }: KeyState): boolean {
+  return method.get(Slots.paramMissing)?.(data) ?? false;
+}
+
+export function enforceKeyPolicy(state: KeyState, { policy }: Services): void {
+  const { method, data } = state;
+  enforceAlgorithm(policy, nameOf(method));
+  // A key that inherits its parameters is judged when it gets them.
+  if (policy.minSecurityBits === 0 || lacksParameters(state)) return;
+  enforceStrength(policy, method.get(Slots.pkeySecurityBits)?.(data) ?? 0, `This ${nameOf(method)} key`);
+}
+
+/** Throws unless the key has `part`. `purpose` completes "… is needed to". */
+export function requirePart({ method, type }: KeyState, part: KeyType, purpose: string): void {
+  if (part === 'parameters' || type === 'private' || type === part) return;
+  const actual = type === 'public' ? 'a public key' : 'only parameters';
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    `A ${part} key is needed to ${purpose}, and this is ${actual} (${nameOf(method)}). Use the file that holds the ${part} key.`,
+  );
+}
+
+/** The public half in fresh bytes, ready for `pubDecode`. */
+export function publicParts({ method, data }: KeyState, options: EncodeOptions = {}): KeyParts {
+  const { parameters, key } = requireSlot(
+    method,
+    Slots.pubEncode,
+    'be written as public keys',
+  )(data, options);
+  return { parameters: parameters && encode(parameters), key: encode(key) };
+}
+
+export function decodePublic(method: KeyMethod, parts: KeyParts, services: Services): KeyState {
+  return {
+    method,
+    type: 'public',
+    data: requireSlot(method, Slots.pubDecode, 'be read as public keys')(parts, services),
+  };
+}
+
+/** The parameters alone, sharing nothing with the key. */
+export function parametersOf({ method, data }: KeyState, services: Services, target = method): KeyState {
+  const der = encode(requireSlot(method, Slots.paramEncode, 'have separate parameters')(data, {}));
+  const decode = requireSlot(target, Slots.paramDecode, 'have separate parameters');
+  return { method: target, type: 'parameters', data: decode(der, services) };
+}
+
+/** `other`'s data in a form that `method`'s slots understand, or nothing if it is another algorithm. */
+export function dataFor(
+  method: KeyMethod,
+  other: KeyState,
+  services: Services,
+): { data: unknown } | undefined {
+  if (other.method === method) return other;
+  if (other.method.pemStr !== method.pemStr || other.method.oid !== method.oid) return undefined;
+  // An engine or another instance may represent the same algorithm differently.
+  return other.type === 'parameters'
+    ? parametersOf(other, services, method)
+    : decodePublic(method, publicParts(other), services);
+}

@@ -1,0 +1,151 @@
+import { KeyslotError, messageOf } from './errors.js';
+import type { Entry } from './formats/entry.js';
+import { exportKey } from './formats/export.js';
+import { FORMATS } from './formats/format.js';
+import { Key } from './key/key.js';
+import { keyFromRaw, type RawKey } from './key/raw.js';
+import { parametersOf } from './key/state.js';
+import { Registry } from './methods/registry.js';
+import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
+import { Reader, type ReaderHost } from './reading/reader.js';
+import { type ReadKeyOptions, type ReadOptions, selectKey, selectParameters } from './reading/select.js';
+import { Injector, type Token } from './services/injector.js';
+import { provideDefaults, resolveServices } from './services/services.js';
+import type { Limits } from './settings/limits.js';
+import type { Policy } from './settings/policy.js';
+import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
+import type { Input } from './text/clean-up.js';
+import type { Warning } from './warnings.js';
+
+/** Options of `createKeyslot`. */
+export interface KeyslotOptions {
+  /** The algorithms and formats to load, in order. */
+  packs?: readonly PackEntry[];
+  policy?: Partial<Policy>;
+  limits?: Partial<Limits>;
+  /** Hears of each repair made to input. Without it, repairs are silent. */
+  onWarning?: (warning: Warning) => void;
+  /** Refuse input that needs any repair. */
+  strict?: boolean;
+}
+
+/** A set of packs with its own registry, services and policy. Instances share nothing. */
+export class Keyslot {
+  readonly registry: Registry;
+  /** The names of the loaded packs, in order. */
+  readonly packs: readonly string[];
+  readonly #injector = new Injector();
+  readonly #host: ReaderHost;
+  readonly #strict: boolean;
+  #currentPack: string | undefined;
+
+  /** @internal */
+  constructor(options: KeyslotOptions) {
+    checkOptions(
+      options,
+      ['packs', 'policy', 'limits', 'onWarning', 'strict'],
+      'the options of createKeyslot',
+    );
+    const { packs = [], onWarning } = options;
+    const injector = this.#injector;
+    provideDefaults(injector, toLimits(options.limits), toPolicy(options.policy));
+    this.registry = new Registry(injector, () => this.#currentPack);
+    this.#strict = options.strict ?? false;
+    this.#host = {
+      registry: this.registry,
+      services: injector.cached(() => resolveServices(injector)),
+      formats: injector.cached(() => injector.all(FORMATS)),
+      exportKey: (key, exportOptions) => exportKey(this.#host, key, exportOptions),
+      warn: (warning) => onWarning?.(warning),
+    };
+    if (!Array.isArray(packs))
+      throw new KeyslotError('CONFIG', 'packs must be a list, as in { packs: [rsa, ec] }.');
+    this.packs = Object.freeze(
+      (packs as readonly PackEntry[]).map((entry, index) => this.#load(entry, index)),
+    );
+  }
+
+  /** Every entry of the input, in order. One that cannot be read carries its error and hides no other. */
+  read(input: Input, options: ReadOptions = {}): Entry[] {
+    return this.#reader(options).readInput(input);
+  }
+
+  /** The key in the input, whatever its format. A private key wins over what stands beside it. */
+  readKey(input: Input, options: ReadKeyOptions = {}): Key {
+    const reader = this.#reader(options);
+    return selectKey(reader.readInput(input), options, reader.repair);
+  }
+
+  /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */
+  readParameters(input: Input, options: ReadOptions & { algorithm?: string } = {}): Key {
+    const reader = this.#reader(options, options.algorithm);
+    const key = selectParameters(reader.readInput(input), options.algorithm, reader.repair);
+    return key.type === 'parameters'
+      ? key
+      : new Key(this.#host, parametersOf(Key.stateOf(key), reader.services));
+  }
+
+  /** A key from its raw bytes, which do not say their algorithm. */
+  rawKey(algorithm: string, raw: RawKey): Key {
+    return keyFromRaw(this.#host, algorithm, raw);
+  }
+
+  /** Adds or replaces a service, for every later call. */
+  provide<T>(token: Token<T>, service: T): void {
+    this.#injector.add(token, service);
+  }
+
+  /** The current value of a service. */
+  resolve<T>(token: Token<T>): T {
+    return this.#injector.resolve(token);
+  }
+
+  #reader({ strict = this.#strict }: ReadOptions, expectedAlgorithm?: string): Reader {
+    return new Reader(this.#host, strict, expectedAlgorithm);
+  }
+
+  #load(entry: PackEntry, index: number): string {
+    const [pack, options = {}] = (Array.isArray(entry) ? entry : [entry]) as unknown[];
+    if (!isPack(pack)) {
+      const hint =
+        typeof pack === 'string'
+          ? 'Import it first, or use loadKeyslot to load packs by name.'
+          : "Pass a pack's default export.";
+      throw new KeyslotError('CONFIG', `packs[${index}] is not a pack. ${hint}`);
+    }
+    assertCompatible(pack);
+    this.#currentPack = pack.name;
+    try {
+      this.#injector.atomically(() => {
+        this.#register(pack, options);
+      });
+    } catch (error) {
+      if (error instanceof KeyslotError && error.code === 'DUPLICATE_METHOD') throw error;
+      const message = `The pack ${pack.name} (packs[${index}]) failed to register: ${messageOf(error)}`;
+      throw new KeyslotError('CONFIG', message, { pack: pack.name, cause: error });
+    } finally {
+      this.#currentPack = undefined;
+    }
+    return pack.name;
+  }
+
+  #register(pack: Pack, options: unknown): void {
+    const host: PackHost = {
+      registry: this.registry,
+      addFormat: (format) => {
+        this.provide(FORMATS, format);
+      },
+      provide: this.provide.bind(this),
+      resolve: this.resolve.bind(this),
+    };
+    const result: unknown = (pack.register as (host: PackHost, options: unknown) => unknown)(host, options);
+    if (typeof (result as Partial<Promise<unknown>> | undefined)?.then !== 'function') return;
+    void (result as Promise<unknown>).then(undefined, () => undefined);
+    throw new KeyslotError('CONFIG', 'register must not be async. Do slow work inside the slots.');
+  }
+}
+
+/** Makes an instance from packs that you have imported. It works on every runtime. */
+export function createKeyslot(options: KeyslotOptions = {}): Keyslot {
+  return new Keyslot(options);
+}

@@ -1,0 +1,34 @@
+import type { AlgorithmIdentifier } from '../der/reader.js';
+import type { Services } from '../services/services.js';
+
+/** The digest that a key signs with unless told otherwise. */
+export interface DefaultDigest {
+  /** Absent where the scheme hashes by itself. */
+  digest?: string;
+  /** Whether any other choice is refused. */
+  mandatory: boolean;
+}
+
+/** The operations of `key.ctrl`, each with its argument and result. A pack adds its own by augmenting this. */
+export interface Controls<K> {
+  defaultDigest: { argument: undefined; result: DefaultDigest };
+  /** The public value as TLS key shares carry it. */
+  getTlsEncodedPoint: { argument: undefined; result: Uint8Array };
+  /** A public key with the same parameters and a peer's key share. */
+  setTlsEncodedPoint: { argument: Uint8Array; result: K };
+  /** The signature algorithm of a PKCS#7 or CMS SignerInfo, for a digest. */
+  signerAlgorithm: { argument: string; result: AlgorithmIdentifier };
+  /** The key encryption algorithm of a PKCS#7 RecipientInfo. */
+  recipientAlgorithm: { argument: undefined; result: AlgorithmIdentifier };
+  /** The kind of CMS RecipientInfo that fits the key. */
+  recipientType: { argument: undefined; result: 'keyTransport' | 'keyAgreement' };
+}
+
+/** The `pkeyCtrl` slot: a handler for each operation that the algorithm supports. */
+export type ControlTable<K> = {
+  readonly [Op in keyof Controls<K>]?: (
+    key: K,
+    argument: Controls<K>[Op]['argument'],
+    services: Services,
+  ) => Controls<K>[Op]['result'];
+};

@@ -1,0 +1,128 @@
+import type { Value } from '../der/writer.js';
+import type { Services } from '../services/services.js';
+import type { ControlTable } from './controls.js';
+
+/** How much of a key there is. */
+export type KeyType = 'private' | 'public' | 'parameters';
+
+/** What an SPKI or PKCS#8 envelope holds. The bytes belong to the new key, so a slot may keep views of them. */
+export interface KeyParts {
+  /** The whole parameters element of the AlgorithmIdentifier, if there is one. */
+  readonly parameters?: Uint8Array;
+  /** The content of the BIT STRING or OCTET STRING. */
+  readonly key: Uint8Array;
+}
+
+/** What an encode slot gives core to put in an envelope. */
+export interface EncodedKeyParts {
+  readonly parameters?: Value;
+  readonly key: Value;
+}
+
+/** Choices of encoding. A pack adds its own by augmenting this. */
+export interface EncodeOptions {
+  /** Write the one form that all encodings of this key share, as fingerprints need. */
+  canonical?: boolean;
+}
+
+/** Options of `rawKey` beyond the bytes. A pack adds its own by augmenting this. */
+export interface RawKeyOptions {
+  /** For algorithms whose raw keys do not name their curve. */
+  curve?: string;
+}
+
+/** Facts about a key beyond its size, such as `{ curve: 'P-256' }`. Never secret. */
+export type KeyDetails = Readonly<Record<string, string | number | undefined>>;
+
+/** The type of each slot, for a pack whose key data is `K`. */
+export interface SlotTypes<K> {
+  pubDecode: (parts: KeyParts, services: Services) => K;
+  pubEncode: (key: K, options: EncodeOptions) => EncodedKeyParts;
+  /** Whether the public values are the same. Runs after `paramCmp`. */
+  pubCmp: (a: K, b: K) => boolean;
+  pubPrint: (key: K) => string;
+  privDecode: (parts: KeyParts, services: Services) => K;
+  privEncode: (key: K, options: EncodeOptions) => EncodedKeyParts;
+  privPrint: (key: K) => string;
+  /** Reads `<pemStr> PRIVATE KEY`. `parameters` are those of a block above it, if there is one. */
+  oldPrivDecode: (der: Uint8Array, services: Services, parameters: K | undefined) => K;
+  oldPrivEncode: (key: K, options: EncodeOptions) => Value;
+  /** Reads `<pemStr> PUBLIC KEY`. */
+  oldPubDecode: (der: Uint8Array, services: Services) => K;
+  oldPubEncode: (key: K, options: EncodeOptions) => Value;
+  /** The standard that defines the traditional form, such as `PKCS#1`; `export` takes it as `pkcs1`. */
+  oldFormat: string;
+  /** Breaks the tie when unlabelled data decodes under several methods. */
+  oldPlausible: (key: K) => boolean;
+  /** The longest signature or shared secret, in bytes. */
+  pkeySize: (key: K) => number;
+  pkeyBits: (key: K) => number;
+  pkeySecurityBits: (key: K) => number;
+  pkeyDetails: (key: K) => KeyDetails;
+  /** Reads `<pemStr> PARAMETERS`. */
+  paramDecode: (der: Uint8Array, services: Services) => K;
+  paramEncode: (key: K, options: EncodeOptions) => Value;
+  paramMissing: (key: K) => boolean;
+  /** New data for a public key that had no parameters, with those of `from`. */
+  paramCopy: (to: K, from: K) => K;
+  paramCmp: (a: K, b: K) => boolean;
+  paramPrint: (key: K) => string;
+  /** Throws unless the private values are sound. Core has run the other two checks. */
+  pkeyCheck: (key: K, services: Services) => void;
+  pkeyPublicCheck: (key: K, services: Services) => void;
+  pkeyParamCheck: (key: K, services: Services) => void;
+  setPrivKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
+  setPubKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
+  getPrivKey: (key: K, options: EncodeOptions) => Uint8Array;
+  getPubKey: (key: K, options: EncodeOptions) => Uint8Array;
+  /** Zeroes the secrets. Runs once. */
+  pkeyFree: (key: K) => void;
+  pkeyCtrl: ControlTable<K>;
+}
+
+/** The name of one of core's slots. */
+export type SlotName = keyof SlotTypes<unknown>;
+
+/** The token of one of core's slots. */
+export interface Slot<Name extends SlotName = SlotName> {
+  readonly name: Name;
+  readonly custom?: never;
+}
+
+/** The token of a slot made by `defineSlot`. Its function takes the key data, then `Args`. */
+export interface CustomSlot<Args extends unknown[], Result> {
+  readonly name: string;
+  readonly custom: true;
+  /** Carries the type only. */
+  readonly type?: (...args: Args) => Result;
+}
+
+/** Makes a slot of your own, which `key.call` runs. Tokens with one name are one slot, so prefix it with your package's. */
+export function defineSlot<Args extends unknown[] = [], Result = unknown>(
+  name: string,
+): CustomSlot<Args, Result> {
+  return Object.freeze({ name: `custom:${name}`, custom: true });
+}
+
+const NAMES = [
+  ...(['pubDecode', 'pubEncode', 'pubCmp', 'pubPrint', 'privDecode', 'privEncode', 'privPrint'] as const),
+  ...([
+    'oldPrivDecode',
+    'oldPrivEncode',
+    'oldPubDecode',
+    'oldPubEncode',
+    'oldFormat',
+    'oldPlausible',
+  ] as const),
+  ...(['pkeySize', 'pkeyBits', 'pkeySecurityBits', 'pkeyDetails', 'pkeyFree', 'pkeyCtrl'] as const),
+  ...(['paramDecode', 'paramEncode', 'paramMissing', 'paramCopy', 'paramCmp', 'paramPrint'] as const),
+  ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck'] as const),
+  ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey'] as const),
+];
+
+/** The token of each of core's slots, for `method.set` and `method.get`. */
+export const Slots: { readonly [Name in SlotName]: Slot<Name> } = Object.freeze(
+  Object.fromEntries(NAMES.map((name) => [name, Object.freeze({ name })])) as {
+    [Name in (typeof NAMES)[number]]: Slot<Name>;
+  },
+);

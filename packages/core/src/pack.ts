@@ -1,0 +1,53 @@
+import { KeyslotError, quote } from './errors.js';
+import type { Format } from './formats/format.js';
+import type { Registry } from './methods/registry.js';
+import type { Token } from './services/injector.js';
+
+/** The version of the contract between core and packs. It changes only if packs would break. */
+export const PACK_API_VERSION = 1;
+
+/** What a pack registers itself with. */
+export interface PackHost {
+  readonly registry: Registry;
+  /** Adds a way of storing keys. */
+  readonly addFormat: (format: Format) => void;
+  /** Adds or replaces a service. */
+  readonly provide: <T>(token: Token<T>, service: T) => void;
+  /** The current value of a service. */
+  readonly resolve: <T>(token: Token<T>) => T;
+}
+
+/** A plugin: algorithms, formats or services. */
+export interface Pack<Options = never> {
+  /** The npm package's name, which errors and `keyslot list` show. */
+  readonly name: string;
+  /** The `PACK_API_VERSION` that the pack was written for. */
+  readonly apiVersion: number;
+  /** Runs once per instance, synchronously. If it throws, nothing that it added is kept. */
+  readonly register: (host: PackHost, options: Partial<Options>) => void;
+}
+
+/** A pack, alone or with its options. */
+export type PackEntry = Pack | readonly [pack: Pack, options: object];
+
+/** Declares a pack. Without `apiVersion`, it is written for version 1. */
+export function definePack<Options = never>(
+  pack: Omit<Pack<Options>, 'apiVersion'> & { apiVersion?: number },
+): Pack<Options> {
+  return Object.freeze({ ...pack, apiVersion: pack.apiVersion ?? 1 });
+}
+
+export function isPack(value: unknown): value is Pack {
+  const { name, register } = (value ?? {}) as Partial<Pack>;
+  return typeof name === 'string' && typeof register === 'function';
+}
+
+export function assertCompatible({ name, apiVersion }: Pack): void {
+  if (apiVersion === PACK_API_VERSION) return;
+  throw new KeyslotError(
+    'CONFIG',
+    `The pack ${name} was written for pack API version ${quote(apiVersion)}, and this @keyslot/core has version ${PACK_API_VERSION}. ` +
+      'Upgrade whichever is older; a pack states its version through definePack.',
+    { pack: name },
+  );
+}

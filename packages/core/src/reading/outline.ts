@@ -1,0 +1,50 @@
+import { berToDer } from '../der/ber.js';
+import { DerReader } from '../der/reader.js';
+import { Tag } from '../der/tags.js';
+import { hasCode } from '../errors.js';
+import type { Limits } from '../settings/limits.js';
+
+/** What a DER structure appears to be, from the tags of its first fields. */
+export type Shape = 'spki' | 'pkcs8' | 'x509' | 'encrypted' | 'pkcs12' | 'pkcs7' | 'other';
+
+const MOST_FIELDS = 11;
+
+function strictTags(bytes: Uint8Array): number[] {
+  const fields = DerReader.sequence(bytes, 'data');
+  const tags: number[] = [];
+  for (let tag = fields.peek(); tag !== undefined && tags.length < MOST_FIELDS; tag = fields.peek()) {
+    tags.push(tag);
+    fields.skip();
+  }
+  return tags;
+}
+
+/** The tags of the fields in a SEQUENCE of DER or BER. Anything else has none. */
+export function fieldTags(bytes: Uint8Array, limits: Limits): number[] {
+  if (bytes[0] !== Tag.sequence) return [];
+  try {
+    return strictTags(bytes);
+  } catch (error) {
+    const der = hasCode(error, 'MALFORMED') ? berToDer(bytes, limits) : undefined;
+    if (!der) throw error;
+    return strictTags(der);
+  }
+}
+
+/** BER may split a string into segments, which sets its constructed bit. */
+function isString(tag: number | undefined, type: number): boolean {
+  return tag === type || tag === (type | 0x20);
+}
+
+export function shapeOf(tags: readonly number[]): Shape {
+  const [first, second, third] = tags;
+  if (first === Tag.integer && second === Tag.sequence) {
+    if (isString(third, Tag.octetString)) return 'pkcs8';
+    return tags.length === 2 || (tags.length === 3 && third === Tag.sequence) ? 'pkcs12' : 'other';
+  }
+  if (first === Tag.oid && second === Tag.explicit(0)) return 'pkcs7';
+  if (first !== Tag.sequence) return 'other';
+  if (isString(second, Tag.bitString)) return 'spki';
+  if (isString(second, Tag.octetString)) return 'encrypted';
+  return second === Tag.sequence && third === Tag.bitString ? 'x509' : 'other';
+}

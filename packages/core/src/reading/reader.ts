@@ -1,0 +1,190 @@
+import { DerReader } from '../der/reader.js';
+import { asKeyslotError, KeyslotError } from '../errors.js';
+import type { Entry, EntryKind } from '../formats/entry.js';
+import type { Format } from '../formats/format.js';
+import { Key, type KeyHost } from '../key/key.js';
+import type { KeyAttributes, KeyState } from '../key/state.js';
+import type { Registry } from '../methods/registry.js';
+import type { Services } from '../services/services.js';
+import { enforceLimit } from '../settings/limits.js';
+import type { BinaryBlock, Block, Piece, TextBlock } from '../text/block.js';
+import { cleanUp, type Input } from '../text/clean-up.js';
+import type { Repair, Warning } from '../warnings.js';
+import type { DecodeContext } from './context.js';
+import { readItem, readPkcs8, readSpki } from './envelopes.js';
+import { pgpError, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
+import { fieldTags, type Shape, shapeOf } from './outline.js';
+import { parseLabel, readTraditional } from './traditional.js';
+
+export interface ReaderHost extends KeyHost {
+  formats(): readonly Format[];
+  warn(warning: Warning): void;
+}
+
+const KIND_OF_SHAPE: Partial<Record<Shape, EntryKind>> = {
+  spki: 'public',
+  pkcs8: 'private',
+  encrypted: 'private',
+  pkcs12: 'private',
+};
+
+function kindOfLabel(label = ''): EntryKind {
+  if (label.includes('REQUEST')) return 'request';
+  if (label.includes('CERTIFICATE')) return 'certificate';
+  return label.includes('CRL') ? 'crl' : (parseLabel(label)?.type ?? 'unknown');
+}
+
+/** The entry for a piece that could not be read. Its error says where the piece is. */
+function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
+  const { line } = piece;
+  const label = 'label' in piece ? piece.label : undefined;
+  let error = label?.startsWith('PGP ') ? pgpError() : asKeyslotError(cause, 'reading');
+  if (label !== undefined && error.line === undefined) {
+    const { code, message, offset, oid, pack } = error;
+    const where = line === undefined || line === 1 ? '' : ` (In the block on line ${line}.)`;
+    error = new KeyslotError(code, message + where, { offset, oid, pack, line, cause: error.cause });
+  }
+  return { kind: kind ?? kindOfLabel(label), label, line, error };
+}
+
+/** One call's walk from input to entries. */
+export class Reader implements DecodeContext {
+  readonly registry: Registry;
+  readonly services: Services;
+  readonly expectedAlgorithm: string | undefined;
+  parameters: KeyState | undefined;
+  readonly #host: ReaderHost;
+  readonly #strict: boolean;
+  #reported: Set<string> | undefined;
+  #attributes: KeyAttributes | undefined;
+  #depth = 0;
+
+  constructor(host: ReaderHost, strict: boolean, expectedAlgorithm?: string) {
+    this.#host = host;
+    this.#strict = strict;
+    this.registry = host.registry;
+    this.services = host.services();
+    this.expectedAlgorithm = expectedAlgorithm;
+  }
+
+  readonly repair: Repair = (code, flaw, line) => {
+    if (this.#strict) {
+      const where = line === undefined ? '' : ` (line ${line})`;
+      throw new KeyslotError(
+        'MALFORMED',
+        `Strict mode refuses the input${where}: ${flaw}. Mend it, or read it without strict.`,
+        { line },
+      );
+    }
+    if (this.#reported?.has(flaw)) return;
+    (this.#reported ??= new Set()).add(flaw);
+    this.#host.warn({ code, message: `Read the input although ${flaw}.`, line });
+  };
+
+  readInput(input: Input): Entry[] {
+    const pieces = cleanUp(input, this.services.limits, this.repair);
+    const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');
+    const entries: Entry[] = [];
+    for (const piece of pieces) {
+      const found = piece.kind === 'damaged' ? [failed(piece, piece.error)] : this.read(piece);
+      for (const entry of found) entries.push(entry);
+      enforceLimit(this.services.limits, 'maxEntries', entries.length, 'The number of entries');
+      if (found.length > 0 || piece.kind !== 'text') continue;
+      if (hasMoreThanText) this.repair('surrounding-text', 'there is other text around it', piece.line);
+      else entries.push(failed(piece, unreadableText(piece)));
+    }
+    if (pieces.length > 0) return entries;
+    return [
+      {
+        kind: 'unknown',
+        error: new KeyslotError('MALFORMED', 'The input is empty. Check where it comes from.', { offset: 0 }),
+      },
+    ];
+  }
+
+  read(block: Block, attributes?: KeyAttributes): Entry[] {
+    const outerAttributes = this.#attributes;
+    this.#attributes = attributes ?? outerAttributes;
+    try {
+      enforceLimit(this.services.limits, 'maxDepth', ++this.#depth, 'The nesting of containers');
+      return block.kind === 'binary'
+        ? this.#readBinary(block)
+        : block.kind === 'text'
+          ? this.#readText(block)
+          : (this.#askFormats(block) ?? []);
+    } catch (error) {
+      return [failed(block, error)];
+    } finally {
+      this.#depth--;
+      this.#attributes = outerAttributes;
+    }
+  }
+
+  locked(format: string, unlock: (passphrase: Uint8Array) => Promise<Entry[]>): Entry {
+    const message = `The key is encrypted (${format}). Give its passphrase to unlockKey or unlock.`;
+    return {
+      kind: 'private',
+      format,
+      encrypted: true,
+      error: new KeyslotError('PASSPHRASE_REQUIRED', message),
+      unlock,
+    };
+  }
+
+  expectLabel({ label, line }: BinaryBlock, ...labels: string[]): void {
+    if (label === undefined || labels.includes(label)) return;
+    this.repair('label', `it is labelled "${label}" and its content is "${labels[0] ?? ''}"`, line);
+  }
+
+  makeKey(state: KeyState): Key {
+    return new Key(this.#host, this.#attributes ? { ...state, attributes: this.#attributes } : state);
+  }
+
+  #askFormats(block: Block): Entry[] | undefined {
+    for (const format of this.#host.formats()) {
+      const entries = format.read?.(block, this);
+      const label = block.kind === 'binary' ? block.label : undefined;
+      if (entries)
+        return entries.map((entry) => ({
+          ...entry,
+          label: entry.label ?? label,
+          line: entry.line ?? block.line,
+        }));
+    }
+    return undefined;
+  }
+
+  #readText(block: TextBlock): Entry[] {
+    const entries = this.#askFormats(block);
+    const error = entries ? undefined : recogniseText(block);
+    return entries ?? (error ? [failed(block, error)] : []);
+  }
+
+  #readBinary(given: BinaryBlock): Entry[] {
+    // OpenSSL appends trust settings to this kind of certificate.
+    const block =
+      given.label === 'TRUSTED CERTIFICATE'
+        ? { ...given, bytes: new DerReader(given.bytes, 'certificate').element() }
+        : given;
+    const isCiphertext = block.headers?.has('dek-info') ?? false;
+    let tags: number[];
+    try {
+      tags = isCiphertext ? [] : fieldTags(block.bytes, this.services.limits);
+    } catch (error) {
+      return this.#askFormats(block) ?? [failed(block, error)];
+    }
+    const shape = shapeOf(tags);
+    try {
+      if (shape === 'spki') return [readSpki(block, this)];
+      if (shape === 'pkcs8') return [readPkcs8(block, this)];
+      if (shape === 'x509') return [readItem(block, this)];
+      const entries = this.#askFormats(block);
+      if (entries) return entries;
+      const entry = shape === 'other' && !isCiphertext ? readTraditional(block, tags, this) : undefined;
+      if (entry) return [entry];
+      throw unreadableBinary(block, shape);
+    } catch (error) {
+      return [failed(block, error, KIND_OF_SHAPE[shape])];
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { KeyslotError } from '../errors.js';
+import type { Entry, EntryKind } from '../formats/entry.js';
+import type { Key } from '../key/key.js';
+import { enforceAlgorithm, includesName } from '../settings/policy.js';
+import type { Repair } from '../warnings.js';
+
+/** Options of every call that reads. */
+export interface ReadOptions {
+  /** Refuse input that needs any repair. The default is the instance's. */
+  strict?: boolean;
+}
+
+/** Options of `readKey` and `unlockKey`. */
+export interface ReadKeyOptions extends ReadOptions {
+  /** The algorithms to accept, by name. Any other is `POLICY`. */
+  algorithms?: readonly string[];
+  /** Refuse input that holds no private key. */
+  type?: 'private';
+}
+
+// What wins when a file holds several things.
+const PRECEDENCE: readonly (readonly EntryKind[])[] = [['private'], ['public'], ['certificate', 'request']];
+
+function keyOf(entry: Entry): Key {
+  if (entry.key) return entry.key;
+  throw entry.error ?? new KeyslotError('NOT_FOUND', 'The entry holds no key.');
+}
+
+function theOnly(entries: readonly Entry[], what: string): Key | undefined {
+  const [first, ...others] = entries.map(keyOf);
+  if (!first || others.every((other) => other.equals(first))) return first;
+  const message = `The input holds ${entries.length} ${what}, and they differ. Keep one in the file, or use read() and choose.`;
+  throw new KeyslotError('AMBIGUOUS', message);
+}
+
+function nothingFound(entries: readonly Entry[], wanted: string): KeyslotError {
+  const kinds = new Set(
+    entries.map(({ kind }) =>
+      kind === 'crl' ? 'a CRL' : kind === 'parameters' ? 'parameters (see readParameters)' : kind,
+    ),
+  );
+  const held = kinds.size === 0 ? '' : `, only ${[...kinds].join(' and ')}`;
+  return (
+    entries.find(({ error }) => error)?.error ??
+    new KeyslotError('NOT_FOUND', `The input holds no ${wanted}${held}.`)
+  );
+}
+
+function chooseKey(entries: readonly Entry[], algorithms: readonly string[] | undefined): Key {
+  for (const kinds of PRECEDENCE) {
+    const all = entries.filter(({ kind }) => kinds.includes(kind));
+    const allowed = algorithms
+      ? all.filter(({ key }) => !key || includesName(algorithms, key.algorithm))
+      : all;
+    const [first] = allowed.length > 0 ? allowed : all;
+    if (!first) continue;
+    // A chain starts with its subject's certificate.
+    const isChain = kinds.includes('certificate');
+    const key = isChain && all[0] ? keyOf(all[0]) : (theOnly(allowed, `${first.kind} keys`) ?? keyOf(first));
+    enforceAlgorithm({ algorithms }, key.algorithm);
+    return key;
+  }
+  throw nothingFound(entries, 'key');
+}
+
+export function selectKey(
+  entries: readonly Entry[],
+  { algorithms, type }: ReadKeyOptions,
+  repair: Repair,
+): Key {
+  const lone = entries.length === 1 && algorithms === undefined ? entries[0]?.key : undefined;
+  const key = lone && lone.type !== 'parameters' ? lone : chooseKey(entries, algorithms);
+  if (type === 'private' && key.type !== 'private') {
+    const message = `A private key is needed, and the input holds only a public one (${key.algorithm}). Use the file that holds the private key.`;
+    throw new KeyslotError('NOT_FOUND', message);
+  }
+  for (const { error, der, line } of entries) {
+    if (error && !der)
+      repair('skipped', `part of it could not be read: ${error.message.replace(/\.$/, '')}`, line);
+  }
+  return key;
+}
+
+/** The parameters in the input, or else a key that has some. */
+export function selectParameters(
+  entries: readonly Entry[],
+  algorithm: string | undefined,
+  repair: Repair,
+): Key {
+  const algorithms = algorithm === undefined ? undefined : [algorithm];
+  const all = entries.filter(({ kind }) => kind === 'parameters');
+  const wanted = all.filter(({ key }) => !key || !algorithms || includesName(algorithms, key.algorithm));
+  const found = theOnly(wanted, 'sets of parameters');
+  if (found) return found;
+  if (all.length > 0)
+    throw new KeyslotError('NOT_FOUND', `The input holds parameters, but not for ${algorithm ?? ''}.`);
+  return selectKey(entries, { algorithms }, repair);
+}

@@ -1,0 +1,79 @@
+import { md5, ripemd160, sha1 } from '@noble/hashes/legacy.js';
+import { sha224, sha256, sha384, sha512, sha512_224, sha512_256 } from '@noble/hashes/sha2.js';
+import { sha3_224, sha3_256, sha3_384, sha3_512 } from '@noble/hashes/sha3.js';
+import { KeyslotError, quote } from '../errors.js';
+import { suggest } from '../settings/suggest.js';
+
+/** A hash function and what X.509 needs to know of it. */
+export interface Digest {
+  /** As `node:crypto` spells it: `sha256`, `sha512-224`, `sha3-256`. */
+  readonly name: string;
+  readonly oid: string;
+  /** Output length in bytes. */
+  readonly size: number;
+  /** Strength against collisions. */
+  readonly securityBits: number;
+  hash(data: Uint8Array): Uint8Array;
+}
+
+/** The digests that signatures may use. Both look-ups throw `UNSUPPORTED_ALGORITHM` for an unknown one. */
+export interface Digests {
+  /** Takes any common spelling: `sha256`, `SHA-256`, `SHA2-256`. */
+  byName(name: string): Digest;
+  byOid(oid: string): Digest;
+}
+
+type Hash = ((data: Uint8Array) => Uint8Array) & { outputLen: number };
+
+const NIST = '2.16.840.1.101.3.4.2';
+
+function digest(name: string, oid: string, hash: Hash, securityBits = hash.outputLen * 4): Digest {
+  return Object.freeze({
+    name,
+    oid,
+    size: hash.outputLen,
+    securityBits,
+    hash: (data: Uint8Array) => hash(data),
+  });
+}
+
+const KNOWN = [
+  // MD5 and SHA-1 are rated by the cost of their published collisions, as OpenSSL rates them.
+  digest('md5', '1.2.840.113549.2.5', md5, 39),
+  digest('sha1', '1.3.14.3.2.26', sha1, 63),
+  digest('ripemd160', '1.3.36.3.2.1', ripemd160),
+  digest('sha224', `${NIST}.4`, sha224),
+  digest('sha256', `${NIST}.1`, sha256),
+  digest('sha384', `${NIST}.2`, sha384),
+  digest('sha512', `${NIST}.3`, sha512),
+  digest('sha512-224', `${NIST}.5`, sha512_224),
+  digest('sha512-256', `${NIST}.6`, sha512_256),
+  digest('sha3-224', `${NIST}.7`, sha3_224),
+  digest('sha3-256', `${NIST}.8`, sha3_256),
+  digest('sha3-384', `${NIST}.9`, sha3_384),
+  digest('sha3-512', `${NIST}.10`, sha3_512),
+];
+const BY_NAME = new Map(KNOWN.map((known) => [known.name, known]));
+
+export function normalizeDigestName(name: string): string {
+  if (BY_NAME.has(name)) return name;
+  return name
+    .toLowerCase()
+    .replace(/[/_]/g, '-')
+    .replace(/^(sha2-|sha-)/, 'sha')
+    .replace(/^(md|ripemd)-/, '$1');
+}
+
+export const defaultDigests: Digests = {
+  byName(name) {
+    const found = BY_NAME.get(normalizeDigestName(name));
+    if (found) return found;
+    const hint = suggest(name, [...BY_NAME.keys()]);
+    throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest ${quote(name)} is not supported. ${hint}`);
+  },
+  byOid(oid) {
+    const found = KNOWN.find((known) => known.oid === oid);
+    if (found) return found;
+    throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest with OID ${oid} is not supported.`, { oid });
+  },
+};

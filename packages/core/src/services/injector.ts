@@ -1,0 +1,78 @@
+import 'reflect-metadata/lite';
+import { container } from 'tsyringe';
+import { KeyslotError } from '../errors.js';
+
+/** Names something of type `T` in an instance's container. */
+export interface Token<T> {
+  readonly id: symbol;
+  /** Carries the type only. */
+  readonly type?: T;
+}
+
+/** Tokens are registered symbols, so that a pack bound to another copy of core means the same thing. */
+export function defineToken<T>(name: string): Token<T> {
+  return Object.freeze({ id: Symbol.for(`keyslot.${name}`) });
+}
+
+/**
+ * One instance's tsyringe child container. tsyringe cannot take a registration back,
+ * so what a pack adds waits in `pending` until the pack has finished.
+ */
+export class Injector {
+  readonly #container = container.createChildContainer();
+  #pending: { id: symbol; value: unknown }[] | undefined;
+  #version = 0;
+  #locked = false;
+
+  add<T>({ id }: Token<T>, value: T): void {
+    this.assertUnlocked();
+    if (this.#pending) this.#pending.push({ id, value });
+    else this.#container.register(id, { useValue: value });
+    this.#version++;
+  }
+
+  /** Everything added under a token, oldest first. */
+  all<T>({ id }: Token<T>): T[] {
+    const committed = this.#container.isRegistered(id) ? this.#container.resolveAll<T>(id) : [];
+    const pending = this.#pending?.filter((entry) => entry.id === id).map((entry) => entry.value as T);
+    return [...committed, ...(pending ?? [])];
+  }
+
+  /** The newest value under a token. */
+  resolve<T>({ id }: Token<T>): T {
+    const pending = this.#pending?.findLast((entry) => entry.id === id);
+    if (pending) return pending.value as T;
+    if (this.#container.isRegistered(id)) return this.#container.resolve<T>(id);
+    throw new KeyslotError('INVALID_ARGUMENT', `Nothing provides the service ${id.description ?? ''}.`);
+  }
+
+  /** Keeps what `work` adds only if it returns. */
+  atomically(work: () => void): void {
+    const pending = (this.#pending = []) as { id: symbol; value: unknown }[];
+    try {
+      work();
+    } finally {
+      this.#pending = undefined;
+      this.#version++;
+    }
+    for (const { id, value } of pending) this.#container.register(id, { useValue: value });
+  }
+
+  /** A getter that resolves once, and again only after the container changes. */
+  cached<T>(compute: () => T): () => T {
+    let cache: { version: number; value: T } | undefined;
+    return () => {
+      if (cache?.version !== this.#version) cache = { version: this.#version, value: compute() };
+      return cache.value;
+    };
+  }
+
+  lock(): void {
+    this.#locked = true;
+  }
+
+  assertUnlocked(): void {
+    if (!this.#locked) return;
+    throw new KeyslotError('LOCKED', 'The registry is locked. Make changes before calling registry.lock().');
+  }
+}

@@ -1,0 +1,38 @@
+import { randomBytes } from '@noble/hashes/utils.js';
+import type { Limits } from '../settings/limits.js';
+import type { Policy } from '../settings/policy.js';
+import { defaultDigests, type Digests } from './digests.js';
+import { defineToken, type Injector, type Token } from './injector.js';
+
+/** What slots and formats may use, resolved from the instance's container. */
+export interface Services {
+  readonly limits: Limits;
+  readonly policy: Policy;
+  readonly digests: Digests;
+  /** Cryptographically secure random bytes. */
+  readonly random: (length: number) => Uint8Array;
+}
+
+/** The token of each service, for `provide`. */
+export const Services: { readonly [Name in keyof Services]: Token<Services[Name]> } = Object.freeze({
+  limits: defineToken<Limits>('limits'),
+  policy: defineToken<Policy>('policy'),
+  digests: defineToken<Digests>('digests'),
+  random: defineToken<Services['random']>('random'),
+});
+
+export function provideDefaults(injector: Injector, limits: Limits, policy: Policy): void {
+  injector.add(Services.limits, limits);
+  injector.add(Services.policy, policy);
+  injector.add(Services.digests, defaultDigests);
+  injector.add(Services.random, randomBytes);
+}
+
+export function resolveServices(injector: Injector): Services {
+  return Object.freeze({
+    limits: injector.resolve(Services.limits),
+    policy: injector.resolve(Services.policy),
+    digests: injector.resolve(Services.digests),
+    random: injector.resolve(Services.random),
+  });
+}

@@ -1,0 +1,48 @@
+import { KeyslotError } from '../errors.js';
+
+/** Bounds on the work that input can cause. Past one, the answer is `LIMIT`. */
+export interface Limits {
+  /** Length of one input, in bytes or characters. */
+  maxInputBytes: number;
+  /** Entries in one input. */
+  maxEntries: number;
+  /** Nesting of BER, JSON and containers. */
+  maxDepth: number;
+  /** Elements in one BER structure, or values in one JSON document. */
+  maxNodes: number;
+  /** Encoded length of an object identifier. */
+  maxOidBytes: number;
+  maxRsaModulusBits: number;
+  maxRsaExponentBits: number;
+  /** Size of a DH or DSA prime. */
+  maxPrimeBits: number;
+  /** Hash iterations to derive a key from a passphrase, summed over a PKCS#12 file. */
+  maxKdfIterations: number;
+  /** scrypt's cost, 128 × N × r × p. */
+  maxKdfMemoryBytes: number;
+  /** Rounds of OpenSSH's bcrypt derivation. */
+  maxBcryptRounds: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
+  maxInputBytes: 256 * 2 ** 20,
+  maxEntries: 100_000,
+  maxDepth: 32,
+  maxNodes: 100_000,
+  maxOidBytes: 128,
+  maxRsaModulusBits: 16_384,
+  maxRsaExponentBits: 256,
+  maxPrimeBits: 10_000,
+  maxKdfIterations: 10_000_000,
+  maxKdfMemoryBytes: 2 ** 30,
+  maxBcryptRounds: 1024,
+});
+
+/** Throws `LIMIT` when `value`, which `what` describes, is above the named limit. */
+export function enforceLimit(limits: Limits, name: keyof Limits, value: number, what: string): void {
+  if (value <= limits[name]) return;
+  throw new KeyslotError(
+    'LIMIT',
+    `${what} is ${value}, above the limit of ${limits[name]}. If you trust the input, raise limits.${name}.`,
+  );
+}

@@ -1,0 +1,60 @@
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
+
+// Longest first: UTF-32LE's mark starts with UTF-16LE's.
+const BYTE_ORDER_MARKS: readonly [Encoding, number[]][] = [
+  ['utf-32le', [0xff, 0xfe, 0, 0]],
+  ['utf-32be', [0, 0, 0xfe, 0xff]],
+  ['utf-8', [0xef, 0xbb, 0xbf]],
+  ['utf-16le', [0xff, 0xfe]],
+  ['utf-16be', [0xfe, 0xff]],
+];
+const SAMPLE_LENGTH = 16;
+
+const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
+
+function isControl(byte: number): boolean {
+  return byte < 0x09;
+}
+
+/** UTF-16 without a mark shows as ASCII with a zero in every other byte. */
+function unmarkedUtf16(bytes: Uint8Array): Encoding | undefined {
+  if (bytes[0] !== 0 && bytes[1] !== 0) return undefined;
+  const zeroAt = bytes[0] === 0 ? 0 : 1;
+  const alternates = bytes
+    .subarray(0, SAMPLE_LENGTH)
+    .every((byte, i) => (i % 2 === zeroAt ? byte === 0 : !isControl(byte)));
+  return alternates ? (zeroAt === 0 ? 'utf-16be' : 'utf-16le') : undefined;
+}
+
+function decode(bytes: Uint8Array, encoding: Encoding): string {
+  if (encoding === 'utf-8') return utf8.decode(bytes);
+  if (encoding === 'utf-16le' || encoding === 'utf-16be') return new TextDecoder(encoding).decode(bytes);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const units = new Uint16Array(bytes.length >> 1);
+  let length = 0;
+  for (let at = 0; at + 4 <= bytes.length; at += 4) {
+    const point = view.getUint32(at, encoding === 'utf-32le');
+    const character = String.fromCodePoint(point > 0x10ffff ? 0xfffd : point);
+    for (let i = 0; i < character.length; i++) units[length++] = character.charCodeAt(i);
+  }
+  return new TextDecoder('utf-16le').decode(units.subarray(0, length));
+}
+
+function markOf(bytes: Uint8Array): (typeof BYTE_ORDER_MARKS)[number] | undefined {
+  return BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, i) => bytes[i] === byte));
+}
+
+/** DER always has a small tag or a long-form length near its start, and text has neither. */
+export function isBinary(bytes: Uint8Array): boolean {
+  if (bytes[0] === 0x30 && ((bytes[1] ?? 0) & 0xf8) === 0x80) return true;
+  return bytes.subarray(0, SAMPLE_LENGTH).some(isControl) && !markOf(bytes) && !unmarkedUtf16(bytes);
+}
+
+/** Decodes text as editors save it. `flaw` says how it differs from plain UTF-8. */
+export function decodeText(bytes: Uint8Array): { text: string; flaw?: string } {
+  const [marked, mark] = markOf(bytes) ?? [];
+  const encoding = marked ?? unmarkedUtf16(bytes);
+  if (encoding === undefined) return { text: utf8.decode(bytes) };
+  const flaw = encoding === 'utf-8' ? 'it has a byte-order mark' : `it is saved as ${encoding.toUpperCase()}`;
+  return { text: decode(bytes.subarray(mark?.length ?? 0), encoding), flaw };
+}

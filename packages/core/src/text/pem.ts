@@ -1,0 +1,117 @@
+import { decodeBase64, encodeBase64 } from '../bytes/base64.js';
+import { KeyslotError } from '../errors.js';
+import type { Repair } from '../warnings.js';
+import type { Piece } from './block.js';
+import { lineCounter } from './lines.js';
+import { repairPemBody } from './pem-body.js';
+
+interface Marker {
+  isBegin: boolean;
+  label: string;
+  exact: boolean;
+  start: number;
+  end: number;
+}
+
+const CLEAN_BEGIN = /-----BEGIN ([A-Z\d]+(?:[ .#-][A-Z\d]+){0,8})-----\n/y;
+// Word processors change dashes, and shells and URLs change spaces.
+const MARKER =
+  /[-\u2010-\u2015\u2212]{2,5} ?(BEGIN|END)([A-Za-z\d\s.#+%_-]{1,72}?)[-\u2010-\u2015\u2212]{2,5}/g;
+const FAMILIAR_LABEL = /KEY|CERT|CRL|PARAM|PKCS|REQUEST/;
+
+/** Wraps binary data in PEM armour (RFC 7468), with RFC 1421 headers if any are given. */
+export function encodePem(
+  label: string,
+  bytes: Uint8Array,
+  headers?: Readonly<Record<string, string>>,
+): string {
+  const preamble = headers
+    ? `${Object.entries(headers)
+        .map(([name, value]) => `${name}: ${value}\n`)
+        .join('')}\n`
+    : '';
+  return `-----BEGIN ${label}-----\n${preamble}${encodeBase64(bytes, 64)}-----END ${label}-----\n`;
+}
+
+/** The fast path: a block exactly as RFC 7468 section 3 writes it. */
+function cleanBlockAt(
+  text: string,
+  at: number,
+): { label: string; bytes: Uint8Array; end: number } | undefined {
+  CLEAN_BEGIN.lastIndex = at;
+  const label = CLEAN_BEGIN.exec(text)?.[1];
+  if (label === undefined) return undefined;
+  const bodyStart = CLEAN_BEGIN.lastIndex;
+  const bodyEnd = text.indexOf('-', bodyStart);
+  const footer = `-----END ${label}-----`;
+  if (bodyEnd === -1 || text.slice(bodyEnd, bodyEnd + footer.length) !== footer) return undefined;
+  const bytes = decodeBase64(text, bodyStart, bodyEnd);
+  const end = bodyEnd + footer.length;
+  return bytes && { label, bytes, end: text[end] === '\n' ? end + 1 : end };
+}
+
+function nextMarker(text: string, from: number): Marker | undefined {
+  MARKER.lastIndex = from;
+  for (let match = MARKER.exec(text); match; match = MARKER.exec(text)) {
+    const label = (match[2] ?? '').replace(/(?:%20|[\s+])+/g, ' ').trim();
+    const exact = match[0] === `-----${match[1] ?? ''} ${label}-----`;
+    // RFC 4716 has markers of its own, and e-mail has "--- END OF MESSAGE ---".
+    if (label.startsWith('SSH2') || !(exact || FAMILIAR_LABEL.test(label))) continue;
+    return { isBegin: match[1] === 'BEGIN', label, exact, start: match.index, end: MARKER.lastIndex };
+  }
+  return undefined;
+}
+
+export function hasPemMarker(text: string): boolean {
+  return nextMarker(text, 0) !== undefined;
+}
+
+function cutOff({ isBegin, label }: Marker, line: number): Piece {
+  const [present, absent] = isBegin ? ['BEGIN', 'END'] : ['END', 'BEGIN'];
+  const message = `The PEM is cut off: "${present} ${label}" on line ${line} has no ${absent} line. Copy the whole block; in a shell or .env file, put it in quotes.`;
+  return { kind: 'damaged', label, line, error: new KeyslotError('MALFORMED', message, { line }) };
+}
+
+function repairedBlock(body: string, begin: Marker, end: Marker, line: number, report: Repair): Piece {
+  const { label } = begin;
+  const repair: Repair = (code, flaw) => {
+    report(code, flaw, line);
+  };
+  try {
+    if (!begin.exact || !end.exact)
+      repair('armour', 'the dashes or spaces of its BEGIN or END line were changed');
+    if (end.label !== label) repair('label', `it begins as "${label}" and ends as "${end.label}"`);
+    return { kind: 'binary', label, line, ...repairPemBody(body, line, repair) };
+  } catch (error) {
+    if (!(error instanceof KeyslotError)) throw error;
+    return { kind: 'damaged', label, line, error };
+  }
+}
+
+/** Splits text into its PEM blocks and the text around them. */
+export function scanPem(text: string, repair: Repair, emit: (piece: Piece) => void): void {
+  const lineAt = lineCounter(text);
+  for (let at = 0; at < text.length;) {
+    const line = lineAt(at);
+    const clean = cleanBlockAt(text, at);
+    if (clean) {
+      emit({ kind: 'binary', bytes: clean.bytes, label: clean.label, line });
+      at = clean.end;
+      continue;
+    }
+    const marker = nextMarker(text, at);
+    if (marker?.start !== at) {
+      emit({ kind: 'text', text: text.slice(at, marker?.start), line });
+      at = marker?.start ?? text.length;
+      continue;
+    }
+    const closing = marker.isBegin ? nextMarker(text, marker.end) : undefined;
+    const isClosed = closing !== undefined && !closing.isBegin;
+    emit(
+      isClosed
+        ? repairedBlock(text.slice(marker.end, closing.start), marker, closing, line, repair)
+        : cutOff(marker, line),
+    );
+    at = isClosed ? closing.end : marker.end;
+  }
+}

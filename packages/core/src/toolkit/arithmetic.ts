@@ -1,0 +1,71 @@
+import { bitLength, toBigInt } from '../bytes/bytes.js';
+import type { Services } from '../services/services.js';
+
+// Miller-Rabin passes a chosen composite once in 4^rounds at worst, so 64 rounds give 128 bits.
+const PRIMALITY_ROUNDS = 64;
+
+// SP 800-89 section 5.3.3 asks that a modulus have no factor below 752.
+const SMALL_PRIMES: bigint[] = [];
+for (let candidate = 2n; candidate < 752n; candidate++) {
+  if (SMALL_PRIMES.every((prime) => candidate % prime !== 0n)) SMALL_PRIMES.push(candidate);
+}
+
+/** `base ** exponent % modulus`. BigInt arithmetic does not run in constant time. */
+export function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
+  const powers = [1n % modulus, base % modulus];
+  let result = 1n % modulus;
+  for (const digit of exponent.toString(16)) {
+    for (let i = 0; i < 4; i++) result = (result * result) % modulus;
+    const window = parseInt(digit, 16);
+    while (powers.length <= window) powers.push(((powers.at(-1) ?? 1n) * base) % modulus);
+    if (window > 0) result = (result * (powers[window] ?? 1n)) % modulus;
+  }
+  return result;
+}
+
+/** The inverse of `value` modulo `modulus`, or `undefined` if they share a factor. */
+export function modInverse(value: bigint, modulus: bigint): bigint | undefined {
+  let [remainder, nextRemainder] = [modulus, value % modulus];
+  let [factor, nextFactor] = [0n, 1n];
+  while (nextRemainder !== 0n) {
+    const quotient = remainder / nextRemainder;
+    [remainder, nextRemainder] = [nextRemainder, remainder - quotient * nextRemainder];
+    [factor, nextFactor] = [nextFactor, factor - quotient * nextFactor];
+  }
+  return remainder === 1n ? (factor + modulus) % modulus : undefined;
+}
+
+/** The least prime below 752 that divides `value`, if there is one. */
+export function smallFactor(value: bigint): bigint | undefined {
+  return SMALL_PRIMES.find((prime) => value % prime === 0n);
+}
+
+/** A number from 1 to `bound - 1`. 64 extra bits make the bias negligible (FIPS 186-4 B.1.1). */
+export function randomBelow(bound: bigint, { random }: Services): bigint {
+  return (toBigInt(random(Math.ceil(bitLength(bound) / 8) + 8)) % (bound - 1n)) + 1n;
+}
+
+function passesMillerRabin(candidate: bigint, base: bigint): boolean {
+  let odd = candidate - 1n;
+  let twos = 0;
+  for (; odd % 2n === 0n; odd /= 2n) twos++;
+  let power = modPow(base, odd, candidate);
+  if (power === 1n) return true;
+  for (; twos > 0; twos--, power = (power * power) % candidate) if (power === candidate - 1n) return true;
+  return false;
+}
+
+/** One Miller-Rabin round: a cheap guess that a chosen composite can fool. */
+export function looksPrime(candidate: bigint): boolean {
+  const factor = smallFactor(candidate);
+  return candidate > 1n && (factor === undefined ? passesMillerRabin(candidate, 2n) : factor === candidate);
+}
+
+/** Whether `candidate` is prime, wrong at most once in 2^128 even for a chosen one. */
+export function isPrime(candidate: bigint, services: Services): boolean {
+  if (!looksPrime(candidate)) return false;
+  for (let round = 0; round < PRIMALITY_ROUNDS; round++) {
+    if (!passesMillerRabin(candidate, randomBelow(candidate, services))) return false;
+  }
+  return true;
+}

@@ -1,0 +1,47 @@
+import { DerReader } from '../der/reader.js';
+import * as der from '../der/writer.js';
+import { equal } from '../bytes/bytes.js';
+import { hasCode } from '../errors.js';
+import { printNumber } from './print.js';
+
+// Dss-Sig-Value ::= SEQUENCE { r INTEGER, s INTEGER }, which DSA and ECDSA share (RFC 3279 section 2.2).
+
+/** The length of the longest signature for a group order of `orderBits`. */
+export function maxSize(orderBits: number): number {
+  const widest = der.integer(2n ** BigInt(orderBits) - 1n);
+  return der.encode(der.sequence(widest, widest)).length;
+}
+
+function decode(signature: Uint8Array): [r: Uint8Array, s: Uint8Array] | undefined {
+  try {
+    const fields = DerReader.sequence(signature, 'signature');
+    const [r, s] = [fields.unsigned(), fields.unsigned()];
+    // Any other encoding of the same numbers would make signatures malleable.
+    return equal(der.encode(der.sequence(der.integer(r), der.integer(s))), signature) ? [r, s] : undefined;
+  } catch (error) {
+    if (hasCode(error, 'MALFORMED')) return undefined;
+    throw error;
+  }
+}
+
+/** DER to r and s of `width` bytes each (IEEE P1363). Anything but canonical DER that fits gives `undefined`. */
+export function toFixed(signature: Uint8Array, width: number): Uint8Array | undefined {
+  const [r, s] = decode(signature) ?? [];
+  if (!r || !s || r.length > width || s.length > width) return undefined;
+  const fixed = new Uint8Array(2 * width);
+  fixed.set(r, width - r.length);
+  fixed.set(s, 2 * width - s.length);
+  return fixed;
+}
+
+/** r and s side by side (IEEE P1363) to DER. */
+export function fromFixed(fixed: Uint8Array): Uint8Array {
+  const half = fixed.length / 2;
+  return der.encode(der.sequence(der.integer(fixed.subarray(0, half)), der.integer(fixed.subarray(half))));
+}
+
+/** r and s as OpenSSL prints a DSA signature, or `undefined` if they cannot be read. */
+export function print(signature: Uint8Array): string | undefined {
+  const [r, s] = decode(signature) ?? [];
+  return r && s && printNumber('r:   ', r) + printNumber('s:   ', s);
+}

@@ -1,0 +1,24 @@
+/** What a warning is about. All but `skipped` and `loss` are repairs to the input. */
+export type WarningCode =
+  | 'armour'
+  | 'encoding'
+  | 'escapes'
+  | 'label'
+  | 'line-ends'
+  | 'loss'
+  | 'padding'
+  | 'quotes'
+  | 'skipped'
+  | 'surrounding-text'
+  | 'whitespace'
+  | 'wrapping';
+
+/** Something that Keyslot mended or passed over. It never holds secret material. */
+export interface Warning {
+  code: WarningCode;
+  message: string;
+  line?: number;
+}
+
+/** Reports that input was read despite `flaw`, a clause such as "it has a byte-order mark". Throws in strict mode. */
+export type Repair = (code: WarningCode, flaw: string, line?: number) => void;
