@@ -1,0 +1,71 @@
+import { definePack, KeyMethod, type Pack, primeGroup, Slots } from '@keyslot/core';
+import { checkParameters, checkPrivate, checkPublic, isPlausible } from './check.js';
+import { controls } from './controls.js';
+import {
+  decodeParameters,
+  decodePrivate,
+  decodePublic,
+  decodeTraditional,
+  encodeParameters,
+  encodePrivate,
+  encodePublic,
+  encodeTraditional,
+} from './encoding.js';
+import {
+  bits,
+  copyGroup,
+  type DsaKey,
+  isMissingParameters,
+  sameGroup,
+  samePublic,
+  securityBits,
+  size,
+} from './key.js';
+import { ALIASES } from './oids.js';
+import { printParameters, printPrivate, printPublic } from './print.js';
+
+function dsaMethod() {
+  return new KeyMethod<DsaKey>({
+    id: 116,
+    oid: '1.2.840.10040.4.1',
+    pemStr: 'DSA',
+    info: 'Digital Signature Algorithm',
+  })
+    .setPublic({
+      decode: decodePublic,
+      encode: encodePublic,
+      cmp: samePublic,
+      print: printPublic,
+      size,
+      bits,
+    })
+    .setPrivate({ decode: decodePrivate, encode: encodePrivate, print: printPrivate })
+    .setParam({
+      decode: decodeParameters,
+      encode: encodeParameters,
+      missing: isMissingParameters,
+      copy: copyGroup,
+      cmp: sameGroup,
+      print: printParameters,
+    })
+    .setSecurityBits(securityBits)
+    .setCheck(checkPrivate)
+    .setPublicCheck(checkPublic)
+    .setParamCheck(checkParameters)
+    .setCtrl(controls)
+    .setFree(primeGroup.free)
+    .set(Slots.oldPrivDecode, decodeTraditional)
+    .set(Slots.oldPrivEncode, encodeTraditional)
+    .set(Slots.oldPlausible, isPlausible);
+}
+
+/** DSA. */
+const dsa: Pack = definePack({
+  name: '@keyslot/algo-dsa',
+  register({ registry }) {
+    registry.add0(dsaMethod());
+    for (const alias of ALIASES) registry.addAlias({ ...alias, base: 'DSA' });
+  },
+});
+
+export default dsa;

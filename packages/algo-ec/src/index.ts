@@ -1,0 +1,104 @@
+import { definePack, KeyMethod, type Pack, Slots } from '@keyslot/core';
+import { checkParameters, checkPrivate, checkPublic } from './check.js';
+import { controls } from './controls.js';
+import type { CurveDefinition } from './curve.js';
+import { Curves } from './curves.js';
+import {
+  decodePrivate,
+  decodePublic,
+  decodeSec1,
+  encodedPoint,
+  encodeParameters,
+  encodePrivate,
+  encodePublic,
+  encodeSec1,
+} from './encoding.js';
+import {
+  bits,
+  details,
+  type EcKey,
+  free,
+  parametersKey,
+  privateKey,
+  publicKey,
+  sameCurve,
+  samePublic,
+  scalarOf,
+  securityBits,
+  size,
+} from './key.js';
+import { decodeDomain } from './parameters.js';
+import type { PointForm } from './point.js';
+import { printParameters, printPrivate, printPublic } from './print.js';
+
+export type { CurveDefinition, PointForm };
+
+/** The pack's options. */
+export interface EcOptions {
+  /** Curves to know beside the shipped ones. */
+  curves?: readonly CurveDefinition[];
+}
+
+declare module '@keyslot/core' {
+  interface EncodeOptions {
+    /** How to write an EC point. By default, as it was read. */
+    pointForm?: PointForm;
+    /** Whether to name an EC curve or spell it out. By default, as it was read. */
+    curveForm?: 'named' | 'explicit';
+  }
+}
+
+function ecMethod(curves: Curves) {
+  return new KeyMethod<EcKey>({
+    id: 408,
+    oid: '1.2.840.10045.2.1',
+    pemStr: 'EC',
+    info: 'Elliptic curves over prime fields',
+  })
+    .setPublic({
+      decode: (parts, services) => decodePublic(parts, curves, services),
+      encode: encodePublic,
+      cmp: samePublic,
+      print: printPublic,
+      size,
+      bits,
+    })
+    .setPrivate({
+      decode: (parts, services) => decodePrivate(parts, curves, services),
+      encode: encodePrivate,
+      print: printPrivate,
+    })
+    .setParam({
+      decode: (encoded, services) => parametersKey(decodeDomain(encoded, curves, services)),
+      encode: encodeParameters,
+      cmp: sameCurve,
+      print: printParameters,
+    })
+    .setSecurityBits(securityBits)
+    .setCheck(checkPrivate)
+    .setPublicCheck(checkPublic)
+    .setParamCheck(checkParameters)
+    .setSetPrivKey((raw, { curve }) => privateKey({ curve: curves.byName(curve) }, raw))
+    .setSetPubKey((raw, { curve }) => publicKey({ curve: curves.byName(curve) }, raw))
+    .setGetPrivKey(scalarOf)
+    .setGetPubKey(encodedPoint)
+    .setCtrl(controls)
+    .setFree(free)
+    .set(Slots.pkeyDetails, details)
+    .set(Slots.oldFormat, 'SEC1')
+    .set(Slots.oldPrivDecode, (encoded, services, above) =>
+      decodeSec1(encoded, curves, services, above?.domain),
+    )
+    .set(Slots.oldPrivEncode, encodeSec1);
+}
+
+/** EC keys on the NIST, secp256k1, brainpool and SM2 curves. */
+const ec: Pack<EcOptions> = definePack<EcOptions>({
+  name: '@keyslot/algo-ec',
+  register({ registry }, options) {
+    registry.add0(ecMethod(new Curves(options)));
+    registry.addAlias({ id: 1172, oid: '1.2.156.10197.1.301', base: 'EC' });
+  },
+});
+
+export default ec;

@@ -1,0 +1,63 @@
+import { bytes, ensureValid } from '@keyslot/core';
+import type { Curve } from './curve.js';
+
+/** How a point is written (SEC 1 section 2.3.3; the hybrid form is X9.62's). */
+export type PointForm = 'uncompressed' | 'compressed' | 'hybrid';
+
+export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;
+
+const UNCOMPRESSED = 4;
+const PREFIXES = { compressed: 2, uncompressed: UNCOMPRESSED, hybrid: 6 };
+
+export function formOf(encoded: Uint8Array): PointForm {
+  const prefix = encoded[0] ?? 0;
+  return prefix < UNCOMPRESSED ? 'compressed' : prefix === UNCOMPRESSED ? 'uncompressed' : 'hybrid';
+}
+
+export function coordinates(curve: Curve, point: Uint8Array): [x: Uint8Array, y: Uint8Array] {
+  return [point.subarray(1, 1 + curve.fieldBytes), point.subarray(1 + curve.fieldBytes)];
+}
+
+export function pointAt(curve: Curve, x: Uint8Array, y: Uint8Array): Uint8Array {
+  return bytes.concat(
+    Uint8Array.of(UNCOMPRESSED),
+    bytes.pad(x, curve.fieldBytes),
+    bytes.pad(y, curve.fieldBytes),
+  );
+}
+
+function decompress(curve: Curve, encoded: Uint8Array): Uint8Array | undefined {
+  try {
+    return curve.Point.fromBytes(encoded).toBytes(false);
+  } catch {
+    return undefined;
+  }
+}
+
+function validPoint(curve: Curve, encoded: Uint8Array): Uint8Array | undefined {
+  const form = formOf(encoded);
+  if (form === 'compressed') return decompress(curve, encoded);
+  const [x, y] = coordinates(curve, encoded);
+  if (!curve.contains(bytes.toBigInt(x), bytes.toBigInt(y))) return undefined;
+  if (form === 'uncompressed') return encoded;
+  const point = pointAt(curve, x, y);
+  return bytes.equal(encodePoint(curve, point, form), encoded) ? point : undefined;
+}
+
+/** Checks that a point is on the curve, and gives it uncompressed. */
+export function decodePoint(curve: Curve, encoded: Uint8Array): Uint8Array {
+  ensureValid(encoded[0] !== 0, 'the public point is the point at infinity');
+  const length = 1 + curve.fieldBytes * (formOf(encoded) === 'compressed' ? 1 : 2);
+  if (encoded.length !== length)
+    ensureValid(false, `the public point has ${encoded.length} bytes, and ${curve.name} needs ${length}`);
+  const point = validPoint(curve, encoded);
+  ensureValid(point !== undefined, 'the public point is not on the curve');
+  return point;
+}
+
+export function encodePoint(curve: Curve, point: Uint8Array, form: PointForm): Uint8Array {
+  if (form === 'uncompressed') return point;
+  const encoded = point.slice(0, form === 'compressed' ? 1 + curve.fieldBytes : undefined);
+  encoded[0] = PREFIXES[form] + ((point.at(-1) ?? 0) & 1);
+  return encoded;
+}

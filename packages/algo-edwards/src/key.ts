@@ -1,0 +1,50 @@
+import { bytes, KeyslotError } from '@keyslot/core';
+import type { Variant } from './variants.js';
+
+export interface EdwardsKey {
+  readonly variant: Variant;
+  readonly secret?: Uint8Array;
+  /** A private key derives it on first use. */
+  point?: Uint8Array;
+}
+
+function sized({ name, length }: Variant, raw: Uint8Array, type: string): Uint8Array {
+  if (raw.length === length) return raw;
+  throw new KeyslotError(
+    'INVALID_KEY',
+    `Invalid key: an ${name} ${type} key has ${length} bytes, and this has ${raw.length}.`,
+  );
+}
+
+export function publicKey(variant: Variant, raw: Uint8Array): EdwardsKey {
+  return { variant, secret: undefined, point: sized(variant, raw, 'public') };
+}
+
+export function privateKey(variant: Variant, raw: Uint8Array): EdwardsKey {
+  return { variant, secret: sized(variant, raw, 'private'), point: undefined };
+}
+
+export function secretOf({ secret }: EdwardsKey): Uint8Array {
+  if (!secret) throw new TypeError('A private slot was given a public key.');
+  return secret;
+}
+
+export function derivePoint(key: EdwardsKey): Uint8Array {
+  return key.variant.curve.getPublicKey(secretOf(key));
+}
+
+export function pointOf(key: EdwardsKey): Uint8Array {
+  return (key.point ??= derivePoint(key));
+}
+
+export function size({ variant }: EdwardsKey): number {
+  return variant.signs ? 2 * variant.length : variant.length;
+}
+
+export function samePublic(a: EdwardsKey, b: EdwardsKey): boolean {
+  return bytes.equal(pointOf(a), pointOf(b));
+}
+
+export function free({ secret }: EdwardsKey): void {
+  secret?.fill(0);
+}

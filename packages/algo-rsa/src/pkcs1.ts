@@ -1,0 +1,69 @@
+import { bytes, der, DerReader, enforceLimit, ensureValid, type Services, Tag } from '@keyslot/core';
+import { type OtherPrime, type RsaKey, secretNumbers, secretOf } from './key.js';
+
+/** Every RSA key passes through here, whatever it was read from. */
+export function withinLimits(key: RsaKey, { limits }: Services): RsaKey {
+  enforceLimit(limits, 'maxRsaModulusBits', bytes.bitLength(key.n), 'The bit length of the RSA modulus');
+  enforceLimit(limits, 'maxRsaExponentBits', bytes.bitLength(key.e), 'The bit length of the RSA exponent');
+  ensureValid(key.n.length > 0 && key.e.length > 0, 'the RSA modulus or exponent is zero');
+  for (const number of key.secret ? secretNumbers(key.secret) : []) {
+    ensureValid(number.length <= key.n.length, 'a private value is longer than the modulus');
+  }
+  return key;
+}
+
+// RSAPublicKey ::= SEQUENCE { modulus INTEGER, publicExponent INTEGER }
+// RFC 8017 appendix A.1.1
+export function decodePublic(encoded: Uint8Array, services: Services): RsaKey {
+  const fields = DerReader.sequence(encoded, 'RSA public key');
+  const key = { n: fields.magnitude(), e: fields.magnitude() };
+  fields.end();
+  return withinLimits(key, services);
+}
+
+export function encodePublic({ n, e }: RsaKey): der.Value {
+  return der.sequence(der.integer(n), der.integer(e));
+}
+
+function readOtherPrimes(list: DerReader): OtherPrime[] {
+  const others = [];
+  do {
+    const info = list.enter();
+    others.push({ prime: info.magnitude(), exponent: info.magnitude(), coefficient: info.magnitude() });
+    info.end();
+  } while (list.peek() !== undefined);
+  return others;
+}
+
+// RSAPrivateKey ::= SEQUENCE {
+//   version INTEGER { two-prime(0), multi(1) }, modulus, publicExponent, privateExponent,
+//   prime1, prime2, exponent1, exponent2, coefficient, otherPrimeInfos SEQUENCE OF OtherPrimeInfo OPTIONAL }
+// RFC 8017 appendix A.1.2
+export function decodePrivate(encoded: Uint8Array, services: Services): RsaKey {
+  const fields = DerReader.sequence(encoded, 'RSA private key');
+  const version = fields.smallInteger();
+  if (version > 1) fields.fail('its version is neither two-prime nor multi-prime');
+  const next = () => fields.magnitude();
+  const n = next();
+  const e = next();
+  const secret = {
+    d: next(),
+    p: next(),
+    q: next(),
+    dp: next(),
+    dq: next(),
+    qi: next(),
+    others: version === 1 ? readOtherPrimes(fields.enter()) : [],
+  };
+  fields.end();
+  return withinLimits({ n, e, secret }, services);
+}
+
+export function encodePrivate(key: RsaKey): der.Value {
+  const { d, p, q, dp, dq, qi, others } = secretOf(key);
+  const infos = others.map(({ prime, exponent, coefficient }) =>
+    der.sequence(...[prime, exponent, coefficient].map(der.integer)),
+  );
+  const numbers = [others.length > 0 ? 1 : 0, key.n, key.e, d, p, q, dp, dq, qi].map(der.integer);
+  return der.sequence(...numbers, others.length > 0 ? der.element(Tag.sequence, infos) : undefined);
+}
