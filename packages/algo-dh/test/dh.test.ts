@@ -1,0 +1,67 @@
+import { getDiffieHellman } from 'node:crypto';
+import { bytes, der } from '@keyslot/core';
+import { armour, coded, failure, hex, key, keys, numbersOf, pkcs8Of, recorded, spkiOf } from '#support';
+
+const [PKCS3, X942] = ['1.2.840.113549.1.3.1', '1.2.840.10046.2.1'];
+const [p, g, q] = numbersOf(recorded('dhx-custom').parameters);
+const [safePrime] = numbersOf(recorded('dh-custom').parameters);
+const [ffdhe] = numbersOf(recorded('dh-ffdhe2048').parameters);
+const group = (...numbers) => der.sequence(...numbers.map(der.integer));
+const x942 = (...numbers) => armour('X9.42 DH PARAMETERS', group(...numbers));
+const pkcs3 = (...numbers) => armour('DH PARAMETERS', group(...numbers));
+
+test.each([
+  [/p is not prime/, pkcs3(safePrime * 757n, 2n)],
+  [/not a safe prime/, pkcs3(p, g)],
+  [/generator g is not between/, pkcs3(safePrime, 1n)],
+  [/generator g is not between/, pkcs3(ffdhe, ffdhe - 1n)],
+  [/length is longer than p/, pkcs3(ffdhe, 2n, 4096n)],
+  [/q is not prime/, x942(p, g, q * 2n)],
+  [/q does not divide/, x942(p, g, 2n ** 127n - 1n)],
+  [/does not have order q/, x942(p, g + 1n, q)],
+  [/cofactor j/, x942(p, g, q, 2n)],
+  [/y is not between/, spkiOf(X942, group(p, g, q), der.integer(1))],
+  [/y is not between/, spkiOf(PKCS3, group(ffdhe, 2n), der.integer(ffdhe - 1n))],
+  [/not in the subgroup/, spkiOf(X942, group(p, g, q), der.integer(2))],
+  [/not in the subgroup/, spkiOf(PKCS3, group(ffdhe, 2n), der.integer(ffdhe - 2n))],
+  [/not in the subgroup/, spkiOf(PKCS3, group(safePrime, 4n), der.integer(safePrime - 4n))],
+  [/x is out of range/, pkcs8Of(X942, group(p, g, q), der.integer(q + 5n))],
+  [/longer than the parameters allow/, pkcs8Of(PKCS3, group(ffdhe, 2n, 200n), der.integer(2n ** 200n))],
+])('check refuses it because %s (%#)', (reason, input) => {
+  const [{ key: broken }] = keys.read(input);
+  expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', reason));
+});
+
+test.each([
+  ['modp5', 1536],
+  ['modp14', 2048],
+  ['modp15', 3072],
+  ['modp16', 4096],
+  ['modp17', 6144],
+  ['modp18', 8192],
+])("node:crypto's %s is known by name, and needs no primality test", (name, bits) => {
+  const parameters = keys.readParameters(pkcs3(bytes.toBigInt(getDiffieHellman(name).getPrime()), 2n));
+  parameters.check();
+  expect(parameters.details).toEqual({ group: `modp_${bits}` });
+});
+
+test('PKCS#3 and X9.42 stay distinct in one group', () => {
+  const [a, b] = [pkcs3(ffdhe, 2n), x942(ffdhe, 2n, ffdhe / 2n)].map((text) => keys.readParameters(text));
+  expect([a.algorithm, b.algorithm, a.details.group, b.details.group, a.equalParameters(b)]).toEqual([
+    'DH',
+    'X9.42 DH',
+    'ffdhe2048',
+    'ffdhe2048',
+    false,
+  ]);
+});
+
+test('controls', () => {
+  const small = keys.readKey(spkiOf(PKCS3, group(ffdhe, 2n), der.integer(4)));
+  expect(hex(small.tlsEncodedPoint())).toBe('04'.padStart(512, '0'));
+  expect(key('dh-ffdhe2048').withTlsEncodedPoint(small.tlsEncodedPoint()).equals(small)).toBe(true);
+  expect(failure(() => small.withTlsEncodedPoint(Uint8Array.of(4))).code).toBe('INVALID_KEY');
+  expect(failure(() => small.withTlsEncodedPoint(bytes.fromBigInt(1n, 256))).code).toBe('INVALID_KEY');
+  expect(key('dhx-custom').recipientType()).toBe('keyAgreement');
+  expect(failure(() => small.recipientType()).code).toBe('UNSUPPORTED_OPERATION');
+});

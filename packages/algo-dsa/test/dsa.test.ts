@@ -1,0 +1,66 @@
+import { der } from '@keyslot/core';
+import { armour, coded, failure, key, keys, numbersOf, recorded, spkiOf } from '#support';
+
+const [, p, q, g, y, x] = numbersOf(recorded('dsa-1024').traditional);
+const changed = (changes) =>
+  keys.readKey(
+    armour(
+      'DSA PRIVATE KEY',
+      der.sequence(...Object.values({ version: 0n, p, q, g, y, x, ...changes }).map(der.integer)),
+    ),
+  );
+
+test.each([
+  [/p is not prime/, { p: p * (2n * q + 1n) }],
+  [/q is not prime/, { q: q * 2n }],
+  [/q does not divide/, { q: 2n ** 127n - 1n }],
+  [/does not have order q/, { g: g + 1n }],
+  [/y is not between/, { y: y + p }],
+  [/not in the subgroup/, { y: p - y }],
+  [/x is out of range/, { x: x + q }],
+  [/does not give the public value/, { x: x + 1n }],
+])('check refuses a key because %s', (reason, changes) => {
+  const broken = changed(changes);
+  expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', reason));
+});
+
+test.each(['1.3.14.3.2.13', '1.3.14.3.2.12', '1.3.14.3.2.27', '1.2.840.10040.4.3'])(
+  'a key under the alias %s is DSA',
+  (oid) => {
+    expect(
+      keys.readKey(spkiOf(oid, der.sequence(...[p, q, g].map(der.integer)), der.integer(y))).export(),
+    ).toBe(recorded('dsa-1024').spki);
+  },
+);
+
+describe('a key whose parameters are missing', () => {
+  const text = spkiOf('1.2.840.10040.4.1', undefined, der.integer(y));
+  const bare = keys.readKey(text);
+
+  test('reads, prints and writes, but cannot be checked', () => {
+    expect([bare.missingParameters, key('dsa-1024').missingParameters, bare.bits, bare.export()]).toEqual([
+      true,
+      false,
+      0,
+      text,
+    ]);
+    expect(bare.print()).toMatch(/^Public-Key: \(parameters inherited\)\npub: \n/);
+    expect(failure(() => bare.check()).message).toMatch(/withParameters/);
+  });
+
+  test('takes them from another key, and is itself unchanged', () => {
+    expect(bare.withParameters(key('dsa-1024')).export()).toBe(recorded('dsa-1024').spki);
+    expect(bare.equals(key('dsa-1024'))).toBe(false);
+  });
+
+  test('copying fails across algorithms, from a key without any, and onto different ones', () => {
+    expect(failure(() => bare.withParameters(key('dhx-custom'))).message).toMatch(/X9.42 DH/);
+    expect(failure(() => bare.withParameters(bare)).message).toMatch(/has none/);
+    expect(failure(() => key('dsa-2048').withParameters(key('dsa-1024'))).message).toMatch(/different ones/);
+  });
+});
+
+test('controls', () => {
+  expect(key('dsa-2048').signerAlgorithm('sha256')).toEqual({ oid: '2.16.840.1.101.3.4.3.2' });
+  expect(key('dsa-2048').defaultDigest()).toEqual({ digest: 'sha256', mandatory: false });
+});

@@ -1,0 +1,9 @@
+import dh from '@keyslot/algo-dh';
+import dsa from '@keyslot/algo-dsa';
+import ec from '@keyslot/algo-ec';
+import edwards from '@keyslot/algo-edwards';
+import rsa from '@keyslot/algo-rsa';
+import type { Pack } from '@keyslot/core';
+
+/** Every pack that ships with Keyslot. */
+export const allPacks: readonly Pack[] = Object.freeze([rsa, ec, edwards, dh, dsa]);

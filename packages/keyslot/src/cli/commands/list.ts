@@ -1,0 +1,60 @@
+import { type KeyMethod, MethodFlags, type Registry } from '@keyslot/core';
+import type { Subcommand } from '../command.js';
+import { YES } from '../exit.js';
+import { escapeLine, print, printJson, table } from '../terminal.js';
+
+const LINE_WIDTH = 96;
+
+function describeMethods(registry: Registry) {
+  const engineMethods = registry.activeMethods().filter((method) => registry.ownerOf(method) === undefined);
+  const isAlias = ({ flags }: KeyMethod) => (flags & MethodFlags.ALIAS) !== 0;
+  const aliases = [...registry].filter(isAlias);
+  return [...registry, ...engineMethods]
+    .filter((method) => !isAlias(method))
+    .map((method) => ({
+      name: method.pemStr ?? '',
+      id: method.id,
+      oid: method.oid,
+      info: method.info,
+      pack:
+        registry.ownerOf(method) ??
+        `the engine ${registry.findWithEngine({ id: method.id })?.engine?.name ?? ''}`,
+      aliases: aliases.filter(({ id }) => registry.find(id) === method).map(({ id, oid }) => ({ id, oid })),
+      slots: method.slotNames,
+    }));
+}
+
+function wrapped(label: string, items: readonly string[]): string[][] {
+  const lines = items.join(', ').match(new RegExp(`\\S.{0,${LINE_WIDTH}}(?:,|$)`, 'g')) ?? [];
+  return lines.map((line, i) => [i === 0 ? label : '', line]);
+}
+
+export const list: Subcommand<{ json?: boolean }> = {
+  name: 'list',
+  summary: 'show the config, the packs and what each algorithm can do',
+  examples: ['keyslot list', 'keyslot list --config tenant-a.json --json'],
+  configure(command) {
+    command.option('--json', 'print one JSON object');
+  },
+  run({ keys: { configFile, packs, registry } }, _operands, { json }) {
+    const methods = describeMethods(registry);
+    if (json) {
+      printJson({ configFile: configFile ?? null, packs, methods });
+      return YES;
+    }
+    print(
+      table([['Config', configFile ?? 'none, so every shipped pack is loaded'], ...wrapped('Packs', packs)]),
+    );
+    for (const { name, id, oid, info, pack, aliases, slots } of methods) {
+      const identity = (entry: { id: number; oid?: string }) => `${entry.oid ?? 'no OID'} (id ${entry.id})`;
+      const rows = [
+        ['Pack', pack],
+        ['OID', identity({ id, oid })],
+        ...wrapped('Aliases', aliases.map(identity)),
+        ...wrapped('Slots', slots),
+      ];
+      print(`\n${escapeLine(info === undefined ? name : `${name}: ${info}`)}\n${table(rows, '  ')}`);
+    }
+    return YES;
+  },
+};

@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import { KeyslotError } from '@keyslot/core';
+import { Command, CommanderError } from 'commander';
+import type { Subcommand } from './command.js';
+import { check } from './commands/check.js';
+import { convert } from './commands/convert.js';
+import { inspect } from './commands/inspect.js';
+import { list } from './commands/list.js';
+import { match } from './commands/match.js';
+import { COULD_NOT_TELL, exitCodeFor, YES } from './exit.js';
+import { Session, type SessionFlags } from './session.js';
+import { escapeLines, handleOutputErrors, tell } from './terminal.js';
+
+const SUBCOMMANDS: readonly Subcommand[] = [inspect, check, match, convert, list];
+
+function examplesHelp(examples: readonly string[]): string {
+  const exitCodes = 'Exit code: 0 is yes, 1 is no (invalid, mismatch, bad signature), 2 is could not tell.';
+  return `\n${exitCodes}\n\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`;
+}
+
+function buildProgram(version: string, finish: (exitCode: number) => void): Command {
+  const program = new Command('keyslot')
+    .description('Read, check, compare and convert asymmetric keys, in whatever format they come.')
+    .version(version)
+    .option('--config <file>', 'use this config instead of searching the project for one')
+    .option('--no-config', 'use no config: every shipped pack, and the default policy')
+    .option('--strict', 'refuse input that needs any repair')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      outputError: (message, write) => {
+        write(escapeLines(message.replace(/^error:/, 'keyslot:')));
+      },
+    })
+    .showHelpAfterError('Add --help to see the options and some examples.')
+    .exitOverride()
+    .addHelpText('after', examplesHelp(SUBCOMMANDS.flatMap(({ examples }) => examples.slice(0, 1))));
+
+  for (const subcommand of SUBCOMMANDS) {
+    const { name, summary, description, examples } = subcommand;
+    const sentence = `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`;
+    const command = program
+      .command(name)
+      .summary(summary)
+      .description(description ? `${sentence} ${description}` : sentence);
+    subcommand.configure(command.addHelpText('after', examplesHelp(examples)));
+    command.action(async () => {
+      const flags = command.optsWithGlobals<SessionFlags>();
+      finish(await subcommand.run(await Session.open(flags), command.args, flags as never));
+    });
+  }
+  return program;
+}
+
+/** Runs the command, and returns its exit code. */
+export async function main(argv: readonly string[], manifest: URL): Promise<number> {
+  handleOutputErrors();
+  let exitCode = YES;
+  try {
+    const { version } = JSON.parse(readFileSync(manifest, 'utf8')) as { version: string };
+    await buildProgram(version, (code) => (exitCode = code)).parseAsync(argv);
+    return exitCode;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? YES : COULD_NOT_TELL;
+    tell(
+      error instanceof KeyslotError
+        ? error.message
+        : `A pack, or Keyslot itself, failed unexpectedly: ${String(error)}`,
+    );
+    return exitCodeFor(error);
+  }
+}

@@ -1,0 +1,3 @@
+export * from './browser.js';
+export type { Config, LoadedKeyslot, LoadOptions } from '@keyslot/core/config';
+export { loadKeyslot } from './load.js';

@@ -1,0 +1,61 @@
+import type { EntryKind } from '@keyslot/core';
+import type { Summary } from './summary.js';
+
+export const KIND_NAMES: Readonly<Record<EntryKind, string>> = {
+  private: 'private key',
+  public: 'public key',
+  parameters: 'parameters',
+  certificate: 'certificate',
+  request: 'certificate request',
+  crl: 'revocation list',
+  unknown: 'unreadable',
+};
+
+// SP 800-131A disallows less.
+const LEAST_SOUND_STRENGTH = 112;
+const USUAL_RSA_EXPONENT = 65537;
+
+export function algorithmText({
+  algorithm = '',
+  bits,
+  details = {},
+}: Pick<Summary, 'algorithm' | 'bits' | 'details'>): string {
+  const { curve, group, exponent, ...others } = details;
+  const extras = Object.entries({
+    exponent: exponent === USUAL_RSA_EXPONENT ? undefined : exponent,
+    ...others,
+  })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name} ${String(value)}`);
+  return [[algorithm, curve ?? group].filter(Boolean).join(' '), bits && `${bits} bits`, ...extras]
+    .filter(Boolean)
+    .join(', ');
+}
+
+function kindText({ kind, format, label, encrypted }: Summary): string {
+  const notes = [
+    format,
+    label !== undefined && format !== 'OpenSSH' && 'PEM',
+    encrypted && 'encrypted',
+  ].filter(Boolean);
+  return KIND_NAMES[kind] + (notes.length > 0 ? ` (${notes.join(', ')})` : '');
+}
+
+function strengthText(securityBits: number): string {
+  if (securityBits === 0) return 'too low to rate, or unknown';
+  return `${securityBits} bits${securityBits < LEAST_SOUND_STRENGTH ? ' (weak)' : ''}`;
+}
+
+/** The lines of `keyslot inspect`, as labels and values. Values hold text from the file, so escape them. */
+export function summaryRows(summary: Summary): [label: string, value: string][] {
+  const { algorithm, securityBits, fingerprint, comment, error } = summary;
+  const rows: [string, string | undefined][] = [
+    ['Kind', kindText(summary)],
+    ['Algorithm', algorithm && algorithmText(summary)],
+    ['Strength', securityBits === undefined ? undefined : strengthText(securityBits)],
+    ['Fingerprint', fingerprint],
+    ['Comment', comment],
+    ['Problem', error?.message],
+  ];
+  return rows.filter((row): row is [string, string] => Boolean(row[1]));
+}

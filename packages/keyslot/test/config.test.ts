@@ -1,0 +1,137 @@
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadKeyslot as loadFromCore } from '@keyslot/core/config';
+import { allPacks, loadKeyslot } from 'keyslot';
+import { cli, coded, folderWith, pem, ROOT, spkiOf } from '#support';
+
+const FOO_PACK = `
+import { definePack, KeyMethod } from '@keyslot/core';
+export default definePack({
+  name: 'foo-pack',
+  register({ registry }, { bits = 0 }) {
+    registry.add0(new KeyMethod({ oid: '1.3.6.1.4.1.32473.1', pemStr: 'FOO' })
+      .setPublic({ decode: ({ key }) => key, encode: (key) => ({ key }), bits: () => bits }));
+    registry.addAlias({ oid: '1.3.6.1.4.1.32473.2', base: 'FOO' });
+  },
+});`;
+const importOnly = (name, source) => ({
+  [`node_modules/${name}/package.json`]: { name, type: 'module', exports: { import: './index.js' } },
+  [`node_modules/${name}/index.js`]: source,
+});
+
+function project(files) {
+  const folder = folderWith({ 'package.json': {}, 'rsa.pem': pem('rsa-2048'), ...files });
+  mkdirSync(join(folder, 'node_modules/@keyslot'), { recursive: true });
+  symlinkSync(join(ROOT, 'packages/core'), join(folder, 'node_modules/@keyslot/core'), 'junction');
+  return folder;
+}
+
+test('a pack in plain JavaScript loads through a config, with its options, and reads its key', () => {
+  const cwd = project({
+    ...importOnly('foo-pack', FOO_PACK),
+    '.keyslotrc.yaml': 'packs:\n  - [foo-pack, { bits: 77 }]\n',
+    'deep/down/foo.pem': spkiOf('1.3.6.1.4.1.32473.2', undefined, Uint8Array.of(1, 2, 3)),
+  });
+  const { status, stdout, stderr } = cli('inspect foo.pem', { cwd: join(cwd, 'deep/down') });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/Algorithm +FOO, 77 bits/)]);
+  expect(stderr).toMatch(/loading foo-pack, a pack that Keyslot does not ship/);
+});
+
+test('a pack that the config does not name is never imported', () => {
+  const marker = (name) =>
+    `import { writeFileSync } from 'node:fs'; writeFileSync('${name}.ran', ''); export default { name: '${name}', apiVersion: 1, register() {} };`;
+  const cwd = project({
+    ...importOnly('named', marker('named')),
+    ...importOnly('@keyslot/algo-rsa', marker('unnamed')),
+    '.keyslotrc.json': { packs: ['named', '@keyslot/algo-ec'] },
+  });
+  const { status, stderr } = cli('inspect rsa.pem', { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/Install @keyslot\/algo-rsa/)]);
+  expect(['named.ran', 'unnamed.ran'].map((file) => existsSync(join(cwd, file)))).toEqual([true, false]);
+  expect(cli('inspect rsa.pem --no-config', { cwd }).status).toBe(0);
+});
+
+test.each([
+  [{ packs: ['@keyslot/algo-rsa', 'absent'] }, /packs\[1\], "absent", is not installed/],
+  [{ packs: ['./absent.js'] }, /packs\[0\], ".\/absent.js", does not exist/],
+  [{ packs: ['./plain.mjs'] }, /packs\[0\], ".\/plain.mjs", is not a pack/],
+  [{ packs: ['./crashes.mjs'] }, /packs\[0\], ".\/crashes.mjs", failed to load: on import/],
+  [{ packs: ['./throws.mjs'] }, /thrower \(packs\[0\]\) failed to register: on register/],
+  [
+    { packs: ['@keyslot/algo-rsa', '@keyslot/algo-rsa'] },
+    /algo-rsa cannot register RSA: @keyslot\/algo-rsa already/,
+  ],
+  [{ packs: [['@keyslot/algo-ec', { curve: [] }]] }, /Did you mean "curves"/],
+  [{ packs: '@keyslot/algo-rsa' }, /must be a list/],
+  [{ packs: [7] }, /packs\[0\] must be/],
+  [{ polcy: {} }, /Unknown key "polcy".*Did you mean "policy"/],
+  ['{ "packs": [', /Cannot load/],
+])('the bad config %j names the file and the entry', (config, message) => {
+  const cwd = project({
+    '.keyslotrc.json': config,
+    'plain.mjs': 'export default {};',
+    'crashes.mjs': 'throw new Error("on import");',
+    'throws.mjs':
+      'export default { name: "thrower", apiVersion: 1, register() { throw new Error("on register"); } };',
+  });
+  const { status, stderr } = cli('list', { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+  expect(stderr).toContain('.keyslotrc.json');
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test('with no config, keyslot loads every shipped pack and core says how to write one', async () => {
+  const searchFrom = project({});
+  expect((await loadKeyslot({ searchFrom })).packs).toEqual(allPacks.map(({ name }) => name));
+  await expect(loadFromCore({ searchFrom })).rejects.toEqual(coded('CONFIG', /\.keyslotrc\.json/));
+  await expect(loadKeyslot({ configFile: join(searchFrom, 'none.json') })).rejects.toEqual(
+    coded('CONFIG', /no such file/),
+  );
+});
+
+test('the search stops at the project root, and outside a project it does not climb', async () => {
+  const top = folderWith({
+    '.keyslotrc.json': { packs: [] },
+    'app/package.json': {},
+    'app/src/x': '',
+    'loose/x': '',
+  });
+  for (const start of ['app/src', 'loose'])
+    expect((await loadKeyslot({ searchFrom: join(top, start) })).configFile).toBeUndefined();
+  expect((await loadKeyslot({ searchFrom: top })).packs).toEqual([]);
+});
+
+test("cosmiconfig's own meta config is not run", () => {
+  const cwd = project({ '.config/config.cjs': 'process.exit(9);' });
+  expect(cli('inspect rsa.pem', { cwd }).status).toBe(0);
+});
+
+test('policy and limits come from the config, here in package.json', async () => {
+  const keys = await loadKeyslot({
+    searchFrom: project({
+      'package.json': { keyslot: { policy: { minSecurityBits: 128 }, limits: { maxInputBytes: 2000 } } },
+    }),
+  });
+  expect([pem('rsa-2048'), pem('ed25519')].map((text) => keys.read(text)[0].error?.code)).toEqual([
+    'POLICY',
+    undefined,
+  ]);
+  expect(() => keys.readKey(pem('rsa-4096'))).toThrow(coded('LIMIT'));
+});
+
+describe.each([
+  ['.keyslotrc.json', '{\n "packs": ["@keyslot/algo-ec"]\n}\n'],
+  ['package.json', '{\n "keyslot": { "packs": ["@keyslot/algo-ec"] }\n}\n'],
+  ['.keyslotrc', '# clé\npacks:\n  - "@keyslot/algo-ec"\n'],
+  ['keyslot.config.mjs', 'export default {\n packs: ["@keyslot/algo-ec"] };\n'],
+  ['keyslot.config.cjs', 'module.exports = {\n packs: ["@keyslot/algo-ec"] };\n'],
+])('%s', (name, text) => {
+  test.each([
+    ['a byte-order mark and CRLF', `\ufeff${text.replaceAll('\n', '\r\n')}`],
+    ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ])('loads when saved with %s', (_, content) => {
+    const { stdout, stderr } = cli('list --json', { cwd: project({ [name]: content }) });
+    expect(stderr).toBe('');
+    expect(JSON.parse(stdout).packs).toEqual(['@keyslot/algo-ec']);
+  });
+});

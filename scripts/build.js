@@ -1,0 +1,3 @@
+import { run } from './run.js';
+
+run([process.execPath, 'node_modules/typescript/bin/tsc', '--build', 'packages/keyslot']);
