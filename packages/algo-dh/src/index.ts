@@ -2,6 +2,7 @@ import { definePack, KeyMethod, type KeyMethodOptions, type Pack, primeGroup, Sl
 import { checkParameters, checkPrivate, checkPublic, isPlausible } from './check.js';
 import { pkcs3Controls, x942Controls } from './controls.js';
 import { encodingFor } from './encoding.js';
+import { generate } from './generate.js';
 import { bits, details, type DhKey, sameGroup, securityBits, size } from './key.js';
 import { type GroupCodec, pkcs3, x942 } from './parameters.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
@@ -29,6 +30,7 @@ function dhMethod(identity: KeyMethodOptions, codec: GroupCodec) {
     .setPublicCheck(checkPublic)
     .setParamCheck(checkParameters)
     .setFree(primeGroup.free)
+    .set(Slots.generate, (settings, services, template) => generate(codec, settings, services, template))
     .set(Slots.pkeyDetails, details)
     .set(Slots.oldPlausible, isPlausible);
 }

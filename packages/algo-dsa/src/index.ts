@@ -11,6 +11,7 @@ import {
   encodePublic,
   encodeTraditional,
 } from './encoding.js';
+import { generate } from './generate.js';
 import {
   bits,
   copyGroup,
@@ -21,8 +22,9 @@ import {
   securityBits,
   size,
 } from './key.js';
-import { ALIASES } from './oids.js';
+import { ALIASES, SIGNATURES } from './oids.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
+import { printSignature, sign, verify } from './signature.js';
 
 function dsaMethod() {
   return new KeyMethod<DsaKey>({
@@ -54,6 +56,10 @@ function dsaMethod() {
     .setParamCheck(checkParameters)
     .setCtrl(controls)
     .setFree(primeGroup.free)
+    .set(Slots.sign, sign)
+    .set(Slots.verify, verify)
+    .set(Slots.sigPrint, printSignature)
+    .set(Slots.generate, generate)
     .set(Slots.oldPrivDecode, decodeTraditional)
     .set(Slots.oldPrivEncode, encodeTraditional)
     .set(Slots.oldPlausible, isPlausible);
@@ -65,6 +71,7 @@ const dsa: Pack = definePack({
   register({ registry }) {
     registry.add0(dsaMethod());
     for (const alias of ALIASES) registry.addAlias({ ...alias, base: 'DSA' });
+    for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'DSA' });
   },
 });
 

@@ -13,6 +13,8 @@ import {
   encodePublic,
   encodeSec1,
 } from './encoding.js';
+import { generate } from './generate.js';
+import { decodeJwk, encodeJwk } from './jwk.js';
 import {
   bits,
   details,
@@ -27,9 +29,11 @@ import {
   securityBits,
   size,
 } from './key.js';
+import { SIGNATURES } from './oids.js';
 import { decodeDomain } from './parameters.js';
 import type { PointForm } from './point.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
+import { sign, verify } from './signature.js';
 
 export type { CurveDefinition, PointForm };
 
@@ -84,6 +88,11 @@ function ecMethod(curves: Curves) {
     .setGetPubKey(encodedPoint)
     .setCtrl(controls)
     .setFree(free)
+    .set(Slots.sign, sign)
+    .set(Slots.verify, verify)
+    .set(Slots.generate, (settings, services, template) => generate(settings, curves, services, template))
+    .set(Slots.jwkDecode, (jwk) => decodeJwk(jwk, curves))
+    .set(Slots.jwkEncode, encodeJwk)
     .set(Slots.pkeyDetails, details)
     .set(Slots.oldFormat, 'SEC1')
     .set(Slots.oldPrivDecode, (encoded, services, above) =>
@@ -98,6 +107,7 @@ const ec: Pack<EcOptions> = definePack<EcOptions>({
   register({ registry }, options) {
     registry.add0(ecMethod(new Curves(options)));
     registry.addAlias({ id: 1172, oid: '1.2.156.10197.1.301', base: 'EC' });
+    for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'EC' });
   },
 });
 

@@ -1,10 +1,13 @@
-import { definePack, KeyMethod, type Pack } from '@keyslot/core';
+import { definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { agreementControls, signingControls } from './controls.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './encoding.js';
+import { generate } from './generate.js';
+import { decodeJwk, encodeJwk } from './jwk.js';
 import { type EdwardsKey, free, pointOf, privateKey, publicKey, samePublic, secretOf, size } from './key.js';
 import { printPrivate, printPublic } from './print.js';
-import { type Variant, VARIANTS } from './variants.js';
+import { sign, verify } from './signature.js';
+import { type SigningVariant, type Variant, VARIANTS } from './variants.js';
 
 function edwardsMethod(variant: Variant) {
   const { id, oid, name, signs } = variant;
@@ -35,14 +38,27 @@ function edwardsMethod(variant: Variant) {
     .setGetPrivKey(secretOf)
     .setGetPubKey(pointOf)
     .setCtrl(signs ? signingControls : agreementControls)
-    .setFree(free);
+    .setFree(free)
+    .set(Slots.generate, (settings, services) => generate(variant, settings, services))
+    .set(Slots.jwkDecode, (jwk) => decodeJwk(variant, jwk))
+    .set(Slots.jwkEncode, encodeJwk);
+}
+
+function signingMethod(variant: SigningVariant) {
+  return setPureItemSlots(edwardsMethod(variant), { securityBits: variant.securityBits, tls: true })
+    .set(Slots.sign, (key, request, services) => sign(variant, key, request, services))
+    .set(Slots.verify, (key, request, services) => verify(variant, key, request, services));
 }
 
 /** ED25519, ED448, X25519 and X448. */
 const edwards: Pack = definePack({
   name: '@keyslot/algo-edwards',
   register({ registry }) {
-    for (const variant of VARIANTS) registry.add0(edwardsMethod(variant));
+    for (const variant of VARIANTS) {
+      const name = variant.name.toUpperCase();
+      registry.add0(variant.signs ? signingMethod(variant) : edwardsMethod(variant));
+      if (variant.signs) registry.addSignature({ oid: variant.oid, name, keyType: name });
+    }
   },
 });
 

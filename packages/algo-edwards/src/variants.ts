@@ -1,3 +1,5 @@
+import { bytes } from '@keyslot/core';
+import { hexToBytes } from '@noble/curves/utils.js';
 import { ED25519_TORSION_SUBGROUP, ed25519, x25519 } from '@noble/curves/ed25519.js';
 import { ED448_TORSION_SUBGROUP, ed448, x448 } from '@noble/curves/ed448.js';
 
@@ -14,8 +16,9 @@ interface Common {
 export interface SigningVariant extends Common {
   readonly signs: true;
   readonly curve: typeof ed25519;
-  /** The points of small order, in hexadecimal. */
-  readonly torsion: readonly string[];
+  readonly smallOrderYs: readonly bigint[];
+  /** Which equation of RFC 8032 OpenSSL verifies with. */
+  readonly isCofactored: boolean;
 }
 
 export interface AgreementVariant extends Common {
@@ -24,6 +27,17 @@ export interface AgreementVariant extends Common {
 }
 
 export type Variant = SigningVariant | AgreementVariant;
+
+/** RFC 8032 section 5.1.2: y in little-endian order, under one bit for x. */
+export function yOf(encoded: Uint8Array): bigint {
+  return BigInt.asUintN(encoded.length * 8 - 1, littleEndian(encoded));
+}
+
+export function littleEndian(encoded: Uint8Array): bigint {
+  return bytes.toBigInt(new Uint8Array(encoded).reverse());
+}
+
+const ysOf = (points: readonly string[]) => points.map((point) => yOf(hexToBytes(point)));
 
 /** RFC 8410 section 3. */
 export const VARIANTS: readonly Variant[] = [
@@ -56,7 +70,7 @@ export const VARIANTS: readonly Variant[] = [
     securityBits: 128,
     signs: true,
     curve: ed25519,
-    torsion: ED25519_TORSION_SUBGROUP,
+    smallOrderYs: ysOf(ED25519_TORSION_SUBGROUP), isCofactored: false,
   },
   {
     id: 1088,
@@ -67,6 +81,6 @@ export const VARIANTS: readonly Variant[] = [
     securityBits: 224,
     signs: true,
     curve: ed448,
-    torsion: ED448_TORSION_SUBGROUP,
+    smallOrderYs: ysOf(ED448_TORSION_SUBGROUP), isCofactored: true,
   },
 ];

@@ -1,5 +1,6 @@
 import { arithmetic, bytes, ensureValid, type Services } from '@keyslot/core';
 import { bits, type RsaKey, secretOf } from './key.js';
+import { saltRoom } from './padding.js';
 
 const { toBigInt } = bytes;
 const USUAL_EXPONENT = 65537n;
@@ -72,8 +73,7 @@ export function checkPrivate(key: RsaKey, services: Services): void {
 export function checkParameters(key: RsaKey): void {
   const restrictions = key.pss?.restrictions;
   if (!restrictions) return;
-  // RFC 8017 section 9.1.1, step 3.
-  const room = Math.ceil((bits(key) - 1) / 8) - restrictions.digest.size - 2;
+  const room = saltRoom(bits(key), restrictions.digest);
   ensureValid(restrictions.saltLength <= room, 'the modulus is too short for the PSS digest and salt length');
 }
 

@@ -2,10 +2,35 @@ import { definePack, KeyMethod, MethodFlags, type Pack, Slots } from '@keyslot/c
 import { checkParameters, checkPrivate, checkPublic, isPlausible } from './check.js';
 import { pssControls, rsaControls } from './controls.js';
 import { envelopeParts, pssEnvelope, rsaEnvelope } from './encoding.js';
+import { generatePss, generateRsa } from './generate.js';
+import { describePss, itemSign, itemVerify, printPssSignature } from './item.js';
+import { decodeJwk, encodeJwk } from './jwk.js';
 import { bits, details, free, type RsaKey, samePublic, sameRestrictions, securityBits, size } from './key.js';
-import { RSA_ENCRYPTION, RSASSA_PSS } from './oids.js';
+import { RSA_ENCRYPTION, RSASSA_PSS, SIGNATURES } from './oids.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './pkcs1.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
+import { sign, verify } from './signature.js';
+
+declare module '@keyslot/core' {
+  interface SignOptions {
+    /** For RSA keys: `pkcs1` (v1.5) by default, or `pss`. */
+    padding?: 'pkcs1' | 'pss';
+    /** For PSS: by default the same as `digest`. */
+    mgf1Digest?: string;
+    /** For PSS, in bytes: by default the digest's length when signing, and any when verifying. */
+    saltLength?: number;
+  }
+  interface GenerateSettings {
+    /** For RSA: 65537 by default. */
+    publicExponent?: number;
+    /** Restricts an RSA-PSS key to a digest. */
+    digest?: string;
+    /** Restricts an RSA-PSS key to an MGF1 digest. */
+    mgf1Digest?: string;
+    /** Restricts an RSA-PSS key to salts of at least this many bytes. */
+    saltLength?: number;
+  }
+}
 
 function baseMethod(
   identity: { id: number; oid: string; pemStr: string; info: string },
@@ -29,6 +54,10 @@ function baseMethod(
     .setCheck(checkPrivate)
     .setPublicCheck(checkPublic)
     .setFree(free)
+    .setItem({ sign: itemSign, verify: itemVerify })
+    .set(Slots.sign, sign)
+    .set(Slots.verify, verify)
+    .set(Slots.jwkEncode, encodeJwk)
     .set(Slots.pkeyDetails, details)
     .set(Slots.oldFormat, 'PKCS#1');
 }
@@ -36,6 +65,8 @@ function baseMethod(
 function rsaMethod() {
   return baseMethod({ id: 6, oid: RSA_ENCRYPTION, pemStr: 'RSA', info: 'RSA (PKCS#1)' }, rsaEnvelope)
     .setCtrl(rsaControls)
+    .set(Slots.generate, generateRsa)
+    .set(Slots.jwkDecode, decodeJwk)
     .set(Slots.oldPrivDecode, decodePrivate)
     .set(Slots.oldPrivEncode, encodePrivate)
     .set(Slots.oldPubDecode, decodePublic)
@@ -52,6 +83,9 @@ function pssMethod() {
       .setParam({ cmp: sameRestrictions, print: printParameters })
       .setParamCheck(checkParameters)
       .setCtrl(pssControls)
+      .setSiginf(describePss)
+      .set(Slots.sigPrint, printPssSignature)
+      .set(Slots.generate, generatePss)
       // OpenSSL 1.1.1 wrote "RSA-PSS PRIVATE KEY". Only that label tells it from plain RSA.
       .set(Slots.oldPrivDecode, (key, services) => pssEnvelope(decodePrivate)({ key }, services))
       .set(Slots.oldPlausible, () => false)
@@ -65,6 +99,8 @@ const rsa: Pack = definePack({
     registry.add0(rsaMethod());
     registry.add0(pssMethod());
     registry.addAlias({ id: 19, oid: '2.5.8.1.1', base: 'RSA' });
+    for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'RSA' });
+    registry.addSignature({ oid: RSASSA_PSS, name: 'rsassaPss', keyType: 'RSA-PSS', otherKeyTypes: ['RSA'] });
   },
 });
 

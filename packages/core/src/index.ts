@@ -3,6 +3,8 @@ export { createKeyslot, type Keyslot, type KeyslotOptions } from './keyslot.js';
 export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
 export type { Entry, EntryKind } from './formats/entry.js';
 export type { ExportOptions, ExportType } from './key/export-options.js';
+export type { GenerateOptions } from './key/generate.js';
+export type { Jwk, JwkRequest } from './methods/jwk.js';
 export type { Key } from './key/key.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
@@ -31,6 +33,9 @@ export {
   Slots,
   type SlotTypes,
 } from './methods/slots.js';
+export type { EncodeBody, GenerateSettings, ItemSignOutcome, ItemVerifyOutcome, SignatureAlgorithm, SignatureInfo, SignatureStrength, SignedParts, SignOptions, SignRequest, VerifyRequest } from './methods/signing.js';
+export type { Derivation, Platform, PlatformAnswer, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform/platform.js';
+export { webCryptoPlatform } from './platform/web-crypto.js';
 export type { Format, ReadContext } from './formats/format.js';
 export type { KeyAttributes } from './key/state.js';
 export type { BinaryBlock, Block, JsonBlock, TextBlock } from './text/block.js';
@@ -52,3 +57,7 @@ export * as primeGroup from './toolkit/prime-group.js';
 export { printBytes, printNumber } from './toolkit/print.js';
 export * as dssSignature from './toolkit/dss-signature.js';
 export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
+export * as generation from './toolkit/generation.js';
+export { jwkBytes } from './toolkit/jwk-members.js';
+export { setPureItemSlots } from './toolkit/pure-signature.js';
+export { badSignature, enforceDigest } from './key/sign.js';

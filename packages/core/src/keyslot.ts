@@ -1,11 +1,15 @@
+import type { AlgorithmIdentifier } from './der/reader.js';
 import { KeyslotError, messageOf } from './errors.js';
 import type { Entry } from './formats/entry.js';
 import { exportKey } from './formats/export.js';
 import { FORMATS } from './formats/format.js';
+import { generateKey, type GenerateOptions } from './key/generate.js';
 import { Key } from './key/key.js';
 import { keyFromRaw, type RawKey } from './key/raw.js';
+import { printSignature, signatureInfo } from './key/signature-info.js';
 import { parametersOf } from './key/state.js';
 import { Registry } from './methods/registry.js';
+import type { SignatureInfo } from './methods/signing.js';
 import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
 import { Reader, type ReaderHost } from './reading/reader.js';
 import { type ReadKeyOptions, type ReadOptions, selectKey, selectParameters } from './reading/select.js';
@@ -88,6 +92,21 @@ export class Keyslot {
   /** A key from its raw bytes, which do not say their algorithm. */
   rawKey(algorithm: string, raw: RawKey): Key {
     return keyFromRaw(this.#host, algorithm, raw);
+  }
+
+  /** A new private key. */
+  async generateKey(algorithm: string, options: GenerateOptions = {}): Promise<Key> {
+    return generateKey(this.#host, algorithm, options);
+  }
+
+  /** Describes a signature algorithm. An unknown one is described as not `valid`. */
+  signatureInfo(algorithm: AlgorithmIdentifier): SignatureInfo {
+    return signatureInfo(algorithm, this.registry, this.#host.services());
+  }
+
+  /** A signature as `openssl x509 -text` prints it. */
+  printSignature(algorithm: AlgorithmIdentifier, signature: Uint8Array): string {
+    return printSignature(algorithm, signature, this.registry, this.#host.services());
   }
 
   /** Adds or replaces a service, for every later call. */

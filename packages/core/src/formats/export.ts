@@ -4,8 +4,8 @@ import { encodeSpki } from '../envelope/spki.js';
 import { KeyslotError, quote } from '../errors.js';
 import type { ExportOptions, ExportType } from '../key/export-options.js';
 import { Key } from '../key/key.js';
-import { type KeyState, requirePart } from '../key/state.js';
-import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import { type KeyState, oidOf, requirePart } from '../key/state.js';
+import { nameOf, requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { checkChoice, isRecord } from '../settings/validate.js';
@@ -20,13 +20,7 @@ interface Structure {
 
 const DEFAULT_TYPES = { private: 'pkcs8', public: 'spki', parameters: 'parameters' } as const;
 
-function oidOf(method: KeyMethod): string {
-  if (method.oid !== undefined) return method.oid;
-  throw new KeyslotError(
-    'UNSUPPORTED_OPERATION',
-    `${nameOf(method)} keys have no OID to write. Give their method one.`,
-  );
-}
+
 
 function spki(state: KeyState, options: ExportOptions): Structure {
   requirePart(state, 'public', 'write SPKI');

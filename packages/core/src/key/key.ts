@@ -4,12 +4,15 @@ import { KeyslotError, quote } from '../errors.js';
 import type { Controls, DefaultDigest } from '../methods/controls.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
+import type { EncodeBody, SignedParts, SignOptions } from '../methods/signing.js';
 import { type CustomSlot, type KeyDetails, type KeyType, Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { checkChoice } from '../settings/validate.js';
 import { indentLines } from '../toolkit/print.js';
 import { copyParameters, sameKey, sameParameters } from './compare.js';
 import type { ExportOptions } from './export-options.js';
+import { signBytes, verifyBytes } from './sign.js';
+import { signItem, verifyItem } from './sign-item.js';
 import {
   decodePublic,
   enforceKeyPolicy,
@@ -174,6 +177,26 @@ export class Key {
   checkParameters(): void {
     const hasParameters = this.#state.method.get(Slots.pkeyParamCheck) ?? this.#method.get(Slots.paramDecode);
     if (hasParameters) this.#runCheck(Slots.pkeyParamCheck);
+  }
+
+  /** Signs bytes, or a string as UTF-8. */
+  async sign(data: string | ArrayBufferView | ArrayBuffer, options: SignOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+    return (await signBytes(this.#state, data, options, this.#host.services())) as Uint8Array<ArrayBuffer>;
+  }
+
+  /** Resolves if the signature is good, and otherwise rejects with `BAD_SIGNATURE`. It never gives `false`. */
+  async verify(data: string | ArrayBufferView | ArrayBuffer, signature: ArrayBufferView | ArrayBuffer, options: SignOptions = {}): Promise<void> {
+    await verifyBytes(this.#state, data, signature, options, this.#host.services());
+  }
+
+  /** Signs any to-be-signed ASN.1 structure, which `encodeBody` writes once the algorithm is chosen. */
+  async signItem(encodeBody: EncodeBody, options: SignOptions = {}): Promise<SignedParts> {
+    return signItem(this.#state, encodeBody, options, this.#host.registry, this.#host.services());
+  }
+
+  /** Verifies a signed ASN.1 structure under the algorithm that it names. */
+  async verifyItem(item: SignedParts): Promise<void> {
+    await verifyItem(this.#state, item, this.#host.registry, this.#host.services());
   }
 
   /** Runs one of the algorithm's controls. */

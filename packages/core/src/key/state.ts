@@ -22,6 +22,11 @@ export interface KeyState {
   readonly attributes?: KeyAttributes;
 }
 
+export function oidOf(method: KeyMethod): string {
+  if (method.oid !== undefined) return method.oid;
+  throw new KeyslotError('UNSUPPORTED_OPERATION', `${nameOf(method)} keys have no OID to write. Give their method one.`);
+}
+
 export function lacksParameters({ method, data }: KeyState): boolean {
   return method.get(Slots.paramMissing)?.(data) ?? false;
 }

@@ -145,6 +145,14 @@ export class KeyMethod<K = unknown> {
     });
   }
 
+  setItem(slots: { sign?: SlotTypes<K>['itemSign']; verify?: SlotTypes<K>['itemVerify'] }): this {
+    return this.#fill(slots, { sign: 'itemSign', verify: 'itemVerify' });
+  }
+
+  setSiginf(describe: SlotTypes<K>['siginfSet']): this {
+    return this.set(Slots.siginfSet, describe);
+  }
+
   setFree(free: SlotTypes<K>['pkeyFree']): this {
     return this.set(Slots.pkeyFree, free);
   }

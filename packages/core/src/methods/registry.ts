@@ -3,6 +3,7 @@ import { defineToken, type Injector } from '../services/injector.js';
 import { MethodFlags } from './identity.js';
 import { KeyMethod } from './key-method.js';
 import { assertNoDuplicate, MethodTable, type Registration } from './method-table.js';
+import type { SignatureAlgorithm } from './signing.js';
 
 /** A named set of methods that take over from the registered ones, as an HSM's would. */
 export interface Engine {
@@ -26,6 +27,7 @@ export interface AliasOptions {
 
 const STANDARD_TIER = defineToken<Registration>('methods.standard');
 const APPLICATION_TIER = defineToken<Registration>('methods.application');
+const SIGNATURES = defineToken<{ signature: SignatureAlgorithm; pack: string | undefined }>('signatures');
 const ENGINES = defineToken<{ engine: Engine; table: MethodTable }>('engines');
 
 function isAlias(method: KeyMethod): boolean {
@@ -55,7 +57,8 @@ export class Registry implements Iterable<KeyMethod> {
       const standard = new MethodTable(injector.all(STANDARD_TIER));
       const application = new MethodTable(injector.all(APPLICATION_TIER));
       const listed = [...standard.sorted, ...application.sorted];
-      return { standard, application, listed, engines: injector.all(ENGINES).reverse() };
+      const signatures = new Map(injector.all(SIGNATURES).map(({ signature }) => [signature.oid, signature]));
+      return { standard, application, listed, signatures, engines: injector.all(ENGINES).reverse() };
     });
   }
 
@@ -82,6 +85,27 @@ export class Registry implements Iterable<KeyMethod> {
       );
     }
     this.add0(new KeyMethod({ id, oid, baseId, flags: MethodFlags.ALIAS }));
+  }
+
+  /** Declares a signature OID, as `OBJ_add_sigid` does. When signing, the first that fits is used. */
+  addSignature(signature: SignatureAlgorithm): void {
+    const pack = this.#currentPack();
+    const rival = this.#injector.all(SIGNATURES).find((known) => known.signature.oid === signature.oid);
+    if (rival && pack !== undefined) {
+      const message = `${pack} cannot declare the signature ${signature.oid}: ${rival.pack ?? ''} already has. Load only one of them.`;
+      throw new KeyslotError('DUPLICATE_METHOD', message);
+    }
+    this.#injector.add(SIGNATURES, { signature: Object.freeze({ ...signature }), pack });
+  }
+
+  /** The declaration of a signature OID. The application's wins over a pack's. */
+  findSignature(oid: string): SignatureAlgorithm | undefined {
+    return this.#tables().signatures.get(oid);
+  }
+
+  /** Every declared signature OID. */
+  signatures(): SignatureAlgorithm[] {
+    return [...this.#tables().signatures.values()];
   }
 
   /** Registers an engine and freezes its methods. The newest engine wins. */

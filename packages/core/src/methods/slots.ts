@@ -1,6 +1,9 @@
+import type { AlgorithmIdentifier } from '../der/reader.js';
 import type { Value } from '../der/writer.js';
 import type { Services } from '../services/services.js';
 import type { ControlTable } from './controls.js';
+import type { Jwk, JwkRequest } from './jwk.js';
+import type { EncodeBody, GenerateSettings, ItemSignOutcome, ItemVerifyOutcome, SignatureStrength, SignedParts, SignOptions, SignRequest, VerifyRequest } from './signing.js';
 
 /** How much of a key there is. */
 export type KeyType = 'private' | 'public' | 'parameters';
@@ -78,6 +81,24 @@ export interface SlotTypes<K> {
   /** Zeroes the secrets. Runs once. */
   pkeyFree: (key: K) => void;
   pkeyCtrl: ControlTable<K>;
+  /** Without it, core does as for outcome 2. */
+  itemSign: (key: K, request: { options: SignOptions; encodeBody: EncodeBody }, services: Services) => ItemSignOutcome | Promise<ItemSignOutcome>;
+  /** Asked about signature OIDs that do not fix a digest. */
+  itemVerify: (key: K, item: SignedParts, services: Services) => ItemVerifyOutcome | Promise<ItemVerifyOutcome>;
+  /** Asked about signature OIDs that do not fix a digest. Throws if the parameters are wrong. */
+  siginfSet: (algorithm: AlgorithmIdentifier, services: Services) => SignatureStrength;
+  /** What follows "Signature Value:", or `undefined` for a hex dump. */
+  sigPrint: (algorithm: AlgorithmIdentifier, signature: Uint8Array, services: Services) => string | undefined;
+  sign: (key: K, request: SignRequest, services: Services) => Uint8Array | Promise<Uint8Array>;
+  verify: (key: K, request: VerifyRequest, services: Services) => boolean | Promise<boolean>;
+  /** True if `sign` needs only the public key, because the private one is elsewhere. */
+  canSign: (key: K) => boolean;
+  /** `parameters` have been checked, and come in place of settings. */
+  generate: (settings: GenerateSettings, services: Services, parameters: K | undefined) => K | Promise<K>;
+  /** Gives `undefined` for a JWK of another algorithm, and refuses one whose halves disagree. */
+  jwkDecode: (jwk: Readonly<Record<string, unknown>>, services: Services) => { type: 'private' | 'public'; key: K } | undefined;
+  /** Gives `undefined` for a key that has no JWK form. */
+  jwkEncode: (key: K, request: JwkRequest) => Jwk | undefined;
 }
 
 /** The name of one of core's slots. */
@@ -118,6 +139,8 @@ const NAMES = [
   ...(['paramDecode', 'paramEncode', 'paramMissing', 'paramCopy', 'paramCmp', 'paramPrint'] as const),
   ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck'] as const),
   ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey'] as const),
+  ...(['itemSign', 'itemVerify', 'siginfSet', 'sigPrint'] as const),
+  ...(['sign', 'verify', 'canSign', 'generate', 'jwkDecode', 'jwkEncode'] as const),
 ];
 
 /** The token of each of core's slots, for `method.set` and `method.get`. */

@@ -1,4 +1,7 @@
 import { randomBytes } from '@noble/hashes/utils.js';
+import { nodePlatform } from '../platform/node.js';
+import type { Platform } from '../platform/platform.js';
+import { webCryptoPlatform } from '../platform/web-crypto.js';
 import type { Limits } from '../settings/limits.js';
 import type { Policy } from '../settings/policy.js';
 import { defaultDigests, type Digests } from './digests.js';
@@ -9,6 +12,8 @@ export interface Services {
   readonly limits: Limits;
   readonly policy: Policy;
   readonly digests: Digests;
+  /** `node:crypto` where it exists, else WebCrypto. */
+  readonly platform: Platform;
   /** Cryptographically secure random bytes. */
   readonly random: (length: number) => Uint8Array;
 }
@@ -18,6 +23,7 @@ export const Services: { readonly [Name in keyof Services]: Token<Services[Name]
   limits: defineToken<Limits>('limits'),
   policy: defineToken<Policy>('policy'),
   digests: defineToken<Digests>('digests'),
+  platform: defineToken<Platform>('platform'),
   random: defineToken<Services['random']>('random'),
 });
 
@@ -25,6 +31,7 @@ export function provideDefaults(injector: Injector, limits: Limits, policy: Poli
   injector.add(Services.limits, limits);
   injector.add(Services.policy, policy);
   injector.add(Services.digests, defaultDigests);
+  injector.add(Services.platform, nodePlatform() ?? webCryptoPlatform() ?? { name: 'no platform cryptography' });
   injector.add(Services.random, randomBytes);
 }
 
@@ -33,6 +40,7 @@ export function resolveServices(injector: Injector): Services {
     limits: injector.resolve(Services.limits),
     policy: injector.resolve(Services.policy),
     digests: injector.resolve(Services.digests),
+    platform: injector.resolve(Services.platform),
     random: injector.resolve(Services.random),
   });
 }

@@ -63,6 +63,9 @@ export function looksPrime(candidate: bigint): boolean {
 
 /** Whether `candidate` is prime, wrong at most once in 2^128 even for a chosen one. */
 export function isPrime(candidate: bigint, services: Services): boolean {
+  // The one part of checking that uses the platform: BigInt is many times slower at it.
+  const verdict = services.platform.isPrime?.(candidate);
+  if (verdict !== undefined) return verdict;
   if (!looksPrime(candidate)) return false;
   for (let round = 0; round < PRIMALITY_ROUNDS; round++) {
     if (!passesMillerRabin(candidate, randomBelow(candidate, services))) return false;

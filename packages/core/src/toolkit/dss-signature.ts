@@ -1,8 +1,9 @@
 import { DerReader } from '../der/reader.js';
 import * as der from '../der/writer.js';
-import { equal } from '../bytes/bytes.js';
+import { equal, toBigInt } from '../bytes/bytes.js';
 import { hasCode } from '../errors.js';
-import { printNumber } from './print.js';
+import type { SignOptions, VerifyRequest } from '../methods/signing.js';
+import { indentLines, printNumber } from './print.js';
 
 // Dss-Sig-Value ::= SEQUENCE { r INTEGER, s INTEGER }, which DSA and ECDSA share (RFC 3279 section 2.2).
 
@@ -24,8 +25,9 @@ function decode(signature: Uint8Array): [r: Uint8Array, s: Uint8Array] | undefin
   }
 }
 
-/** DER to r and s of `width` bytes each (IEEE P1363). Anything but canonical DER that fits gives `undefined`. */
-export function toFixed(signature: Uint8Array, width: number): Uint8Array | undefined {
+/** The signature as r and s of `width` bytes each. Anything but the one right encoding gives `undefined`. */
+export function toFixed({ signature, options }: VerifyRequest, width: number): Uint8Array | undefined {
+  if (options.dsaEncoding === 'ieee-p1363') return signature.length === 2 * width ? signature : undefined;
   const [r, s] = decode(signature) ?? [];
   if (!r || !s || r.length > width || s.length > width) return undefined;
   const fixed = new Uint8Array(2 * width);
@@ -34,8 +36,15 @@ export function toFixed(signature: Uint8Array, width: number): Uint8Array | unde
   return fixed;
 }
 
-/** r and s side by side (IEEE P1363) to DER. */
-export function fromFixed(fixed: Uint8Array): Uint8Array {
+/** r and s as numbers, if both are from 1 to `order - 1`. */
+export function toNumbers(fixed: Uint8Array, order: bigint): [r: bigint, s: bigint] | undefined {
+  const [r, s] = [toBigInt(fixed.subarray(0, fixed.length / 2)), toBigInt(fixed.subarray(fixed.length / 2))];
+  return r > 0n && r < order && s > 0n && s < order ? [r, s] : undefined;
+}
+
+/** r and s side by side, in the encoding that the options ask for. */
+export function fromFixed(fixed: Uint8Array, { dsaEncoding }: SignOptions): Uint8Array {
+  if (dsaEncoding === 'ieee-p1363') return fixed;
   const half = fixed.length / 2;
   return der.encode(der.sequence(der.integer(fixed.subarray(0, half)), der.integer(fixed.subarray(half))));
 }
@@ -43,5 +52,5 @@ export function fromFixed(fixed: Uint8Array): Uint8Array {
 /** r and s as OpenSSL prints a DSA signature, or `undefined` if they cannot be read. */
 export function print(signature: Uint8Array): string | undefined {
   const [r, s] = decode(signature) ?? [];
-  return r && s && printNumber('r:   ', r) + printNumber('s:   ', s);
+  return r && s && indentLines(`\n${printNumber('r:   ', r)}${printNumber('s:   ', s)}`, 4);
 }

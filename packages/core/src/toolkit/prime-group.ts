@@ -1,9 +1,9 @@
-import { bitLength, toBigInt } from '../bytes/bytes.js';
+import { bitLength, fromBigInt, toBigInt } from '../bytes/bytes.js';
 import { DerReader } from '../der/reader.js';
 import { ensureValid } from '../errors.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import { isPrime, modPow } from './arithmetic.js';
+import { isPrime, modPow, randomBelow } from './arithmetic.js';
 import { printNumber } from './print.js';
 
 // Arithmetic modulo a prime. It is here because packs may not import each other, and two need it.
@@ -60,6 +60,11 @@ export function decodePublicValue(encoded: Uint8Array, services: Services): bigi
 export function usable<G extends Group>(group: G): G {
   ensureValid(group.p > 2n && group.q !== 0n, 'the modulus p or the order q is too small to form a group');
   return group;
+}
+
+/** A new pair whose private value is below `bound`. */
+export function generate<G extends Group>(group: G, bound: bigint, services: Services): Pair<G> {
+  return { group, x: fromBigInt(randomBelow(bound, services)) };
 }
 
 /** `x`, which must be there. */

@@ -1,0 +1,43 @@
+import { dssSignature, KeyslotError, type Services, type SignRequest, type VerifyRequest } from '@keyslot/core';
+import { type ECDSA, ecdsa } from '@noble/curves/abstract/weierstrass.js';
+import { sha512 } from '@noble/hashes/sha2.js';
+import type { Curve } from './curve.js';
+import { type EcKey, pointOf, scalarInRange, scalarOf } from './key.js';
+
+// X.509 takes either S, and we hash with the digest that was asked for.
+const NOBLE_OPTIONS = { prehash: false, lowS: false };
+const ENTROPY_BYTES = 32;
+
+const signers = new WeakMap<Curve, ECDSA>();
+
+/** The hash given here only drives the nonce of RFC 6979. */
+function nobleEcdsa(curve: Curve): ECDSA {
+  const signer = signers.get(curve) ?? ecdsa(curve.Point, sha512);
+  signers.set(curve, signer);
+  return signer;
+}
+
+function ecdsaCurve({ domain: { curve } }: EcKey): Curve {
+  if (curve.name !== 'SM2') return curve;
+  throw new KeyslotError('UNSUPPORTED_OPERATION', 'Keys on the SM2 curve use SM2 signatures, which no shipped pack makes or verifies.');
+}
+
+export async function sign(key: EcKey, { data, options, platformKey }: SignRequest, { platform, digests, random }: Services): Promise<Uint8Array> {
+  const curve = ecdsaCurve(key);
+  const { digest = '' } = options;
+  scalarInRange(key);
+  const fixed =
+    (await platform.sign?.({ name: 'ECDSA', digest }, platformKey, data)) ??
+    nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), { ...NOBLE_OPTIONS, extraEntropy: random(ENTROPY_BYTES) });
+  return dssSignature.fromFixed(fixed, options);
+}
+
+export async function verify(key: EcKey, request: VerifyRequest, { platform, digests }: Services): Promise<boolean> {
+  const curve = ecdsaCurve(key);
+  const { data, options: { digest = '' }, platformKey } = request;
+  const fixed = dssSignature.toFixed(request, curve.scalarBytes);
+  if (!fixed) return false;
+  const verdict = await platform.verify?.({ name: 'ECDSA', digest }, platformKey, data, fixed);
+  if (verdict !== undefined) return verdict;
+  return dssSignature.toNumbers(fixed, curve.numbers.n) !== undefined && nobleEcdsa(curve).verify(fixed, digests.byName(digest).hash(data), pointOf(key), NOBLE_OPTIONS);
+}

@@ -1,0 +1,84 @@
+import { KeyslotError } from '../errors.js';
+import { nameOf, requireSlot } from '../methods/key-method.js';
+import type { SignOptions } from '../methods/signing.js';
+import { Slots } from '../methods/slots.js';
+import { normalizeDigestName } from '../services/digests.js';
+import type { Services } from '../services/services.js';
+import { enforceStrength } from '../settings/policy.js';
+import { checkChoice } from '../settings/validate.js';
+import { asBytes } from '../text/clean-up.js';
+import { platformKeyOf } from './platform-key.js';
+import { type KeyState, requirePart } from './state.js';
+
+const DSA_ENCODINGS = ['der', 'ieee-p1363'] as const;
+const utf8 = new TextEncoder();
+
+export function badSignature(reason: string): KeyslotError {
+  return new KeyslotError('BAD_SIGNATURE', `Bad signature: ${reason}.`);
+}
+
+export function forged(): KeyslotError {
+  return badSignature('the data or the signature was changed, or another key made it');
+}
+
+/** Throws `POLICY` if the policy denies a digest. */
+export function enforceDigest(name: string, { policy }: Services): void {
+  if (!policy.denyDigests.some((denied) => normalizeDigestName(denied) === normalizeDigestName(name))) return;
+  throw new KeyslotError('POLICY', `The policy denies the digest ${name}. To allow it, leave it out of policy.denyDigests.`);
+}
+
+function bytesOf(value: unknown, what: string): Uint8Array {
+  const bytes = value instanceof Uint8Array ? value : asBytes(value);
+  if (bytes) return bytes;
+  throw new KeyslotError('INVALID_ARGUMENT', `The ${what} must be bytes, not ${typeof value}.`);
+}
+
+/** Fills in the digest, and holds it against the key and the policy. */
+function withDigest({ method, data }: KeyState, options: SignOptions, services: Services): SignOptions {
+  checkChoice(options.dsaEncoding, DSA_ENCODINGS, 'dsaEncoding');
+  const preferred = method.get(Slots.pkeyCtrl)?.defaultDigest?.(data, undefined, services);
+  const name = options.digest ?? preferred?.digest;
+  if (name === undefined) return options;
+  if (preferred?.mandatory && preferred.digest === undefined) {
+    throw new KeyslotError('UNSUPPORTED_OPERATION', `${nameOf(method)} does its own hashing. Leave the digest out.`);
+  }
+  enforceDigest(name, services);
+  const digest = services.digests.byName(name);
+  enforceStrength(services.policy, digest.securityBits, `The digest ${digest.name}`);
+  return { ...options, digest: digest.name };
+}
+
+/** The options to sign with, once the key is known to be able to. */
+export function signingOptions(state: KeyState, options: SignOptions, services: Services): SignOptions {
+  const signsElsewhere = state.method.get(Slots.canSign)?.(state.data) ?? false;
+  requirePart(state, signsElsewhere ? 'public' : 'private', 'sign');
+  const chosen = withDigest(state, options, services);
+  if (chosen.digest === 'sha1' && options.digest === undefined) {
+    throw new KeyslotError('POLICY', 'This key signs with SHA-1, which is broken. To use it all the same, ask for the digest sha1.');
+  }
+  return chosen;
+}
+
+export async function verifyBytes(state: KeyState, data: unknown, signature: unknown, options: SignOptions, services: Services): Promise<void> {
+  requirePart(state, 'public', 'verify');
+  const verify = requireSlot(state.method, Slots.verify, 'verify signatures');
+  const request = {
+    data: typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data'),
+    signature: bytesOf(signature, 'signature'),
+    options: withDigest(state, options, services),
+    platformKey: platformKeyOf(state, 'public'),
+  };
+  // Only `true` passes, whatever a pack in plain JavaScript returns.
+  const verdict: unknown = await verify(state.data, request, services);
+  if (verdict !== true) throw forged();
+}
+
+export async function signBytes(state: KeyState, data: unknown, given: SignOptions, services: Services): Promise<Uint8Array> {
+  const sign = requireSlot(state.method, Slots.sign, 'sign');
+  const options = signingOptions(state, given, services);
+  const bytes = typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data');
+  const signature = await sign(state.data, { data: bytes, options, platformKey: platformKeyOf(state, 'private') }, services);
+  // A remote signer may hold another key than the public one that we were given.
+  if (state.type === 'public' && state.method.get(Slots.verify)) await verifyBytes(state, bytes, signature, options, services);
+  return signature;
+}

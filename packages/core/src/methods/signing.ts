@@ -1,0 +1,91 @@
+import type { AlgorithmIdentifier } from '../der/reader.js';
+import type { PlatformKey } from '../platform/platform.js';
+
+/** How to sign or verify. Packs add their own by augmenting this. */
+export interface SignOptions {
+  /** By default the key's own: SHA-256, or none where the scheme hashes by itself. */
+  digest?: string;
+  /** How a DSA or ECDSA signature of plain bytes is written. `der` by default; JOSE and WebCrypto use the other. */
+  dsaEncoding?: 'der' | 'ieee-p1363';
+}
+
+/** What the `sign` slot gets. Core has chosen the digest, spelt it as `Digest.name`, and applied the policy. */
+export interface SignRequest {
+  readonly data: Uint8Array;
+  readonly options: SignOptions;
+  /** The key, for `services.platform`. */
+  readonly platformKey: PlatformKey;
+}
+
+/** What the `verify` slot gets. */
+export interface VerifyRequest extends SignRequest {
+  readonly signature: Uint8Array;
+}
+
+/** The three fields of a signed ASN.1 structure. */
+export interface SignedParts {
+  /** The to-be-signed bytes. */
+  readonly body: Uint8Array;
+  readonly algorithm: AlgorithmIdentifier;
+  readonly signature: Uint8Array;
+}
+
+/** Writes a to-be-signed structure, which may have to name the algorithm that signs it. */
+export type EncodeBody = (algorithm: AlgorithmIdentifier) => Uint8Array;
+
+/** What the `itemSign` slot did, numbered as in OpenSSL. */
+export type ItemSignOutcome =
+  /** Everything. */
+  | ({ readonly outcome: 1 } & SignedParts)
+  /** Nothing: core picks the identifier from digest and key, and signs. */
+  | { readonly outcome: 2 }
+  /** It chose the identifier, and core signs with these options. */
+  | { readonly outcome: 3; readonly algorithm: AlgorithmIdentifier; readonly options: SignOptions };
+
+/** What the `itemVerify` slot did, numbered as in OpenSSL. */
+export type ItemVerifyOutcome =
+  /** It reached a verdict. */
+  | { readonly outcome: 1; readonly valid: boolean }
+  /** It chose the scheme, and core verifies with these options. */
+  | { readonly outcome: 2; readonly options: SignOptions };
+
+/** A signature OID, as a pack declares it with `registry.addSignature`. */
+export interface SignatureAlgorithm {
+  readonly oid: string;
+  /** As OpenSSL prints it. */
+  readonly name: string;
+  /** The pemStr of the method that describes and prints such signatures. */
+  readonly keyType: string;
+  /** Other methods whose keys may make them. */
+  readonly otherKeyTypes?: readonly string[];
+  /** The digest, if the OID fixes it. Otherwise `itemVerify` and `siginfSet` are asked. */
+  readonly digest?: string;
+}
+
+/** What the `siginfSet` slot works out from a signature's parameters. */
+export interface SignatureStrength {
+  readonly digest?: string;
+  readonly securityBits: number;
+  /** Whether TLS has a signature scheme for it. */
+  readonly tls: boolean;
+}
+
+/** What is known of a signature without verifying it (`X509_get_signature_info`). */
+export interface SignatureInfo extends SignatureStrength {
+  readonly oid: string;
+  /** The OID again, if no pack knows it. */
+  readonly name: string;
+  readonly keyType?: string;
+  /** Whether the algorithm and its parameters are understood. It does not say that the signature is good. */
+  readonly valid: boolean;
+}
+
+/** Options of `generateKey`. Packs add their own by augmenting this. */
+export interface GenerateSettings {
+  /** The size of an RSA, DSA or DH modulus. */
+  bits?: number;
+  /** An EC curve, by any of its names. */
+  curve?: string;
+  /** A named DH group. */
+  group?: string;
+}

@@ -1,0 +1,50 @@
+import type { Jwk } from '../methods/jwk.js';
+
+/** A key as platforms import it. The same object comes every time, so an adapter can keep what it imported. */
+export interface PlatformKey {
+  readonly type: 'private' | 'public';
+  jwk(): Jwk | undefined;
+  /** PKCS#8 or SPKI. */
+  der(): Uint8Array;
+}
+
+/** A signature scheme, by its WebCrypto name. DSA and ECDSA signatures are r and s side by side. */
+export interface PlatformScheme {
+  /** Also `DSA`, and `RSA-RAW` for the bare private operation on a padded block. */
+  readonly name: string;
+  /** As `Digest.name`. */
+  readonly digest?: string;
+  /** For RSA-PSS. When verifying, undefined takes any. */
+  readonly saltLength?: number;
+}
+
+/** A kind of key to generate: `RSA`, `DSA`, `DH`, `EC`, or the name of an algorithm with no settings. */
+export interface PlatformKeySpec {
+  readonly name: string;
+  readonly bits?: number;
+  readonly publicExponent?: number;
+  /** The `crv` of its JWKs. */
+  readonly curve?: string;
+}
+
+/** A key to derive from a passphrase. */
+export type Derivation = { readonly passphrase: Uint8Array; readonly salt: Uint8Array; readonly length: number } & (
+  | { readonly name: 'pbkdf2'; readonly digest: string; readonly iterations: number }
+  | { readonly name: 'scrypt'; readonly N: number; readonly r: number; readonly p: number }
+);
+
+/** An answer, now or later. `undefined` means that the platform cannot do this, and the pack must. */
+export type PlatformAnswer<T> = T | undefined | Promise<T | undefined>;
+
+/** The runtime's own cryptography. A missing function is one that can never answer. */
+export interface Platform {
+  readonly name: string;
+  sign?(scheme: PlatformScheme, key: PlatformKey, data: Uint8Array): PlatformAnswer<Uint8Array>;
+  verify?(scheme: PlatformScheme, key: PlatformKey, data: Uint8Array, signature: Uint8Array): PlatformAnswer<boolean>;
+  /** Gives a new private key as PKCS#8. */
+  generate?(spec: PlatformKeySpec): PlatformAnswer<Uint8Array>;
+  derive?(derivation: Derivation): PlatformAnswer<Uint8Array>;
+  deriveSync?(derivation: Derivation): Uint8Array | undefined;
+  /** Miller-Rabin with at least 64 random bases. */
+  isPrime?(candidate: bigint): boolean | undefined;
+}

@@ -1,0 +1,66 @@
+import { fromBigInt } from '../bytes/bytes.js';
+import type { Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
+
+const HASHES: Readonly<Record<string, string>> = { sha1: 'SHA-1', sha256: 'SHA-256', sha384: 'SHA-384', sha512: 'SHA-512' };
+
+/** WebCrypto rejects whatever it lacks. The pack's own path then gives the verdict. */
+async function attempt<T>(operation: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await operation();
+  } catch {
+    return undefined;
+  }
+}
+
+/** WebCrypto's types ask for a promise that the memory is not shared; if it is, the call rejects. */
+function source(bytes: Uint8Array): BufferSource {
+  return bytes as Uint8Array<ArrayBuffer>;
+}
+
+function algorithmFor({ name, digest, saltLength }: PlatformScheme) {
+  return { name, saltLength, hash: digest === undefined ? undefined : (HASHES[digest] ?? digest) };
+}
+
+async function generate(subtle: SubtleCrypto, { name, bits, publicExponent = 65537, curve }: PlatformKeySpec): Promise<Uint8Array> {
+  const algorithm =
+    name === 'RSA'
+      ? { name: 'RSASSA-PKCS1-v1_5', modulusLength: bits, publicExponent: fromBigInt(BigInt(publicExponent)), hash: 'SHA-256' }
+      : { name: name === 'EC' ? 'ECDSA' : name, namedCurve: curve };
+  const { privateKey } = (await subtle.generateKey(algorithm, true, [/^X\d/.test(name) ? 'deriveBits' : 'sign'])) as CryptoKeyPair;
+  return new Uint8Array(await subtle.exportKey('pkcs8', privateKey));
+}
+
+/** The adapter for WebCrypto, where the runtime has it. Browsers offer it only to secure pages. */
+export function webCryptoPlatform(): Platform | undefined {
+  const subtle = (globalThis as { crypto?: { subtle?: SubtleCrypto } }).crypto?.subtle;
+  if (!subtle) return undefined;
+  // A CryptoKey is bound to one scheme and digest.
+  const imported = new WeakMap<PlatformKey, Map<string, Promise<CryptoKey>>>();
+  const cryptoKey = (scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> => {
+    const byScheme = imported.get(key) ?? new Map<string, Promise<CryptoKey>>();
+    const id = `${scheme.name} ${scheme.digest ?? ''}`;
+    let pending = byScheme.get(id);
+    if (!pending) {
+      const jwk = key.jwk();
+      const algorithm = { ...algorithmFor(scheme), namedCurve: jwk?.crv };
+      const usages: KeyUsage[] = [key.type === 'private' ? 'sign' : 'verify'];
+      pending = jwk && !jwk.oth ? subtle.importKey('jwk', jwk, algorithm, false, usages) : subtle.importKey(key.type === 'private' ? 'pkcs8' : 'spki', source(key.der()), algorithm, false, usages);
+      imported.set(key, byScheme.set(id, pending));
+    }
+    return pending;
+  };
+  return {
+    name: 'WebCrypto',
+    sign: (scheme, key, data) => attempt(async () => new Uint8Array(await subtle.sign(algorithmFor(scheme), await cryptoKey(scheme, key), source(data)))),
+    verify: (scheme, key, data, signature) => attempt(async () => subtle.verify(algorithmFor(scheme), await cryptoKey(scheme, key), source(signature), source(data))),
+    generate: (spec) => attempt(() => generate(subtle, spec)),
+    derive(job) {
+      if (job.name !== 'pbkdf2') return undefined;
+      const algorithm = { name: 'PBKDF2', hash: HASHES[job.digest] ?? job.digest, salt: source(job.salt), iterations: job.iterations };
+      return attempt(async () => {
+        const passphrase = await subtle.importKey('raw', source(job.passphrase), 'PBKDF2', false, ['deriveBits']);
+        return new Uint8Array(await subtle.deriveBits(algorithm, passphrase, job.length * 8));
+      });
+    },
+  };
+}
