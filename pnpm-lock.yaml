@@ -4,9 +4,68 @@ settings:
   autoInstallPeers: true
   excludeLinksFromLockfile: false
 
+overrides:
+  '@keyslot/algo-dh': workspace:*
+  '@keyslot/algo-dsa': workspace:*
+  '@keyslot/algo-ec': workspace:*
+  '@keyslot/algo-edwards': workspace:*
+  '@keyslot/algo-rsa': workspace:*
+  '@keyslot/core': workspace:*
+  keyslot: workspace:*
+  '@keyslot/x509': workspace:*
+
 importers:
 
   .:
+    dependencies:
+      '@keyslot/algo-dh':
+        specifier: workspace:*
+        version: link:packages/algo-dh
+      '@keyslot/algo-dsa':
+        specifier: workspace:*
+        version: link:packages/algo-dsa
+      '@keyslot/algo-ec':
+        specifier: workspace:*
+        version: link:packages/algo-ec
+      '@keyslot/algo-edwards':
+        specifier: workspace:*
+        version: link:packages/algo-edwards
+      '@keyslot/algo-rsa':
+        specifier: workspace:*
+        version: link:packages/algo-rsa
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:packages/core
+      '@keyslot/x509':
+        specifier: workspace:*
+        version: link:packages/x509
+      '@noble/curves':
+        specifier: ^2.5.0
+        version: 2.5.0
+      '@noble/hashes':
+        specifier: ^2.5.0
+        version: 2.5.0
+      asn1js:
+        specifier: ^4.1.0
+        version: 4.1.0
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+      cosmiconfig:
+        specifier: 9.0.2
+        version: 9.0.2(typescript@6.0.3)
+      import-meta-resolve:
+        specifier: ^4.2.0
+        version: 4.2.0
+      keyslot:
+        specifier: workspace:*
+        version: link:packages/keyslot
+      reflect-metadata:
+        specifier: ^0.2.2
+        version: 0.2.2
+      tsyringe:
+        specifier: ^4.10.0
+        version: 4.10.0
     devDependencies:
       '@eslint/js':
         specifier: ^10.0.0
@@ -54,13 +113,13 @@ importers:
   packages/algo-dh:
     devDependencies:
       '@keyslot/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
 
   packages/algo-dsa:
     devDependencies:
       '@keyslot/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
 
   packages/algo-ec:
@@ -68,9 +127,12 @@ importers:
       '@noble/curves':
         specifier: ^2.5.0
         version: 2.5.0
+      '@noble/hashes':
+        specifier: ^2.5.0
+        version: 2.5.0
     devDependencies:
       '@keyslot/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
 
   packages/algo-edwards:
@@ -80,13 +142,13 @@ importers:
         version: 2.5.0
     devDependencies:
       '@keyslot/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
 
   packages/algo-rsa:
     devDependencies:
       '@keyslot/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
 
   packages/core:
@@ -113,26 +175,39 @@ importers:
   packages/keyslot:
     dependencies:
       '@keyslot/algo-dh':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../algo-dh
       '@keyslot/algo-dsa':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../algo-dsa
       '@keyslot/algo-ec':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../algo-ec
       '@keyslot/algo-edwards':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../algo-edwards
       '@keyslot/algo-rsa':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../algo-rsa
       '@keyslot/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
+      '@keyslot/x509':
+        specifier: workspace:*
+        version: link:../x509
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+
+  packages/x509:
+    dependencies:
+      asn1js:
+        specifier: ^4.1.0
+        version: 4.1.0
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
 
 packages:
 

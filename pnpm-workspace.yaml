@@ -7,3 +7,14 @@ allowBuilds:
   '@swc/core': false
   esbuild: false
   unrs-resolver: false
+
+# The root depends on copies in dist/, so that npm can install it from git. Here, the real packages stand in.
+overrides:
+  '@keyslot/algo-dh': workspace:*
+  '@keyslot/algo-dsa': workspace:*
+  '@keyslot/algo-ec': workspace:*
+  '@keyslot/algo-edwards': workspace:*
+  '@keyslot/algo-rsa': workspace:*
+  '@keyslot/core': workspace:*
+  keyslot: workspace:*
+  '@keyslot/x509': workspace:*

@@ -37,10 +37,48 @@ from_parameters dsa-2048 -algorithm DSA -pkeyopt pbits:2048 -pkeyopt qbits:256
 # What OpenSSL writes and prints for each key.
 node ../../../scripts/record-openssl.js
 
-cp rsa-2048.pem ../../../examples/keys/rsa.pem
+mkdir -p ../signed && cd ../signed
+self_signed() { # KEY, SCHEME, then the arguments of req
+  [ -f "$1.$2.crt" ] || openssl req -new -x509 -key "../keys/$1.pem" -subj "/CN=$1" -out "$1.$2.crt" "${@:3}"
+  openssl x509 -in "$1.$2.crt" -text -noout | sed -n '/^    Signature Algorithm/,$p' >"$1.$2.txt"
+}
+pss=(-sigopt rsa_padding_mode:pss -sigopt)
+for digest in md5 sha1 sha224 sha256 sha384 sha512 sha512-256 sha3-256; do self_signed rsa-2048 $digest -$digest; done
+self_signed rsa-e3 sha256
+self_signed rsa-2048 pss "${pss[@]}" rsa_pss_saltlen:32
+self_signed rsa-2048 pss-sha1 -sha1 "${pss[@]}" rsa_pss_saltlen:20
+self_signed rsa-2048 pss-no-salt "${pss[@]}" rsa_pss_saltlen:0
+self_signed rsa-2048 pss-mixed -sha384 "${pss[@]}" rsa_mgf1_md:sha1
+self_signed rsa-4096 pss-long-salt "${pss[@]}" rsa_pss_saltlen:max
+self_signed rsa-pss-sha256 pss
+for curve in P-192 P-224 P-256 secp256k1 brainpoolP256r1 brainpoolP384r1 brainpoolP512r1; do self_signed "ec-$curve" sha256; done
+self_signed ec-P-256 sha1 -sha1
+self_signed ec-P-256 sha3-512 -sha3-512
+self_signed ec-P-384 sha384 -sha384
+self_signed ec-P-521 sha512 -sha512
+self_signed dsa-1024 sha1 -sha1
+for digest in sha256 sha512; do self_signed dsa-2048 $digest -$digest; done
+for name in ed25519 ed448; do self_signed $name pure; done
+
+if [ ! -f ca.crt ]; then
+  openssl req -new -x509 -key ../keys/ec-P-256.pem -subj '/CN=Test CA' -days 3650 -out ca.crt
+  openssl req -new -utf8 -key ../keys/ed25519.pem -subj '/C=DE/O=Müller, Söhne \+ Co/CN=leaf.example' -out leaf.csr \
+    -addext 'subjectAltName=DNS:leaf.example,IP:192.0.2.1,IP:2001:db8::1,email:a@example.com,URI:https://example.com/,RID:1.2.3.4'
+  openssl x509 -req -in leaf.csr -copy_extensions copy -CA ca.crt -CAkey ../keys/ec-P-256.pem -set_serial 0x80f1 -out leaf.crt
+  printf 'R\t491231000000Z\t260102030405Z\t80F1\tunknown\t/CN=leaf\n' >index
+  openssl ca -gencrl -config <(printf '[ca]\ndefault_ca=own\n[own]\ndatabase=index\n') -md sha256 -crldays 30 \
+    -cert ca.crt -keyfile ../keys/ec-P-256.pem -out ca.crl
+  rm index
+  openssl crl2pkcs7 -in ca.crl -certfile leaf.crt -certfile ca.crt -outform DER -out bundle.p7b
+  openssl x509 -in ca.crt -addtrust serverAuth -out trusted.pem
+fi
+
+cp ../keys/rsa-2048.pem ../../../examples/keys/rsa.pem
 cd ../../../examples/keys
 keys=../../test/fixtures/keys
 openssl pkey -in $keys/ec-P-256.pem -traditional -out p256.pem
 openssl pkey -in $keys/ed25519.pem -pubout -out ed25519.pub.pem
 openssl pkey -in $keys/dsa-2048.pem -pubout -outform DER -out dsa.pub.der
 openssl genpkey -genparam -algorithm DH -pkeyopt group:ffdhe2048 -out dhparams.pem
+[ -f server.crt ] || openssl req -new -x509 -key p256.pem -subj /O=Example/CN=example.com -days 3650 -out server.crt \
+  -addext subjectAltName=DNS:example.com,DNS:www.example.com -addext basicConstraints=CA:false

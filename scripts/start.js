@@ -25,6 +25,8 @@ const args = process.argv.slice(2);
 if (args.length > 0) process.exit(keyslot(args, { cwd: process.env.INIT_CWD }).status ?? 1);
 
 console.log('In examples/, where .keyslotrc.json names the packs to load:');
-show('inspect', 'keys/rsa.pem', 'keys/p256.pem', 'keys/ed25519.pub.pem');
+show('inspect', 'keys/rsa.pem', 'keys/p256.pem', 'keys/ed25519.pub.pem', 'keys/server.crt');
 show('check', 'keys/*');
+console.log('\n$ node verify-roots.js');
+await import('../examples/verify-roots.js');
 console.log('\nTry a file of your own: npm start -- inspect FILE');

@@ -18,6 +18,11 @@ export const KEY_NAMES = readdirSync(fixturePath('keys'))
   .filter((file) => file.endsWith('.pem'))
   .map((file) => file.slice(0, -4));
 
+/** Self-signed certificates from OpenSSL, named KEY.SCHEME. */
+export const SIGNED_NAMES = readdirSync(fixturePath('signed'))
+  .filter((file) => file.endsWith('.txt'))
+  .map((file) => file.slice(0, -4));
+
 export const instance = (options = {}) => createKeyslot({ packs: allPacks, ...options });
 export const keys = instance();
 export const key = (name) => keys.readKey(pem(name));

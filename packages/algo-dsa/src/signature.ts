@@ -1,4 +1,13 @@
-import { type AlgorithmIdentifier, arithmetic, bytes, dssSignature, KeyslotError, type Services, type SignRequest, type VerifyRequest } from '@keyslot/core';
+import {
+  type AlgorithmIdentifier,
+  arithmetic,
+  bytes,
+  dssSignature,
+  KeyslotError,
+  type Services,
+  type SignRequest,
+  type VerifyRequest,
+} from '@keyslot/core';
 import { complete, type DsaGroup, type DsaKey, publicValue } from './key.js';
 import { SIGNATURES } from './oids.js';
 
@@ -7,7 +16,11 @@ const STANDARD_ORDER_BITS = [160, 224, 256];
 // OpenSSL 3.0 shows r and s for these, and dumps the others.
 const PRINTED_DIGESTS = ['sha1', 'sha224', 'sha256'];
 
-export async function sign(_key: DsaKey, { data, options, platformKey }: SignRequest, { platform }: Services): Promise<Uint8Array> {
+export async function sign(
+  _key: DsaKey,
+  { data, options, platformKey }: SignRequest,
+  { platform }: Services,
+): Promise<Uint8Array> {
   const fixed = await platform.sign?.({ name: 'DSA', digest: options.digest }, platformKey, data);
   if (fixed) return dssSignature.fromFixed(fixed, options);
   throw new KeyslotError(
@@ -20,17 +33,30 @@ export async function sign(_key: DsaKey, { data, options, platformKey }: SignReq
 function holds({ p, q, g }: DsaGroup, y: bigint, hash: Uint8Array, [r, s]: [bigint, bigint]): boolean {
   const z = bytes.toBigInt(hash) >> BigInt(Math.max(hash.length * 8 - bytes.bitLength(q), 0));
   const w = arithmetic.modInverse(s, q);
-  return w !== undefined && ((arithmetic.modPow(g, (z * w) % q, p) * arithmetic.modPow(y, (r * w) % q, p)) % p) % q === r;
+  return (
+    w !== undefined &&
+    ((arithmetic.modPow(g, (z * w) % q, p) * arithmetic.modPow(y, (r * w) % q, p)) % p) % q === r
+  );
 }
 
-export async function verify(key: DsaKey, request: VerifyRequest, { platform, digests }: Services): Promise<boolean> {
-  const { data, options: { digest = '' }, platformKey } = request;
+export async function verify(
+  key: DsaKey,
+  request: VerifyRequest,
+  { platform, digests }: Services,
+): Promise<boolean> {
+  const {
+    data,
+    options: { digest = '' },
+    platformKey,
+  } = request;
   const { group } = complete(key);
   const orderBits = bytes.bitLength(group.q);
   const fixed = dssSignature.toFixed(request, Math.ceil(orderBits / 8));
   const numbers = fixed && dssSignature.toNumbers(fixed, group.q);
   if (!fixed || !numbers) return false;
-  const verdict = STANDARD_ORDER_BITS.includes(orderBits) ? await platform.verify?.({ name: 'DSA', digest }, platformKey, data, fixed) : undefined;
+  const verdict = STANDARD_ORDER_BITS.includes(orderBits)
+    ? await platform.verify?.({ name: 'DSA', digest }, platformKey, data, fixed)
+    : undefined;
   return verdict ?? holds(group, publicValue(key), digests.byName(digest).hash(data), numbers);
 }
 

@@ -5,7 +5,10 @@ import { type EcKey, pointOf, privateKey, publicKey, scalarOf } from './key.js';
 import { coordinates, pointAt } from './point.js';
 
 /** RFC 7518 section 6.2. Values of the wrong width are common, and mean the same number. */
-export function decodeJwk(jwk: Readonly<Record<string, unknown>>, curves: Curves): ReturnType<SlotTypes<EcKey>['jwkDecode']> {
+export function decodeJwk(
+  jwk: Readonly<Record<string, unknown>>,
+  curves: Curves,
+): ReturnType<SlotTypes<EcKey>['jwkDecode']> {
   if (jwk.kty !== 'EC') return undefined;
   const curve = curves.byName(typeof jwk.crv === 'string' ? jwk.crv : '');
   const coordinate = (member: string) => {

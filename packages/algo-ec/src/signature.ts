@@ -1,4 +1,10 @@
-import { dssSignature, KeyslotError, type Services, type SignRequest, type VerifyRequest } from '@keyslot/core';
+import {
+  dssSignature,
+  KeyslotError,
+  type Services,
+  type SignRequest,
+  type VerifyRequest,
+} from '@keyslot/core';
 import { type ECDSA, ecdsa } from '@noble/curves/abstract/weierstrass.js';
 import { sha512 } from '@noble/hashes/sha2.js';
 import type { Curve } from './curve.js';
@@ -19,25 +25,46 @@ function nobleEcdsa(curve: Curve): ECDSA {
 
 function ecdsaCurve({ domain: { curve } }: EcKey): Curve {
   if (curve.name !== 'SM2') return curve;
-  throw new KeyslotError('UNSUPPORTED_OPERATION', 'Keys on the SM2 curve use SM2 signatures, which no shipped pack makes or verifies.');
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    'Keys on the SM2 curve use SM2 signatures, which no shipped pack makes or verifies.',
+  );
 }
 
-export async function sign(key: EcKey, { data, options, platformKey }: SignRequest, { platform, digests, random }: Services): Promise<Uint8Array> {
+export async function sign(
+  key: EcKey,
+  { data, options, platformKey }: SignRequest,
+  { platform, digests, random }: Services,
+): Promise<Uint8Array> {
   const curve = ecdsaCurve(key);
   const { digest = '' } = options;
   scalarInRange(key);
   const fixed =
     (await platform.sign?.({ name: 'ECDSA', digest }, platformKey, data)) ??
-    nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), { ...NOBLE_OPTIONS, extraEntropy: random(ENTROPY_BYTES) });
+    nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), {
+      ...NOBLE_OPTIONS,
+      extraEntropy: random(ENTROPY_BYTES),
+    });
   return dssSignature.fromFixed(fixed, options);
 }
 
-export async function verify(key: EcKey, request: VerifyRequest, { platform, digests }: Services): Promise<boolean> {
+export async function verify(
+  key: EcKey,
+  request: VerifyRequest,
+  { platform, digests }: Services,
+): Promise<boolean> {
   const curve = ecdsaCurve(key);
-  const { data, options: { digest = '' }, platformKey } = request;
+  const {
+    data,
+    options: { digest = '' },
+    platformKey,
+  } = request;
   const fixed = dssSignature.toFixed(request, curve.scalarBytes);
   if (!fixed) return false;
   const verdict = await platform.verify?.({ name: 'ECDSA', digest }, platformKey, data, fixed);
   if (verdict !== undefined) return verdict;
-  return dssSignature.toNumbers(fixed, curve.numbers.n) !== undefined && nobleEcdsa(curve).verify(fixed, digests.byName(digest).hash(data), pointOf(key), NOBLE_OPTIONS);
+  return (
+    dssSignature.toNumbers(fixed, curve.numbers.n) !== undefined &&
+    nobleEcdsa(curve).verify(fixed, digests.byName(digest).hash(data), pointOf(key), NOBLE_OPTIONS)
+  );
 }

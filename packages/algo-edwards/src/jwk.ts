@@ -4,7 +4,10 @@ import { type EdwardsKey, pointOf, privateKey, publicKey, secretOf } from './key
 import type { Variant } from './variants.js';
 
 /** RFC 8037 section 2. */
-export function decodeJwk(variant: Variant, jwk: Readonly<Record<string, unknown>>): ReturnType<SlotTypes<EdwardsKey>['jwkDecode']> {
+export function decodeJwk(
+  variant: Variant,
+  jwk: Readonly<Record<string, unknown>>,
+): ReturnType<SlotTypes<EdwardsKey>['jwkDecode']> {
   if (jwk.kty !== 'OKP' || jwk.crv !== variant.name) return undefined;
   const half = publicKey(variant, jwkBytes(jwk, 'x'));
   if (jwk.d === undefined) return { type: 'public', key: half };

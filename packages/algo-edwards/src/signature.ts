@@ -9,23 +9,49 @@ function isSoundPoint({ curve, smallOrderYs }: SigningVariant, encoded: Uint8Arr
 }
 
 /** RFC 8032 section 5.1.7 allows either equation. Platforms use the stricter, and noble the other. */
-function holdsWithoutCofactor({ curve: { Point } }: SigningVariant, point: Uint8Array, request: VerifyRequest, { digests }: Services): boolean {
+function holdsWithoutCofactor(
+  { curve: { Point } }: SigningVariant,
+  point: Uint8Array,
+  request: VerifyRequest,
+  { digests }: Services,
+): boolean {
   const r = request.signature.subarray(0, point.length);
   const s = littleEndian(request.signature.subarray(point.length));
-  const k = littleEndian(digests.byName('sha512').hash(bytes.concat(r, point, request.data))) % Point.Fn.ORDER;
-  return bytes.equal(Point.BASE.multiplyUnsafe(s).subtract(Point.fromBytes(point).multiplyUnsafe(k)).toBytes(), r);
+  const k =
+    littleEndian(digests.byName('sha512').hash(bytes.concat(r, point, request.data))) % Point.Fn.ORDER;
+  return bytes.equal(
+    Point.BASE.multiplyUnsafe(s).subtract(Point.fromBytes(point).multiplyUnsafe(k)).toBytes(),
+    r,
+  );
 }
 
-export async function sign(variant: SigningVariant, key: EdwardsKey, { data, platformKey }: SignRequest, { platform }: Services): Promise<Uint8Array> {
-  return (await platform.sign?.({ name: variant.name }, platformKey, data)) ?? variant.curve.sign(data, secretOf(key));
+export async function sign(
+  variant: SigningVariant,
+  key: EdwardsKey,
+  { data, platformKey }: SignRequest,
+  { platform }: Services,
+): Promise<Uint8Array> {
+  return (
+    (await platform.sign?.({ name: variant.name }, platformKey, data)) ??
+    variant.curve.sign(data, secretOf(key))
+  );
 }
 
-export async function verify(variant: SigningVariant, key: EdwardsKey, request: VerifyRequest, services: Services): Promise<boolean> {
+export async function verify(
+  variant: SigningVariant,
+  key: EdwardsKey,
+  request: VerifyRequest,
+  services: Services,
+): Promise<boolean> {
   const { data, signature, platformKey } = request;
   const point = pointOf(key);
   if (signature.length !== 2 * variant.length) return false;
-  if (!isSoundPoint(variant, point) || !isSoundPoint(variant, signature.subarray(0, variant.length))) return false;
+  if (!isSoundPoint(variant, point) || !isSoundPoint(variant, signature.subarray(0, variant.length)))
+    return false;
   const verdict = await services.platform.verify?.({ name: variant.name }, platformKey, data, signature);
   if (verdict !== undefined) return verdict;
-  return variant.curve.verify(signature, data, point, { zip215: false }) && (variant.isCofactored || holdsWithoutCofactor(variant, point, request, services));
+  return (
+    variant.curve.verify(signature, data, point, { zip215: false }) &&
+    (variant.isCofactored || holdsWithoutCofactor(variant, point, request, services))
+  );
 }

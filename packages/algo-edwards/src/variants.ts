@@ -70,7 +70,8 @@ export const VARIANTS: readonly Variant[] = [
     securityBits: 128,
     signs: true,
     curve: ed25519,
-    smallOrderYs: ysOf(ED25519_TORSION_SUBGROUP), isCofactored: false,
+    smallOrderYs: ysOf(ED25519_TORSION_SUBGROUP),
+    isCofactored: false,
   },
   {
     id: 1088,
@@ -81,6 +82,7 @@ export const VARIANTS: readonly Variant[] = [
     securityBits: 224,
     signs: true,
     curve: ed448,
-    smallOrderYs: ysOf(ED448_TORSION_SUBGROUP), isCofactored: true,
+    smallOrderYs: ysOf(ED448_TORSION_SUBGROUP),
+    isCofactored: true,
   },
 ];

@@ -6,11 +6,26 @@ import { completePss } from './pss-options.js';
 
 const DEFAULT_BITS = 3072;
 
-async function generateNumbers({ bits = DEFAULT_BITS, publicExponent = 65537 }: GenerateSettings, services: Services): Promise<RsaKey> {
-  if (!Number.isInteger(publicExponent) || publicExponent < 3 || publicExponent >= 2 ** 32 || publicExponent % 2 === 0) {
-    throw new KeyslotError('INVALID_ARGUMENT', 'publicExponent must be an odd number from 3 to 2^32. Nearly everyone uses 65537.');
+async function generateNumbers(
+  { bits = DEFAULT_BITS, publicExponent = 65537 }: GenerateSettings,
+  services: Services,
+): Promise<RsaKey> {
+  if (
+    !Number.isInteger(publicExponent) ||
+    publicExponent < 3 ||
+    publicExponent >= 2 ** 32 ||
+    publicExponent % 2 === 0
+  ) {
+    throw new KeyslotError(
+      'INVALID_ARGUMENT',
+      'publicExponent must be an odd number from 3 to 2^32. Nearly everyone uses 65537.',
+    );
   }
-  const parts = await generation.withModulus({ name: 'RSA', bits, publicExponent }, 'maxRsaModulusBits', services);
+  const parts = await generation.withModulus(
+    { name: 'RSA', bits, publicExponent },
+    'maxRsaModulusBits',
+    services,
+  );
   return decodePrivate(parts.key, services);
 }
 
@@ -20,10 +35,18 @@ export function generateRsa(settings: GenerateSettings, services: Services): Pro
 }
 
 export async function generatePss(settings: GenerateSettings, services: Services): Promise<RsaKey> {
-  checkOptions(settings, ['bits', 'publicExponent', 'digest', 'mgf1Digest', 'saltLength'], 'the options for an RSA-PSS key', 'INVALID_ARGUMENT');
+  checkOptions(
+    settings,
+    ['bits', 'publicExponent', 'digest', 'mgf1Digest', 'saltLength'],
+    'the options for an RSA-PSS key',
+    'INVALID_ARGUMENT',
+  );
   const numbers = await generateNumbers(settings, services);
   const isRestricted = (settings.digest ?? settings.mgf1Digest ?? settings.saltLength) !== undefined;
-  const key = { ...numbers, pss: { restrictions: isRestricted ? completePss(numbers, settings, services) : undefined } };
+  const key = {
+    ...numbers,
+    pss: { restrictions: isRestricted ? completePss(numbers, settings, services) : undefined },
+  };
   checkParameters(key);
   return key;
 }

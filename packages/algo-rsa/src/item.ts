@@ -1,15 +1,34 @@
-import { type AlgorithmIdentifier, bytes, der, type Digest, KeyslotError, printBytes, type Services, type SignatureStrength, type SignOptions, type SlotTypes } from '@keyslot/core';
+import {
+  type AlgorithmIdentifier,
+  bytes,
+  der,
+  type Digest,
+  KeyslotError,
+  printBytes,
+  type Services,
+  type SignatureStrength,
+  type SignOptions,
+  type SlotTypes,
+} from '@keyslot/core';
 import type { PssParameters, RsaKey } from './key.js';
 import { RSASSA_PSS } from './oids.js';
 import { choosePss } from './pss-options.js';
-import { decodePssParameters, DEFAULT_DIGEST, DEFAULT_SALT_LENGTH, encodePssParameters } from './pss-parameters.js';
+import {
+  decodePssParameters,
+  DEFAULT_DIGEST,
+  DEFAULT_SALT_LENGTH,
+  encodePssParameters,
+} from './pss-parameters.js';
 import { usesPss } from './signature.js';
 
 const TLS_DIGESTS = ['sha256', 'sha384', 'sha512'];
 
 function parametersOf({ parameters }: AlgorithmIdentifier, services: Services): PssParameters {
   if (parameters) return decodePssParameters(parameters, services);
-  throw new KeyslotError('MALFORMED', 'The RSA-PSS signature does not state its parameters, as RFC 4055 requires.');
+  throw new KeyslotError(
+    'MALFORMED',
+    'The RSA-PSS signature does not state its parameters, as RFC 4055 requires.',
+  );
 }
 
 function optionsFor({ digest, mgf1Digest, saltLength }: PssParameters): SignOptions {
@@ -19,7 +38,11 @@ function optionsFor({ digest, mgf1Digest, saltLength }: PssParameters): SignOpti
 export const itemSign: SlotTypes<RsaKey>['itemSign'] = (key, { options }, services) => {
   if (!usesPss(key, options)) return { outcome: 2 };
   const chosen = choosePss(key, options, services);
-  return { outcome: 3, algorithm: { oid: RSASSA_PSS, parameters: der.encode(encodePssParameters(chosen)) }, options: optionsFor(chosen) };
+  return {
+    outcome: 3,
+    algorithm: { oid: RSASSA_PSS, parameters: der.encode(encodePssParameters(chosen)) },
+    options: optionsFor(chosen),
+  };
 };
 
 export const itemVerify: SlotTypes<RsaKey>['itemVerify'] = (_key, { algorithm }, services) => ({
@@ -30,12 +53,17 @@ export const itemVerify: SlotTypes<RsaKey>['itemVerify'] = (_key, { algorithm },
 /** RFC 8446 section 4.2.3 has the combinations that TLS allows. */
 export function describePss(algorithm: AlgorithmIdentifier, services: Services): SignatureStrength {
   const { digest, mgf1Digest, saltLength } = parametersOf(algorithm, services);
-  const tls = TLS_DIGESTS.includes(digest.name) && mgf1Digest.oid === digest.oid && saltLength === digest.size;
+  const tls =
+    TLS_DIGESTS.includes(digest.name) && mgf1Digest.oid === digest.oid && saltLength === digest.size;
   return { digest: digest.name, securityBits: digest.securityBits, tls };
 }
 
 /** The stray spaces are OpenSSL's. */
-export function printPssSignature(algorithm: AlgorithmIdentifier, signature: Uint8Array, services: Services): string {
+export function printPssSignature(
+  algorithm: AlgorithmIdentifier,
+  signature: Uint8Array,
+  services: Services,
+): string {
   const { digest, mgf1Digest, saltLength } = parametersOf(algorithm, services);
   const digestText = ({ name }: Digest) => (name === DEFAULT_DIGEST ? `${name} (default)` : name);
   const salt = bytes.toHex(bytes.fromBigInt(BigInt(saltLength), 1)).toUpperCase();

@@ -1,4 +1,14 @@
-import { arithmetic, bytes, ensureValid, type Jwk, jwkBytes, type JwkRequest, KeyslotError, type Services, type SlotTypes } from '@keyslot/core';
+import {
+  arithmetic,
+  bytes,
+  ensureValid,
+  type Jwk,
+  jwkBytes,
+  type JwkRequest,
+  KeyslotError,
+  type Services,
+  type SlotTypes,
+} from '@keyslot/core';
 import { checkConsistency } from './check.js';
 import { type OtherPrime, type RsaKey, type RsaSecret, secretOf } from './key.js';
 import { withinLimits } from './pkcs1.js';
@@ -14,16 +24,25 @@ function number(jwk: Members, member: string): Uint8Array {
 
 function otherPrimes({ oth = [] }: Members): OtherPrime[] {
   if (!Array.isArray(oth)) throw new KeyslotError('MALFORMED', 'The JWK\'s "oth" is not a list.');
-  return (oth as (Members | null)[]).map((other) => ({ prime: number(other ?? {}, 'r'), exponent: number(other ?? {}, 'd'), coefficient: number(other ?? {}, 't') }));
+  return (oth as (Members | null)[]).map((other) => ({
+    prime: number(other ?? {}, 'r'),
+    exponent: number(other ?? {}, 'd'),
+    coefficient: number(other ?? {}, 't'),
+  }));
 }
 
 /** RFC 7518 section 6.3.2 lets everything but d be left out. */
 function readSecret(jwk: Members, key: RsaKey, services: Services): RsaSecret {
   const d = number(jwk, 'd');
   const given = (member: string) => (jwk[member] === undefined ? undefined : number(jwk, member));
-  ensureValid([d, given('p'), given('q')].every((value) => (value?.length ?? 0) <= key.n.length), 'a private value is longer than the modulus');
+  ensureValid(
+    [d, given('p'), given('q')].every((value) => (value?.length ?? 0) <= key.n.length),
+    'a private value is longer than the modulus',
+  );
   const hasPrimes = jwk.p !== undefined || jwk.q !== undefined;
-  const [p, q] = hasPrimes ? [toBigInt(number(jwk, 'p')), toBigInt(number(jwk, 'q'))] : recoverPrimes(toBigInt(key.n), toBigInt(key.e), toBigInt(d), services);
+  const [p, q] = hasPrimes
+    ? [toBigInt(number(jwk, 'p')), toBigInt(number(jwk, 'q'))]
+    : recoverPrimes(toBigInt(key.n), toBigInt(key.e), toBigInt(d), services);
   ensureValid(p > 1n && q > 1n, 'the product of the primes is not the modulus');
   return {
     d,
@@ -50,7 +69,13 @@ export function encodeJwk(key: RsaKey, { type, lose }: JwkRequest): Jwk {
   const jwk = { kty: 'RSA', n: encodeBase64Url(key.n), e: encodeBase64Url(key.e) };
   if (type === 'public') return jwk;
   const { others, ...numbers } = secretOf(key);
-  const oth = others.map(({ prime, exponent, coefficient }) => ({ r: encodeBase64Url(prime), d: encodeBase64Url(exponent), t: encodeBase64Url(coefficient) }));
-  const members = Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, encodeBase64Url(value)]));
+  const oth = others.map(({ prime, exponent, coefficient }) => ({
+    r: encodeBase64Url(prime),
+    d: encodeBase64Url(exponent),
+    t: encodeBase64Url(coefficient),
+  }));
+  const members = Object.fromEntries(
+    Object.entries(numbers).map(([name, value]) => [name, encodeBase64Url(value)]),
+  );
   return { ...jwk, ...members, ...(oth.length > 0 && { oth }) };
 }

@@ -28,7 +28,10 @@ function nontrivialRoot(base: bigint, multipleOfOrder: bigint, n: bigint): bigin
 export function recoverPrimes(n: bigint, e: bigint, d: bigint, services: Services): [bigint, bigint] {
   // A prime or a power of one has no such roots, and would use up every try.
   ensureValid(n > 3n && n % 2n === 1n && d * e > 1n, 'the private exponent d is not the inverse of e');
-  ensureValid(gcd(n, arithmetic.modPow(2n, n - 1n, n) - 1n) === 1n, 'the modulus is a prime, or as easily factored');
+  ensureValid(
+    gcd(n, arithmetic.modPow(2n, n - 1n, n) - 1n) === 1n,
+    'the modulus is a prime, or as easily factored',
+  );
   for (let tries = 0; tries < TRIES; tries++) {
     const root = nontrivialRoot(arithmetic.randomBelow(n, services), d * e - 1n, n);
     if (root === undefined) continue;
@@ -37,5 +40,8 @@ export function recoverPrimes(n: bigint, e: bigint, d: bigint, services: Service
     if (arithmetic.looksPrime(p) && arithmetic.looksPrime(q)) return p > q ? [p, q] : [q, p];
     break;
   }
-  throw new KeyslotError('UNSUPPORTED_FORMAT', 'The JWK has no "p" and "q", and its modulus is not two primes. Export it again with all its members.');
+  throw new KeyslotError(
+    'UNSUPPORTED_FORMAT',
+    'The JWK has no "p" and "q", and its modulus is not two primes. Export it again with all its members.',
+  );
 }

@@ -1,4 +1,17 @@
-import { arithmetic, badSignature, bytes, checkChoice, enforceDigest, ensureValid, KeyslotError, type PlatformScheme, type Services, type SignOptions, type SignRequest, type VerifyRequest } from '@keyslot/core';
+import {
+  arithmetic,
+  badSignature,
+  bytes,
+  checkChoice,
+  enforceDigest,
+  ensureValid,
+  KeyslotError,
+  type PlatformScheme,
+  type Services,
+  type SignOptions,
+  type SignRequest,
+  type VerifyRequest,
+} from '@keyslot/core';
 import { bits, type RsaKey } from './key.js';
 import { padPkcs1, padPss, pssSaltLength, saltRoom } from './padding.js';
 import { brokenRestriction, choosePss, completePss } from './pss-options.js';
@@ -11,24 +24,39 @@ const MOST_PLATFORM_MODULUS_BYTES = 2048;
 
 export function usesPss(key: RsaKey, { padding, saltLength, mgf1Digest }: SignOptions): boolean {
   const needsPss = key.pss !== undefined || saltLength !== undefined || mgf1Digest !== undefined;
-  if (checkChoice(padding, PADDINGS, 'padding') !== 'pkcs1' || !needsPss) return needsPss || padding === 'pss';
-  throw new KeyslotError('UNSUPPORTED_OPERATION', 'PKCS#1 v1.5 padding goes with neither an RSA-PSS key nor PSS options. Leave the padding out.');
+  if (checkChoice(padding, PADDINGS, 'padding') !== 'pkcs1' || !needsPss)
+    return needsPss || padding === 'pss';
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    'PKCS#1 v1.5 padding goes with neither an RSA-PSS key nor PSS options. Leave the padding out.',
+  );
 }
 
 function tooShort(key: RsaKey): KeyslotError {
-  return new KeyslotError('UNSUPPORTED_OPERATION', `A ${bits(key)}-bit key is too short for that digest or salt. Use a shorter one.`);
+  return new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    `A ${bits(key)}-bit key is too short for that digest or salt. Use a shorter one.`,
+  );
 }
 
 /** The scheme for the platform, and the padded block for one that lacks the scheme. */
-function prepare(key: RsaKey, { data, options }: SignRequest, services: Services): [PlatformScheme | undefined, () => Uint8Array | undefined] {
+function prepare(
+  key: RsaKey,
+  { data, options }: SignRequest,
+  services: Services,
+): [PlatformScheme | undefined, () => Uint8Array | undefined] {
   if (!usesPss(key, options)) {
-    return [{ name: PKCS1, digest: options.digest }, () => padPkcs1(data, services.digests.byName(options.digest ?? ''), key.n.length)];
+    return [
+      { name: PKCS1, digest: options.digest },
+      () => padPkcs1(data, services.digests.byName(options.digest ?? ''), key.n.length),
+    ];
   }
   const pss = choosePss(key, options, services);
   const { digest, mgf1Digest, saltLength } = pss;
   enforceDigest(mgf1Digest.name, services);
   if (saltLength > saltRoom(bits(key), digest)) throw tooShort(key);
-  const scheme = digest.oid === mgf1Digest.oid ? { name: 'RSA-PSS', digest: digest.name, saltLength } : undefined;
+  const scheme =
+    digest.oid === mgf1Digest.oid ? { name: 'RSA-PSS', digest: digest.name, saltLength } : undefined;
   return [scheme, () => padPss(data, services.random(saltLength), pss, bits(key))];
 }
 
@@ -50,24 +78,37 @@ export async function sign(key: RsaKey, request: SignRequest, services: Services
 /** RSAVP1 (RFC 8017 section 5.2.2). It handles nothing secret. */
 function recoverPadding({ n, e }: RsaKey, signature: Uint8Array): Uint8Array | undefined {
   const [modulus, value] = [bytes.toBigInt(n), bytes.toBigInt(signature)];
-  return value < modulus ? bytes.fromBigInt(arithmetic.modPow(value, bytes.toBigInt(e), modulus), n.length) : undefined;
+  return value < modulus
+    ? bytes.fromBigInt(arithmetic.modPow(value, bytes.toBigInt(e), modulus), n.length)
+    : undefined;
 }
 
 function isOdd(number: Uint8Array): boolean {
   return ((number[number.length - 1] ?? 0) & 1) === 1;
 }
 
-export async function verify(key: RsaKey, { data, signature, options, platformKey }: VerifyRequest, services: Services): Promise<boolean> {
+export async function verify(
+  key: RsaKey,
+  { data, signature, options, platformKey }: VerifyRequest,
+  services: Services,
+): Promise<boolean> {
   const { n, e } = key;
-  ensureValid(isOdd(n) && isOdd(e) && bytes.bitLength(e) > 1, 'the RSA modulus or exponent is even, or the exponent is 1');
+  ensureValid(
+    isOdd(n) && isOdd(e) && bytes.bitLength(e) > 1,
+    'the RSA modulus or exponent is even, or the exponent is 1',
+  );
   const suitsPlatform = e.length <= MOST_PLATFORM_EXPONENT_BYTES && n.length <= MOST_PLATFORM_MODULUS_BYTES;
-  const onPlatform = (scheme: PlatformScheme) => (suitsPlatform ? services.platform.verify?.(scheme, platformKey, data, signature) : undefined);
+  const onPlatform = (scheme: PlatformScheme) =>
+    suitsPlatform ? services.platform.verify?.(scheme, platformKey, data, signature) : undefined;
 
   if (!usesPss(key, options)) {
     if (signature.length !== n.length) return false;
     const verdict = await onPlatform({ name: PKCS1, digest: options.digest });
     if (verdict !== undefined) return verdict;
-    const [padded, expected] = [recoverPadding(key, signature), padPkcs1(data, services.digests.byName(options.digest ?? ''), n.length)];
+    const [padded, expected] = [
+      recoverPadding(key, signature),
+      padPkcs1(data, services.digests.byName(options.digest ?? ''), n.length),
+    ];
     return padded !== undefined && expected !== undefined && bytes.equal(padded, expected);
   }
 
@@ -80,7 +121,9 @@ export async function verify(key: RsaKey, { data, signature, options, platformKe
   // With no salt length given, any passes that the key allows, which only our own path can tell.
   const leastSalt = key.pss?.restrictions?.saltLength ?? 0;
   const isUsual = pss.digest.oid === pss.mgf1Digest.oid && (saltLength !== undefined || leastSalt === 0);
-  const verdict = isUsual ? await onPlatform({ name: 'RSA-PSS', digest: pss.digest.name, saltLength }) : undefined;
+  const verdict = isUsual
+    ? await onPlatform({ name: 'RSA-PSS', digest: pss.digest.name, saltLength })
+    : undefined;
   if (verdict !== undefined) return verdict;
   const padded = recoverPadding(key, signature);
   const found = padded && pssSaltLength(data, padded, pss, bits(key));

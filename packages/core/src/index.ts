@@ -33,12 +33,31 @@ export {
   Slots,
   type SlotTypes,
 } from './methods/slots.js';
-export type { EncodeBody, GenerateSettings, ItemSignOutcome, ItemVerifyOutcome, SignatureAlgorithm, SignatureInfo, SignatureStrength, SignedParts, SignOptions, SignRequest, VerifyRequest } from './methods/signing.js';
-export type { Derivation, Platform, PlatformAnswer, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform/platform.js';
+export type {
+  EncodeBody,
+  GenerateSettings,
+  ItemSignOutcome,
+  ItemVerifyOutcome,
+  SignatureAlgorithm,
+  SignatureInfo,
+  SignatureStrength,
+  SignedParts,
+  SignOptions,
+  SignRequest,
+  VerifyRequest,
+} from './methods/signing.js';
+export type {
+  Derivation,
+  Platform,
+  PlatformAnswer,
+  PlatformKey,
+  PlatformKeySpec,
+  PlatformScheme,
+} from './platform/platform.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
 export type { Format, ReadContext } from './formats/format.js';
 export type { KeyAttributes } from './key/state.js';
-export type { BinaryBlock, Block, JsonBlock, TextBlock } from './text/block.js';
+export type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from './text/block.js';
 export type { Digest, Digests } from './services/digests.js';
 export { defineToken, type Token } from './services/injector.js';
 export { Services } from './services/services.js';
@@ -46,6 +65,7 @@ export { Services } from './services/services.js';
 // For packs: the toolkit.
 export * as bytes from './bytes/index.js';
 export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reader.js';
+export { decodeBer } from './der/ber.js';
 export { Tag } from './der/tags.js';
 export * as der from './der/writer.js';
 export { ensureValid, quote } from './errors.js';

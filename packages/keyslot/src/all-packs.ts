@@ -4,6 +4,7 @@ import ec from '@keyslot/algo-ec';
 import edwards from '@keyslot/algo-edwards';
 import rsa from '@keyslot/algo-rsa';
 import type { Pack } from '@keyslot/core';
+import x509 from '@keyslot/x509';
 
 /** Every pack that ships with Keyslot. */
-export const allPacks: readonly Pack[] = Object.freeze([rsa, ec, edwards, dh, dsa]);
+export const allPacks: readonly Pack[] = Object.freeze([rsa, ec, edwards, dh, dsa, x509]);

@@ -11,6 +11,7 @@ export const SHIPPED_PACKS: BundledPacks = {
   '@keyslot/algo-edwards': () => import('@keyslot/algo-edwards'),
   '@keyslot/algo-dh': () => import('@keyslot/algo-dh'),
   '@keyslot/algo-dsa': () => import('@keyslot/algo-dsa'),
+  '@keyslot/x509': () => import('@keyslot/x509'),
 };
 
 /** Makes an instance from the project's config. With no config, or no `packs` in it, every shipped pack loads. */

@@ -20,8 +20,6 @@ interface Structure {
 
 const DEFAULT_TYPES = { private: 'pkcs8', public: 'spki', parameters: 'parameters' } as const;
 
-
-
 function spki(state: KeyState, options: ExportOptions): Structure {
   requirePart(state, 'public', 'write SPKI');
   const parts = requireSlot(state.method, Slots.pubEncode, 'be written as SPKI')(state.data, options);

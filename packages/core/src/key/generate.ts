@@ -13,7 +13,11 @@ export interface GenerateOptions extends GenerateSettings {
   parameters?: Key;
 }
 
-export async function generateKey(host: KeyHost, name: string, { parameters, ...settings }: GenerateOptions): Promise<Key> {
+export async function generateKey(
+  host: KeyHost,
+  name: string,
+  { parameters, ...settings }: GenerateOptions,
+): Promise<Key> {
   const services = host.services();
   const method = methodForName(host.registry, name);
   enforceAlgorithm(services.policy, nameOf(method));
@@ -21,7 +25,10 @@ export async function generateKey(host: KeyHost, name: string, { parameters, ...
   if (parameters) {
     requireSlot(method, Slots.paramDecode, 'have separate parameters');
     if (!template || Object.values<unknown>(settings).some((value) => value !== undefined)) {
-      throw new KeyslotError('INVALID_ARGUMENT', `"parameters" must be ${nameOf(method)} ones, and replace the other options.`);
+      throw new KeyslotError(
+        'INVALID_ARGUMENT',
+        `"parameters" must be ${nameOf(method)} ones, and replace the other options.`,
+      );
     }
     parameters.checkParameters();
   }

@@ -180,12 +180,19 @@ export class Key {
   }
 
   /** Signs bytes, or a string as UTF-8. */
-  async sign(data: string | ArrayBufferView | ArrayBuffer, options: SignOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+  async sign(
+    data: string | ArrayBufferView | ArrayBuffer,
+    options: SignOptions = {},
+  ): Promise<Uint8Array<ArrayBuffer>> {
     return (await signBytes(this.#state, data, options, this.#host.services())) as Uint8Array<ArrayBuffer>;
   }
 
   /** Resolves if the signature is good, and otherwise rejects with `BAD_SIGNATURE`. It never gives `false`. */
-  async verify(data: string | ArrayBufferView | ArrayBuffer, signature: ArrayBufferView | ArrayBuffer, options: SignOptions = {}): Promise<void> {
+  async verify(
+    data: string | ArrayBufferView | ArrayBuffer,
+    signature: ArrayBufferView | ArrayBuffer,
+    options: SignOptions = {},
+  ): Promise<void> {
     await verifyBytes(this.#state, data, signature, options, this.#host.services());
   }
 

@@ -7,7 +7,10 @@ import type { PlatformKey } from '../platform/platform.js';
 import { type KeyState, oidOf } from './state.js';
 
 // Held only as long as the state, which `free` drops.
-const handles = { private: new WeakMap<KeyState, PlatformKey>(), public: new WeakMap<KeyState, PlatformKey>() };
+const handles = {
+  private: new WeakMap<KeyState, PlatformKey>(),
+  public: new WeakMap<KeyState, PlatformKey>(),
+};
 
 export function platformKeyOf(state: KeyState, type: 'private' | 'public'): PlatformKey {
   const known = handles[type].get(state);
@@ -18,7 +21,11 @@ export function platformKeyOf(state: KeyState, type: 'private' | 'public'): Plat
     // Packs enforce a key's restrictions themselves, so the platform need not learn of them.
     jwk: () => method.get(Slots.jwkEncode)?.(data, { type, lose: () => undefined }),
     der() {
-      const parts = requireSlot(method, type === 'private' ? Slots.privEncode : Slots.pubEncode, 'be handed to the platform')(data, { canonical: true });
+      const parts = requireSlot(
+        method,
+        type === 'private' ? Slots.privEncode : Slots.pubEncode,
+        'be handed to the platform',
+      )(data, { canonical: true });
       return encode((type === 'private' ? encodePkcs8 : encodeSpki)(oidOf(method), parts));
     },
   };

@@ -11,42 +11,78 @@ import type { Services } from '../services/services.js';
 import { badSignature, forged, signBytes, signingOptions, verifyBytes } from './sign.js';
 import { type KeyState, requirePart } from './state.js';
 
-function fits({ keyType, otherKeyTypes = [] }: SignatureAlgorithm, method: KeyMethod, registry: Registry): boolean {
-  return [keyType, ...otherKeyTypes].some((name) => name === method.pemStr || registry.findStr(name)?.id === method.id);
+function fits(
+  { keyType, otherKeyTypes = [] }: SignatureAlgorithm,
+  method: KeyMethod,
+  registry: Registry,
+): boolean {
+  return [keyType, ...otherKeyTypes].some(
+    (name) => name === method.pemStr || registry.findStr(name)?.id === method.id,
+  );
 }
 
-function identifierFor(method: KeyMethod, digest: string | undefined, registry: Registry): AlgorithmIdentifier {
-  const found = registry.signatures().find((signature) => signature.digest === digest && fits(signature, method, registry));
-  if (found) return { oid: found.oid, parameters: method.flags & MethodFlags.SIGPARAM_NULL ? encode(NULL) : undefined };
+function identifierFor(
+  method: KeyMethod,
+  digest: string | undefined,
+  registry: Registry,
+): AlgorithmIdentifier {
+  const found = registry
+    .signatures()
+    .find((signature) => signature.digest === digest && fits(signature, method, registry));
+  if (found)
+    return {
+      oid: found.oid,
+      parameters: method.flags & MethodFlags.SIGPARAM_NULL ? encode(NULL) : undefined,
+    };
   const message = `${nameOf(method)} keys have no signature algorithm${digest === undefined ? '' : ` with ${digest}. Use sha256`}.`;
   throw new KeyslotError('UNSUPPORTED_OPERATION', message);
 }
 
 /** OpenSSL's `ASN1_item_sign_ctx`. */
-export async function signItem(state: KeyState, encodeBody: EncodeBody, given: SignOptions, registry: Registry, services: Services): Promise<SignedParts> {
+export async function signItem(
+  state: KeyState,
+  encodeBody: EncodeBody,
+  given: SignOptions,
+  registry: Registry,
+  services: Services,
+): Promise<SignedParts> {
   const itemSign = state.method.get(Slots.itemSign);
   if (!itemSign) requireSlot(state.method, Slots.sign, 'sign');
   // X.509 has one way to write r and s.
   const options = signingOptions(state, { ...given, dsaEncoding: undefined }, services);
   const done = (await itemSign?.(state.data, { options, encodeBody }, services)) ?? { outcome: 2 };
   if (done.outcome === 1) return { body: done.body, algorithm: done.algorithm, signature: done.signature };
-  const algorithm = done.outcome === 3 ? done.algorithm : identifierFor(state.method, options.digest, registry);
+  const algorithm =
+    done.outcome === 3 ? done.algorithm : identifierFor(state.method, options.digest, registry);
   const body = encodeBody(algorithm);
-  return { body, algorithm, signature: await signBytes(state, body, done.outcome === 3 ? done.options : options, services) };
+  return {
+    body,
+    algorithm,
+    signature: await signBytes(state, body, done.outcome === 3 ? done.options : options, services),
+  };
 }
 
 /** OpenSSL's `ASN1_item_verify_ctx`. */
-export async function verifyItem(state: KeyState, item: SignedParts, registry: Registry, services: Services): Promise<void> {
+export async function verifyItem(
+  state: KeyState,
+  item: SignedParts,
+  registry: Registry,
+  services: Services,
+): Promise<void> {
   const { method } = state;
   const { oid, parameters } = item.algorithm;
   requirePart(state, 'public', 'verify');
   const declared = registry.findSignature(oid);
   if (!declared) throw unknownOid(registry, oid, 'signature algorithm');
-  if (!fits(declared, method, registry)) throw badSignature(`it is ${declared.name}, which ${nameOf(method)} keys do not make`);
+  if (!fits(declared, method, registry))
+    throw badSignature(`it is ${declared.name}, which ${nameOf(method)} keys do not make`);
 
   const itemVerify = declared.digest === undefined ? method.get(Slots.itemVerify) : undefined;
-  if (!itemVerify && !isAbsentOrNull(parameters)) throw badSignature(`${declared.name} takes no parameters, and it has some`);
-  const done = itemVerify ? await itemVerify(state.data, item, services) : ({ outcome: 2, options: { digest: declared.digest } } as const);
+  if (!itemVerify && !isAbsentOrNull(parameters))
+    throw badSignature(`${declared.name} takes no parameters, and it has some`);
+  const done = itemVerify
+    ? await itemVerify(state.data, item, services)
+    : ({ outcome: 2, options: { digest: declared.digest } } as const);
   if (done.outcome === 2) await verifyBytes(state, item.body, item.signature, done.options, services);
   else if ((done.valid as unknown) !== true) throw forged();
 }

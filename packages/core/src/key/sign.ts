@@ -24,7 +24,10 @@ export function forged(): KeyslotError {
 /** Throws `POLICY` if the policy denies a digest. */
 export function enforceDigest(name: string, { policy }: Services): void {
   if (!policy.denyDigests.some((denied) => normalizeDigestName(denied) === normalizeDigestName(name))) return;
-  throw new KeyslotError('POLICY', `The policy denies the digest ${name}. To allow it, leave it out of policy.denyDigests.`);
+  throw new KeyslotError(
+    'POLICY',
+    `The policy denies the digest ${name}. To allow it, leave it out of policy.denyDigests.`,
+  );
 }
 
 function bytesOf(value: unknown, what: string): Uint8Array {
@@ -40,7 +43,10 @@ function withDigest({ method, data }: KeyState, options: SignOptions, services: 
   const name = options.digest ?? preferred?.digest;
   if (name === undefined) return options;
   if (preferred?.mandatory && preferred.digest === undefined) {
-    throw new KeyslotError('UNSUPPORTED_OPERATION', `${nameOf(method)} does its own hashing. Leave the digest out.`);
+    throw new KeyslotError(
+      'UNSUPPORTED_OPERATION',
+      `${nameOf(method)} does its own hashing. Leave the digest out.`,
+    );
   }
   enforceDigest(name, services);
   const digest = services.digests.byName(name);
@@ -54,12 +60,21 @@ export function signingOptions(state: KeyState, options: SignOptions, services: 
   requirePart(state, signsElsewhere ? 'public' : 'private', 'sign');
   const chosen = withDigest(state, options, services);
   if (chosen.digest === 'sha1' && options.digest === undefined) {
-    throw new KeyslotError('POLICY', 'This key signs with SHA-1, which is broken. To use it all the same, ask for the digest sha1.');
+    throw new KeyslotError(
+      'POLICY',
+      'This key signs with SHA-1, which is broken. To use it all the same, ask for the digest sha1.',
+    );
   }
   return chosen;
 }
 
-export async function verifyBytes(state: KeyState, data: unknown, signature: unknown, options: SignOptions, services: Services): Promise<void> {
+export async function verifyBytes(
+  state: KeyState,
+  data: unknown,
+  signature: unknown,
+  options: SignOptions,
+  services: Services,
+): Promise<void> {
   requirePart(state, 'public', 'verify');
   const verify = requireSlot(state.method, Slots.verify, 'verify signatures');
   const request = {
@@ -73,12 +88,22 @@ export async function verifyBytes(state: KeyState, data: unknown, signature: unk
   if (verdict !== true) throw forged();
 }
 
-export async function signBytes(state: KeyState, data: unknown, given: SignOptions, services: Services): Promise<Uint8Array> {
+export async function signBytes(
+  state: KeyState,
+  data: unknown,
+  given: SignOptions,
+  services: Services,
+): Promise<Uint8Array> {
   const sign = requireSlot(state.method, Slots.sign, 'sign');
   const options = signingOptions(state, given, services);
   const bytes = typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data');
-  const signature = await sign(state.data, { data: bytes, options, platformKey: platformKeyOf(state, 'private') }, services);
+  const signature = await sign(
+    state.data,
+    { data: bytes, options, platformKey: platformKeyOf(state, 'private') },
+    services,
+  );
   // A remote signer may hold another key than the public one that we were given.
-  if (state.type === 'public' && state.method.get(Slots.verify)) await verifyBytes(state, bytes, signature, options, services);
+  if (state.type === 'public' && state.method.get(Slots.verify))
+    await verifyBytes(state, bytes, signature, options, services);
   return signature;
 }

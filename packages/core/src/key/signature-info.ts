@@ -23,19 +23,41 @@ function lookUp(registry: Registry, oid: string) {
   return { declared, method: declared && registry.findWithEngine({ name: declared.keyType })?.method };
 }
 
-export function signatureInfo(algorithm: AlgorithmIdentifier, registry: Registry, services: Services): SignatureInfo {
+export function signatureInfo(
+  algorithm: AlgorithmIdentifier,
+  registry: Registry,
+  services: Services,
+): SignatureInfo {
   const { oid } = algorithm;
   const { declared, method } = lookUp(registry, oid);
   const digest = declared?.digest;
   const strength = ifUnderstood((): SignatureStrength | undefined =>
-    digest === undefined ? method?.get(Slots.siginfSet)?.(algorithm, services) : { securityBits: services.digests.byName(digest).securityBits, tls: TLS_DIGESTS.includes(digest) },
+    digest === undefined
+      ? method?.get(Slots.siginfSet)?.(algorithm, services)
+      : { securityBits: services.digests.byName(digest).securityBits, tls: TLS_DIGESTS.includes(digest) },
   );
-  return { oid, name: declared?.name ?? oid, keyType: declared?.keyType, digest, securityBits: 0, tls: false, ...strength, valid: strength !== undefined };
+  return {
+    oid,
+    name: declared?.name ?? oid,
+    keyType: declared?.keyType,
+    digest,
+    securityBits: 0,
+    tls: false,
+    ...strength,
+    valid: strength !== undefined,
+  };
 }
 
 /** OpenSSL's `X509_signature_print`. */
-export function printSignature(algorithm: AlgorithmIdentifier, signature: Uint8Array, registry: Registry, services: Services): string {
+export function printSignature(
+  algorithm: AlgorithmIdentifier,
+  signature: Uint8Array,
+  registry: Registry,
+  services: Services,
+): string {
   const { declared, method } = lookUp(registry, algorithm.oid);
-  const value = ifUnderstood(() => method?.get(Slots.sigPrint)?.(algorithm, signature, services)) ?? printBytes('', signature, 18);
+  const value =
+    ifUnderstood(() => method?.get(Slots.sigPrint)?.(algorithm, signature, services)) ??
+    printBytes('', signature, 18);
   return indentLines(`Signature Algorithm: ${declared?.name ?? algorithm.oid}\nSignature Value:${value}`, 4);
 }

@@ -24,7 +24,10 @@ export interface KeyState {
 
 export function oidOf(method: KeyMethod): string {
   if (method.oid !== undefined) return method.oid;
-  throw new KeyslotError('UNSUPPORTED_OPERATION', `${nameOf(method)} keys have no OID to write. Give their method one.`);
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    `${nameOf(method)} keys have no OID to write. Give their method one.`,
+  );
 }
 
 export function lacksParameters({ method, data }: KeyState): boolean {

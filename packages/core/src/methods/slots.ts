@@ -3,7 +3,17 @@ import type { Value } from '../der/writer.js';
 import type { Services } from '../services/services.js';
 import type { ControlTable } from './controls.js';
 import type { Jwk, JwkRequest } from './jwk.js';
-import type { EncodeBody, GenerateSettings, ItemSignOutcome, ItemVerifyOutcome, SignatureStrength, SignedParts, SignOptions, SignRequest, VerifyRequest } from './signing.js';
+import type {
+  EncodeBody,
+  GenerateSettings,
+  ItemSignOutcome,
+  ItemVerifyOutcome,
+  SignatureStrength,
+  SignedParts,
+  SignOptions,
+  SignRequest,
+  VerifyRequest,
+} from './signing.js';
 
 /** How much of a key there is. */
 export type KeyType = 'private' | 'public' | 'parameters';
@@ -82,9 +92,17 @@ export interface SlotTypes<K> {
   pkeyFree: (key: K) => void;
   pkeyCtrl: ControlTable<K>;
   /** Without it, core does as for outcome 2. */
-  itemSign: (key: K, request: { options: SignOptions; encodeBody: EncodeBody }, services: Services) => ItemSignOutcome | Promise<ItemSignOutcome>;
+  itemSign: (
+    key: K,
+    request: { options: SignOptions; encodeBody: EncodeBody },
+    services: Services,
+  ) => ItemSignOutcome | Promise<ItemSignOutcome>;
   /** Asked about signature OIDs that do not fix a digest. */
-  itemVerify: (key: K, item: SignedParts, services: Services) => ItemVerifyOutcome | Promise<ItemVerifyOutcome>;
+  itemVerify: (
+    key: K,
+    item: SignedParts,
+    services: Services,
+  ) => ItemVerifyOutcome | Promise<ItemVerifyOutcome>;
   /** Asked about signature OIDs that do not fix a digest. Throws if the parameters are wrong. */
   siginfSet: (algorithm: AlgorithmIdentifier, services: Services) => SignatureStrength;
   /** What follows "Signature Value:", or `undefined` for a hex dump. */
@@ -96,7 +114,10 @@ export interface SlotTypes<K> {
   /** `parameters` have been checked, and come in place of settings. */
   generate: (settings: GenerateSettings, services: Services, parameters: K | undefined) => K | Promise<K>;
   /** Gives `undefined` for a JWK of another algorithm, and refuses one whose halves disagree. */
-  jwkDecode: (jwk: Readonly<Record<string, unknown>>, services: Services) => { type: 'private' | 'public'; key: K } | undefined;
+  jwkDecode: (
+    jwk: Readonly<Record<string, unknown>>,
+    services: Services,
+  ) => { type: 'private' | 'public'; key: K } | undefined;
   /** Gives `undefined` for a key that has no JWK form. */
   jwkEncode: (key: K, request: JwkRequest) => Jwk | undefined;
 }

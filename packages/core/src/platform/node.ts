@@ -36,7 +36,9 @@ function importKey(crypto: Crypto, key: PlatformKey): NodeCrypto.KeyObject | und
   if (fromJwk) return fromJwk;
   const der = key.der() as Buffer;
   const imported = attempt(() =>
-    key.type === 'private' ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' }) : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' }),
+    key.type === 'private'
+      ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' })
+      : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' }),
   );
   der.fill(0);
   return imported;
@@ -45,14 +47,36 @@ function importKey(crypto: Crypto, key: PlatformKey): NodeCrypto.KeyObject | und
 function signingKey({ constants }: Crypto, { name, saltLength }: PlatformScheme, key: NodeCrypto.KeyObject) {
   if (name === 'ECDSA' || name === 'DSA') return { key, dsaEncoding: 'ieee-p1363' as const };
   if (name !== 'RSA-PSS') return key;
-  return { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: saltLength ?? constants.RSA_PSS_SALTLEN_AUTO };
+  return {
+    key,
+    padding: constants.RSA_PKCS1_PSS_PADDING,
+    saltLength: saltLength ?? constants.RSA_PSS_SALTLEN_AUTO,
+  };
 }
 
-function generate(crypto: Crypto, { name, bits, publicExponent, curve }: PlatformKeySpec): Promise<Uint8Array | undefined> {
-  const settings = name === 'DH' ? { primeLength: bits } : { modulusLength: bits, publicExponent, namedCurve: curve, divisorLength: (bits ?? 0) < 2048 ? 160 : 256 };
-  const encodings = { publicKeyEncoding: { type: 'spki', format: 'der' }, privateKeyEncoding: { type: 'pkcs8', format: 'der' } };
+function generate(
+  crypto: Crypto,
+  { name, bits, publicExponent, curve }: PlatformKeySpec,
+): Promise<Uint8Array | undefined> {
+  const settings =
+    name === 'DH'
+      ? { primeLength: bits }
+      : {
+          modulusLength: bits,
+          publicExponent,
+          namedCurve: curve,
+          divisorLength: (bits ?? 0) < 2048 ? 160 : 256,
+        };
+  const encodings = {
+    publicKeyEncoding: { type: 'spki', format: 'der' },
+    privateKeyEncoding: { type: 'pkcs8', format: 'der' },
+  };
   // Node's types have an overload for each algorithm, and none for a name that is only known at run time.
-  const generateKeyPair = crypto.generateKeyPair as (type: string, options: object, callback: (error: Error | null, publicKey: Buffer, privateKey: Buffer) => void) => void;
+  const generateKeyPair = crypto.generateKeyPair as (
+    type: string,
+    options: object,
+    callback: (error: Error | null, publicKey: Buffer, privateKey: Buffer) => void,
+  ) => void;
   return later<Uint8Array>((done) => {
     generateKeyPair(name.toLowerCase(), { ...settings, ...encodings }, (error, _publicKey, privateKey) => {
       done(error, plain(privateKey));
@@ -81,22 +105,31 @@ export function nodePlatform(): Platform | undefined {
     sign(scheme, platformKey, data) {
       const key = keyObject(platformKey);
       if (!key) return undefined;
-      if (scheme.name === 'RSA-RAW') return plain(attempt(() => crypto.privateEncrypt({ key, padding: crypto.constants.RSA_NO_PADDING }, data)));
+      if (scheme.name === 'RSA-RAW')
+        return plain(
+          attempt(() => crypto.privateEncrypt({ key, padding: crypto.constants.RSA_NO_PADDING }, data)),
+        );
       return plain(attempt(() => crypto.sign(scheme.digest ?? null, data, signingKey(crypto, scheme, key))));
     },
     verify(scheme, platformKey, data, signature) {
       const key = keyObject(platformKey);
-      return key && attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature));
+      return (
+        key &&
+        attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature))
+      );
     },
     generate: (spec) => generate(crypto, spec),
     derive: (job) =>
       later<Uint8Array>((done) => {
-        if (job.name === 'scrypt') crypto.scrypt(job.passphrase, job.salt, job.length, scryptOptions(job), done);
+        if (job.name === 'scrypt')
+          crypto.scrypt(job.passphrase, job.salt, job.length, scryptOptions(job), done);
         else crypto.pbkdf2(job.passphrase, job.salt, job.iterations, job.length, job.digest, done);
       }),
     deriveSync: (job) =>
       attempt(() =>
-        job.name === 'scrypt' ? crypto.scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job)) : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
+        job.name === 'scrypt'
+          ? crypto.scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job))
+          : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
       ),
     isPrime: (candidate) => attempt(() => crypto.checkPrimeSync(candidate, { checks: PRIMALITY_ROUNDS })),
   };

@@ -28,7 +28,11 @@ export interface PlatformKeySpec {
 }
 
 /** A key to derive from a passphrase. */
-export type Derivation = { readonly passphrase: Uint8Array; readonly salt: Uint8Array; readonly length: number } & (
+export type Derivation = {
+  readonly passphrase: Uint8Array;
+  readonly salt: Uint8Array;
+  readonly length: number;
+} & (
   | { readonly name: 'pbkdf2'; readonly digest: string; readonly iterations: number }
   | { readonly name: 'scrypt'; readonly N: number; readonly r: number; readonly p: number }
 );
@@ -40,7 +44,12 @@ export type PlatformAnswer<T> = T | undefined | Promise<T | undefined>;
 export interface Platform {
   readonly name: string;
   sign?(scheme: PlatformScheme, key: PlatformKey, data: Uint8Array): PlatformAnswer<Uint8Array>;
-  verify?(scheme: PlatformScheme, key: PlatformKey, data: Uint8Array, signature: Uint8Array): PlatformAnswer<boolean>;
+  verify?(
+    scheme: PlatformScheme,
+    key: PlatformKey,
+    data: Uint8Array,
+    signature: Uint8Array,
+  ): PlatformAnswer<boolean>;
   /** Gives a new private key as PKCS#8. */
   generate?(spec: PlatformKeySpec): PlatformAnswer<Uint8Array>;
   derive?(derivation: Derivation): PlatformAnswer<Uint8Array>;

@@ -1,7 +1,12 @@
 import { fromBigInt } from '../bytes/bytes.js';
 import type { Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
 
-const HASHES: Readonly<Record<string, string>> = { sha1: 'SHA-1', sha256: 'SHA-256', sha384: 'SHA-384', sha512: 'SHA-512' };
+const HASHES: Readonly<Record<string, string>> = {
+  sha1: 'SHA-1',
+  sha256: 'SHA-256',
+  sha384: 'SHA-384',
+  sha512: 'SHA-512',
+};
 
 /** WebCrypto rejects whatever it lacks. The pack's own path then gives the verdict. */
 async function attempt<T>(operation: () => Promise<T>): Promise<T | undefined> {
@@ -21,12 +26,22 @@ function algorithmFor({ name, digest, saltLength }: PlatformScheme) {
   return { name, saltLength, hash: digest === undefined ? undefined : (HASHES[digest] ?? digest) };
 }
 
-async function generate(subtle: SubtleCrypto, { name, bits, publicExponent = 65537, curve }: PlatformKeySpec): Promise<Uint8Array> {
+async function generate(
+  subtle: SubtleCrypto,
+  { name, bits, publicExponent = 65537, curve }: PlatformKeySpec,
+): Promise<Uint8Array> {
   const algorithm =
     name === 'RSA'
-      ? { name: 'RSASSA-PKCS1-v1_5', modulusLength: bits, publicExponent: fromBigInt(BigInt(publicExponent)), hash: 'SHA-256' }
+      ? {
+          name: 'RSASSA-PKCS1-v1_5',
+          modulusLength: bits,
+          publicExponent: fromBigInt(BigInt(publicExponent)),
+          hash: 'SHA-256',
+        }
       : { name: name === 'EC' ? 'ECDSA' : name, namedCurve: curve };
-  const { privateKey } = (await subtle.generateKey(algorithm, true, [/^X\d/.test(name) ? 'deriveBits' : 'sign'])) as CryptoKeyPair;
+  const { privateKey } = (await subtle.generateKey(algorithm, true, [
+    /^X\d/.test(name) ? 'deriveBits' : 'sign',
+  ])) as CryptoKeyPair;
   return new Uint8Array(await subtle.exportKey('pkcs8', privateKey));
 }
 
@@ -44,21 +59,44 @@ export function webCryptoPlatform(): Platform | undefined {
       const jwk = key.jwk();
       const algorithm = { ...algorithmFor(scheme), namedCurve: jwk?.crv };
       const usages: KeyUsage[] = [key.type === 'private' ? 'sign' : 'verify'];
-      pending = jwk && !jwk.oth ? subtle.importKey('jwk', jwk, algorithm, false, usages) : subtle.importKey(key.type === 'private' ? 'pkcs8' : 'spki', source(key.der()), algorithm, false, usages);
+      pending =
+        jwk && !jwk.oth
+          ? subtle.importKey('jwk', jwk, algorithm, false, usages)
+          : subtle.importKey(
+              key.type === 'private' ? 'pkcs8' : 'spki',
+              source(key.der()),
+              algorithm,
+              false,
+              usages,
+            );
       imported.set(key, byScheme.set(id, pending));
     }
     return pending;
   };
   return {
     name: 'WebCrypto',
-    sign: (scheme, key, data) => attempt(async () => new Uint8Array(await subtle.sign(algorithmFor(scheme), await cryptoKey(scheme, key), source(data)))),
-    verify: (scheme, key, data, signature) => attempt(async () => subtle.verify(algorithmFor(scheme), await cryptoKey(scheme, key), source(signature), source(data))),
+    sign: (scheme, key, data) =>
+      attempt(
+        async () =>
+          new Uint8Array(await subtle.sign(algorithmFor(scheme), await cryptoKey(scheme, key), source(data))),
+      ),
+    verify: (scheme, key, data, signature) =>
+      attempt(async () =>
+        subtle.verify(algorithmFor(scheme), await cryptoKey(scheme, key), source(signature), source(data)),
+      ),
     generate: (spec) => attempt(() => generate(subtle, spec)),
     derive(job) {
       if (job.name !== 'pbkdf2') return undefined;
-      const algorithm = { name: 'PBKDF2', hash: HASHES[job.digest] ?? job.digest, salt: source(job.salt), iterations: job.iterations };
+      const algorithm = {
+        name: 'PBKDF2',
+        hash: HASHES[job.digest] ?? job.digest,
+        salt: source(job.salt),
+        iterations: job.iterations,
+      };
       return attempt(async () => {
-        const passphrase = await subtle.importKey('raw', source(job.passphrase), 'PBKDF2', false, ['deriveBits']);
+        const passphrase = await subtle.importKey('raw', source(job.passphrase), 'PBKDF2', false, [
+          'deriveBits',
+        ]);
         return new Uint8Array(await subtle.deriveBits(algorithm, passphrase, job.length * 8));
       });
     },

@@ -1,7 +1,6 @@
 import { KeyslotError, quote } from '../errors.js';
 import { missingFormat } from '../formats/hints.js';
-import type { BinaryBlock, TextBlock } from '../text/block.js';
-import type { Shape } from './outline.js';
+import type { BinaryBlock, Shape, TextBlock } from '../text/block.js';
 
 const unsupported = (message: string) => new KeyslotError('UNSUPPORTED_FORMAT', message);
 const malformed = (message: string) => new KeyslotError('MALFORMED', message, { offset: 0 });

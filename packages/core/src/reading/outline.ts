@@ -3,9 +3,7 @@ import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { hasCode } from '../errors.js';
 import type { Limits } from '../settings/limits.js';
-
-/** What a DER structure appears to be, from the tags of its first fields. */
-export type Shape = 'spki' | 'pkcs8' | 'x509' | 'encrypted' | 'pkcs12' | 'pkcs7' | 'other';
+import type { Shape } from '../text/block.js';
 
 const MOST_FIELDS = 11;
 

@@ -7,13 +7,13 @@ import type { KeyAttributes, KeyState } from '../key/state.js';
 import type { Registry } from '../methods/registry.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import type { BinaryBlock, Block, Piece, TextBlock } from '../text/block.js';
+import type { BinaryBlock, Block, Piece, Shape, TextBlock } from '../text/block.js';
 import { cleanUp, type Input } from '../text/clean-up.js';
 import type { Repair, Warning } from '../warnings.js';
 import type { DecodeContext } from './context.js';
 import { readItem, readPkcs8, readSpki } from './envelopes.js';
 import { pgpError, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
-import { fieldTags, type Shape, shapeOf } from './outline.js';
+import { fieldTags, shapeOf } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 
 export interface ReaderHost extends KeyHost {
@@ -178,7 +178,7 @@ export class Reader implements DecodeContext {
       if (shape === 'spki') return [readSpki(block, this)];
       if (shape === 'pkcs8') return [readPkcs8(block, this)];
       if (shape === 'x509') return [readItem(block, this)];
-      const entries = this.#askFormats(block);
+      const entries = this.#askFormats({ ...block, shape });
       if (entries) return entries;
       const entry = shape === 'other' && !isCiphertext ? readTraditional(block, tags, this) : undefined;
       if (entry) return [entry];

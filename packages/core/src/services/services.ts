@@ -31,7 +31,10 @@ export function provideDefaults(injector: Injector, limits: Limits, policy: Poli
   injector.add(Services.limits, limits);
   injector.add(Services.policy, policy);
   injector.add(Services.digests, defaultDigests);
-  injector.add(Services.platform, nodePlatform() ?? webCryptoPlatform() ?? { name: 'no platform cryptography' });
+  injector.add(
+    Services.platform,
+    nodePlatform() ?? webCryptoPlatform() ?? { name: 'no platform cryptography' },
+  );
   injector.add(Services.random, randomBytes);
 }
 

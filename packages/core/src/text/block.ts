@@ -1,9 +1,14 @@
 import type { KeyslotError } from '../errors.js';
 
+/** What binary data appears to be, going by the tags of its first fields. */
+export type Shape = 'spki' | 'pkcs8' | 'x509' | 'encrypted' | 'pkcs12' | 'pkcs7' | 'other';
+
 /** DER or other binary data, bare or from inside PEM armour. The bytes are the reader's to keep. */
 export interface BinaryBlock {
   readonly kind: 'binary';
   readonly bytes: Uint8Array;
+  /** Core sets this before it asks a format. `encrypted` is PKCS#8's EncryptedPrivateKeyInfo. */
+  readonly shape?: Shape;
   /** The PEM label, as in `PRIVATE KEY`. */
   readonly label?: string;
   /** RFC 1421 headers, by lower-case name. */

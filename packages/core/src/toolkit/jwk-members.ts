@@ -7,5 +7,8 @@ export function jwkBytes(jwk: Readonly<Record<string, unknown>>, member: string)
   const bytes = typeof value === 'string' && value !== '' ? decodeBase64Url(value) : undefined;
   if (bytes) return bytes;
   const problem = value === undefined ? 'is missing' : 'is not base64url';
-  throw new KeyslotError('MALFORMED', `The JWK's "${member}" ${problem}. Copy the key again from its source.`);
+  throw new KeyslotError(
+    'MALFORMED',
+    `The JWK's "${member}" ${problem}. Copy the key again from its source.`,
+  );
 }

@@ -7,7 +7,10 @@ import type { KeyMethod } from '../methods/key-method.js';
  * Fills `itemSign`, `itemVerify` and `siginfSet` for a scheme that hashes by itself and whose signatures
  * carry the key's own OID with no parameters, as EdDSA's and ML-DSA's do.
  */
-export function setPureItemSlots<K>(method: KeyMethod<K>, strength: { securityBits: number; tls: boolean }): KeyMethod<K> {
+export function setPureItemSlots<K>(
+  method: KeyMethod<K>,
+  strength: { securityBits: number; tls: boolean },
+): KeyMethod<K> {
   const { oid = '', pemStr = '' } = method;
   return method
     .setItem({

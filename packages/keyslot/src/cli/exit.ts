@@ -4,10 +4,8 @@ export const YES = 0;
 export const NO = 1;
 export const COULD_NOT_TELL = 2;
 
-export function exitCodeFor(error: unknown): number {
-  const isVerdict =
-    error instanceof KeyslotError && ['INVALID_KEY', 'BAD_SIGNATURE', 'POLICY'].includes(error.code);
-  return isVerdict ? NO : COULD_NOT_TELL;
+export function exitCodeFor({ code }: Pick<KeyslotError, 'code'>): number {
+  return ['INVALID_KEY', 'BAD_SIGNATURE', 'POLICY'].includes(code) ? NO : COULD_NOT_TELL;
 }
 
 /** A mistake in the flags. */

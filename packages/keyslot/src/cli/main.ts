@@ -2,16 +2,32 @@ import { readFileSync } from 'node:fs';
 import { KeyslotError } from '@keyslot/core';
 import { Command, CommanderError } from 'commander';
 import type { Subcommand } from './command.js';
+import { certify } from './commands/certify.js';
 import { check } from './commands/check.js';
 import { convert } from './commands/convert.js';
+import { generate } from './commands/generate.js';
 import { inspect } from './commands/inspect.js';
 import { list } from './commands/list.js';
 import { match } from './commands/match.js';
+import { request } from './commands/request.js';
+import { sign } from './commands/sign.js';
+import { verify } from './commands/verify.js';
 import { COULD_NOT_TELL, exitCodeFor, YES } from './exit.js';
 import { Session, type SessionFlags } from './session.js';
 import { escapeLines, handleOutputErrors, tell } from './terminal.js';
 
-const SUBCOMMANDS: readonly Subcommand[] = [inspect, check, match, convert, list];
+const SUBCOMMANDS: readonly Subcommand[] = [
+  inspect,
+  check,
+  match,
+  convert,
+  generate,
+  verify,
+  request,
+  certify,
+  sign,
+  list,
+];
 
 function examplesHelp(examples: readonly string[]): string {
   const exitCodes = 'Exit code: 0 is yes, 1 is no (invalid, mismatch, bad signature), 2 is could not tell.';
@@ -20,7 +36,9 @@ function examplesHelp(examples: readonly string[]): string {
 
 function buildProgram(version: string, finish: (exitCode: number) => void): Command {
   const program = new Command('keyslot')
-    .description('Read, check, compare and convert asymmetric keys, in whatever format they come.')
+    .description(
+      'Read, check, compare and convert keys in whatever format they come, and sign and verify certificates.',
+    )
     .version(version)
     .option('--config <file>', 'use this config instead of searching the project for one')
     .option('--no-config', 'use no config: every shipped pack, and the default policy')
@@ -66,6 +84,6 @@ export async function main(argv: readonly string[], manifest: URL): Promise<numb
         ? error.message
         : `A pack, or Keyslot itself, failed unexpectedly: ${String(error)}`,
     );
-    return exitCodeFor(error);
+    return error instanceof KeyslotError ? exitCodeFor(error) : COULD_NOT_TELL;
   }
 }

@@ -1,6 +1,8 @@
+import type { Item } from '@keyslot/x509';
 import type { Command } from 'commander';
-import { usageError } from './exit.js';
+import { usageError, YES } from './exit.js';
 import { checkDestination, writeAtomically } from './files.js';
+import { withProgress } from './progress.js';
 import { print } from './terminal.js';
 
 export interface OutputFlags {
@@ -27,4 +29,19 @@ export function openOutput({ out = '-', force = false }: OutputFlags, inputs: re
         'The result is binary, which would garble the terminal. Add --out FILE, or use a pipe.',
       );
   };
+}
+
+/** Writes a newly signed item. `prepare` reads the inputs, which may prompt, and returns the signing step. */
+export async function writeItem(
+  flags: OutputFlags,
+  inputs: readonly (string | undefined)[],
+  prepare: () => Promise<() => Promise<Item>>,
+): Promise<number> {
+  const write = openOutput(
+    flags,
+    inputs.filter((input) => input !== undefined),
+  );
+  const item = await withProgress('Signing', await prepare());
+  write(item.export({ format: flags.der ? 'der' : 'pem' }), { secret: false });
+  return YES;
 }

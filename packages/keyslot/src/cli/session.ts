@@ -1,5 +1,6 @@
 import { type Entry, type Key, KeyslotError, type ReadKeyOptions, Services } from '@keyslot/core';
 import type { LoadedKeyslot } from '@keyslot/core/config';
+import { type Item, itemOf } from '@keyslot/x509';
 import { loadKeyslot, SHIPPED_PACKS } from '../load.js';
 import { usageError } from './exit.js';
 import { readInput } from './files.js';
@@ -58,6 +59,25 @@ export class Session {
 
   key(file: string, options: ReadKeyOptions = {}): Promise<Key> {
     return this.read(file, (input) => this.keys.readKey(input, options));
+  }
+
+  /** The certificates, requests and CRLs of these kinds in a file, of which there must be one. */
+  async items<Kind extends Item['kind']>(
+    file: string,
+    kinds: readonly Kind[],
+  ): Promise<[Extract<Item, { kind: Kind }>, ...Extract<Item, { kind: Kind }>[]]> {
+    const entries = await this.entries(file);
+    const isWanted = (kind: string) => kinds.includes(kind as Kind);
+    const failure = entries.find(
+      ({ kind, der, error }) =>
+        error && !der && (isWanted(kind) || kind === 'unknown' || entries.length === 1),
+    )?.error;
+    const [first, ...others] = entries.flatMap(
+      (entry) => (isWanted(entry.kind) && itemOf(this.keys, entry)) || [],
+    ) as Extract<Item, { kind: Kind }>[];
+    if (first && !failure) return [first, ...others];
+    const { code, message } = failure ?? new KeyslotError('NOT_FOUND', `It holds no ${kinds.join(' or ')}.`);
+    throw new KeyslotError(code, `${displayName(file)}: ${message}`);
   }
 
   /** Reads a file with `decode`, and names the file in any error. */

@@ -44,6 +44,12 @@ export async function* entriesOf(
   }
 }
 
+export async function allEntries(session: Session, files: readonly string[]) {
+  const found = [];
+  for await (const each of entriesOf(session, files)) found.push(each);
+  return found;
+}
+
 /** Prints the verdicts under the words for yes and no, and returns the highest exit code. */
 export function report(
   verdicts: readonly Verdict[],

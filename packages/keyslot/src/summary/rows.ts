@@ -1,4 +1,4 @@
-import type { EntryKind } from '@keyslot/core';
+import type { EntryKind, SignatureInfo } from '@keyslot/core';
 import type { Summary } from './summary.js';
 
 export const KIND_NAMES: Readonly<Record<EntryKind, string>> = {
@@ -32,13 +32,13 @@ export function algorithmText({
     .join(', ');
 }
 
-function kindText({ kind, format, label, encrypted }: Summary): string {
+function kindText({ kind, format, label, encrypted, ca }: Summary): string {
   const notes = [
     format,
     label !== undefined && format !== 'OpenSSH' && 'PEM',
     encrypted && 'encrypted',
   ].filter(Boolean);
-  return KIND_NAMES[kind] + (notes.length > 0 ? ` (${notes.join(', ')})` : '');
+  return (ca ? 'CA ' : '') + KIND_NAMES[kind] + (notes.length > 0 ? ` (${notes.join(', ')})` : '');
 }
 
 function strengthText(securityBits: number): string {
@@ -46,14 +46,31 @@ function strengthText(securityBits: number): string {
   return `${securityBits} bits${securityBits < LEAST_SOUND_STRENGTH ? ' (weak)' : ''}`;
 }
 
+function signatureText({ name, digest, valid }: SignatureInfo): string {
+  if (!valid) return `${name} (not supported)`;
+  return digest === undefined || name.toLowerCase().includes(digest) ? name : `${name} with ${digest}`;
+}
+
+function periodText(start: string | undefined, end: string | undefined): string | undefined {
+  const time = (iso: string) => iso.replace('T', ' ').slice(0, 19);
+  return start && `${time(start)} ${end === undefined ? 'onwards,' : `to ${time(end)}`} UTC`;
+}
+
 /** The lines of `keyslot inspect`, as labels and values. Values hold text from the file, so escape them. */
 export function summaryRows(summary: Summary): [label: string, value: string][] {
   const { algorithm, securityBits, fingerprint, comment, error } = summary;
   const rows: [string, string | undefined][] = [
     ['Kind', kindText(summary)],
+    ['Subject', summary.subject],
+    ['Names', summary.altNames?.map(({ value }) => value).join(', ')],
+    ['Issuer', summary.issuer],
+    ['Serial', summary.serialNumber],
+    ['Valid', periodText(summary.notBefore ?? summary.thisUpdate, summary.notAfter ?? summary.nextUpdate)],
+    ['Revoked', summary.revokedCount?.toString()],
+    ['Signature', summary.signature && signatureText(summary.signature)],
     ['Algorithm', algorithm && algorithmText(summary)],
     ['Strength', securityBits === undefined ? undefined : strengthText(securityBits)],
-    ['Fingerprint', fingerprint],
+    [summary.signature ? 'Key fingerprint' : 'Fingerprint', fingerprint],
     ['Comment', comment],
     ['Problem', error?.message],
   ];

@@ -1,6 +1,16 @@
-import type { Entry, EntryKind, ErrorCode, Key, KeyDetails, KeyslotError } from '@keyslot/core';
+import {
+  type Entry,
+  type EntryKind,
+  type ErrorCode,
+  type Key,
+  type KeyDetails,
+  type Keyslot,
+  KeyslotError,
+  type SignatureInfo,
+} from '@keyslot/core';
+import { type AltName, type Item, itemOf } from '@keyslot/x509';
 
-/** What `keyslot inspect` says of an entry. It is plain data, and holds no secrets. */
+/** What `keyslot inspect` says of an entry. It is plain data with ISO dates, and holds no secrets. */
 export interface Summary {
   kind: EntryKind;
   format?: string;
@@ -13,31 +23,80 @@ export interface Summary {
   size?: number;
   securityBits?: number;
   details?: KeyDetails;
+  /** The key's, also for a certificate or request. */
   fingerprint?: string;
   comment?: string;
+  subject?: string;
+  altNames?: AltName[];
+  ca?: boolean;
+  issuer?: string;
+  serialNumber?: string;
+  notBefore?: string;
+  notAfter?: string;
+  thisUpdate?: string;
+  nextUpdate?: string;
+  revokedCount?: number;
+  signature?: SignatureInfo;
   error?: { code: ErrorCode; message: string };
 }
+
+/** Each field is worked out alone, so that one damaged field hides no other. */
+type Fields = { [Name in keyof Summary]?: () => Summary[Name] };
 
 export function errorSummary({ code, message }: KeyslotError): NonNullable<Summary['error']> {
   return { code, message };
 }
 
-function keySummary(key: Key): Partial<Summary> {
-  const { algorithm, bits, size, securityBits, details, comment } = key;
-  const fingerprint = key.type === 'parameters' ? undefined : key.fingerprint();
-  return { algorithm, bits, size, securityBits, details, fingerprint, comment };
+function keyFields(key: Key): Fields {
+  return {
+    algorithm: () => key.algorithm,
+    bits: () => key.bits,
+    size: () => key.size,
+    securityBits: () => key.securityBits,
+    details: () => key.details,
+    fingerprint: () => (key.type === 'parameters' ? undefined : key.fingerprint()),
+    comment: () => key.comment,
+  };
 }
 
-/** Describes one entry of `keys.read`. */
-export function summarize(entry: Entry): Summary {
-  const { kind, format, label, line, encrypted, key, error } = entry;
+function itemFields(item: Item): Fields {
+  const signature = () => item.signatureInfo;
+  if (item.kind === 'crl') {
+    return {
+      issuer: () => item.issuer,
+      thisUpdate: () => item.thisUpdate.toISOString(),
+      nextUpdate: () => item.nextUpdate?.toISOString(),
+      revokedCount: () => item.revokedCount,
+      signature,
+    };
+  }
+  const names = { subject: () => item.subject, altNames: () => item.altNames, ca: () => item.ca, signature };
+  if (item.kind === 'request') return names;
   return {
-    kind,
-    format,
-    label,
-    line,
-    encrypted,
-    ...(key && keySummary(key)),
-    error: error && errorSummary(error),
+    ...names,
+    issuer: () => item.issuer,
+    serialNumber: () => item.serialNumber,
+    notBefore: () => item.notBefore.toISOString(),
+    notAfter: () => item.notAfter.toISOString(),
   };
+}
+
+/** Describes one entry of `keys.read` or `keys.unlock`. */
+export function summarize(keys: Keyslot, entry: Entry): Summary {
+  const { kind, format, label, line, encrypted, key } = entry;
+  const item = itemOf(keys, entry);
+  const values: Record<string, unknown> = {};
+  let { error } = entry;
+  for (const [name, read] of Object.entries<() => unknown>({
+    ...(key && keyFields(key)),
+    ...(item && itemFields(item)),
+  })) {
+    try {
+      values[name] = read();
+    } catch (cause) {
+      if (!(cause instanceof KeyslotError)) throw cause;
+      error ??= cause;
+    }
+  }
+  return { kind, format, label, line, encrypted, ...values, error: error && errorSummary(error) };
 }

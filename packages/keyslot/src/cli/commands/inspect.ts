@@ -1,4 +1,5 @@
-import type { Entry } from '@keyslot/core';
+import type { Entry, Keyslot } from '@keyslot/core';
+import { itemOf } from '@keyslot/x509';
 import { summaryRows } from '../../summary/rows.js';
 import { summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
@@ -12,8 +13,10 @@ interface Flags {
   showPrivate?: boolean;
 }
 
-function opensslText({ key }: Entry, { showPrivate }: Flags): string {
-  return key?.print(key.type === 'private' && !showPrivate ? 'public' : key.type) ?? '';
+function opensslText(keys: Keyslot, entry: Entry, { showPrivate }: Flags): string {
+  const { key } = entry;
+  const keyText = key?.print(key.type === 'private' && !showPrivate ? 'public' : key.type) ?? '';
+  return keyText + (itemOf(keys, entry)?.printSignature() ?? '');
 }
 
 export const inspect: Subcommand<Flags> = {
@@ -37,14 +40,18 @@ export const inspect: Subcommand<Flags> = {
     let exitCode = YES;
     let separator = '';
     for await (const { file, name, entry } of entriesOf(session, files)) {
-      const summary = summarize(entry);
-      if (entry.error) exitCode = Math.max(exitCode, exitCodeFor(entry.error));
+      const summary = summarize(session.keys, entry);
+      if (summary.error) exitCode = Math.max(exitCode, exitCodeFor(summary.error));
       if (flags.json) {
-        records.push({ file, ...summary, text: wantsText ? opensslText(entry, flags) : undefined });
+        records.push({
+          file,
+          ...summary,
+          text: wantsText ? opensslText(session.keys, entry, flags) : undefined,
+        });
         continue;
       }
       if (wantsText) {
-        print(escapeLines(opensslText(entry, flags)));
+        print(escapeLines(opensslText(session.keys, entry, flags)));
       } else if (entry.key ?? entry.der) {
         print(
           `${separator}${escapeLine(name)}\n${table(summaryRows({ ...summary, error: undefined }), '  ')}`,

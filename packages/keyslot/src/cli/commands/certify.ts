@@ -1,0 +1,69 @@
+import { createCertificate } from '@keyslot/x509';
+import type { Subcommand } from '../command.js';
+import {
+  addSigningFlags,
+  addSubjectFlags,
+  isoDate,
+  signerOptions,
+  type SigningFlags,
+  type SubjectFlags,
+  subjectOptions,
+  wholeNumber,
+} from '../flags.js';
+import { writeItem } from '../output.js';
+import { tell } from '../terminal.js';
+
+interface Flags extends SigningFlags, SubjectFlags {
+  issuer?: string;
+  request?: string;
+  publicKey?: string;
+  days?: number;
+  notBefore?: Date;
+  notAfter?: Date;
+  serial?: string;
+}
+
+export const certify: Subcommand<Flags> = {
+  name: 'certify',
+  summary: 'make a certificate: self-signed, or issued from a request',
+  description:
+    'From a request it takes the key, subject and alternative names, and nothing else that it asks for.',
+  examples: [
+    'keyslot certify --key server.key --subject CN=localhost --san localhost,127.0.0.1 --out server.crt',
+    'keyslot certify --key ca.key --subject "CN=Example CA" --ca --days 3650 --out ca.crt',
+    'keyslot certify --request server.csr --issuer ca.crt --key ca.key --out server.crt',
+  ],
+  configure(command) {
+    command
+      .option('--issuer <file>', "the CA's certificate; without it, the result is self-signed")
+      .option('--request <file>', 'the request to issue it for')
+      .option('--public-key <file>', 'the key to issue it for, in place of a request')
+      .option('--days <n>', 'how long it is valid (default: 365)', wholeNumber)
+      .option('--not-before <date>', 'when it starts (default: now)', isoDate)
+      .option('--not-after <date>', 'when it ends, in place of --days', isoDate)
+      .option('--serial <hex>', 'its serial number (default: random)');
+    addSubjectFlags(command);
+    addSigningFlags(command);
+  },
+  run: (session, _operands, flags) =>
+    writeItem(flags, [flags.key, flags.issuer, flags.request, flags.publicKey], async () => {
+      const { days, notBefore, notAfter, serial: serialNumber } = flags;
+      const [issuer] = flags.issuer === undefined ? [] : await session.items(flags.issuer, ['certificate']);
+      const [request] = flags.request === undefined ? [] : await session.items(flags.request, ['request']);
+      const publicKey = flags.publicKey === undefined ? undefined : await session.key(flags.publicKey);
+      if (issuer && !issuer.ca)
+        tell(`warning: ${issuer.subject} is not marked as a CA, so verifiers will refuse what it issues.`);
+      const options = {
+        ...subjectOptions(flags),
+        ...(await signerOptions(session, flags)),
+        issuer,
+        request,
+        publicKey,
+        days,
+        notBefore,
+        notAfter,
+        serialNumber,
+      };
+      return () => createCertificate(session.keys, options);
+    }),
+};

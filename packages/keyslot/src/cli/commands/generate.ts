@@ -1,0 +1,43 @@
+import type { Subcommand } from '../command.js';
+import { YES } from '../exit.js';
+import { wholeNumber } from '../flags.js';
+import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
+import { withProgress } from '../progress.js';
+
+interface Flags extends OutputFlags {
+  bits?: number;
+  curve?: string;
+  group?: string;
+}
+
+export const generate: Subcommand<Flags> = {
+  name: 'generate',
+  summary: 'make a new private key',
+  description: 'It is written as PKCS#8, which nearly everything reads.',
+  examples: [
+    'keyslot generate ed25519 --out signing.key',
+    'keyslot generate ec --curve P-384',
+    'keyslot generate rsa --bits 4096 --out ca.key',
+  ],
+  configure(command) {
+    command
+      .argument('<algorithm>', 'RSA, EC, ED25519, or any other that "keyslot list" shows')
+      .option(
+        '--bits <n>',
+        'the size of an RSA (default: 3072) or DSA key, or of a new DH group',
+        wholeNumber,
+      )
+      .option('--curve <name>', 'the curve of an EC key (default: P-256)')
+      .option('--group <name>', 'the group of a DH key (default: ffdhe3072)');
+    addOutputFlags(command);
+  },
+  async run(session, [algorithm = ''], flags) {
+    const { bits, curve, group, der } = flags;
+    const write = openOutput(flags, []);
+    const key = await withProgress('Generating', () =>
+      session.keys.generateKey(algorithm, { bits, curve, group }),
+    );
+    write(key.export({ format: der ? 'der' : 'pem' }), { secret: true });
+    return YES;
+  },
+};

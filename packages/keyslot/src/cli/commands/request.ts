@@ -1,0 +1,26 @@
+import { createRequest } from '@keyslot/x509';
+import type { Subcommand } from '../command.js';
+import {
+  addSigningFlags,
+  addSubjectFlags,
+  signerOptions,
+  type SigningFlags,
+  type SubjectFlags,
+  subjectOptions,
+} from '../flags.js';
+import { writeItem } from '../output.js';
+
+export const request: Subcommand<SigningFlags & SubjectFlags> = {
+  name: 'request',
+  summary: 'make a certificate request (CSR) to send to a CA',
+  examples: ['keyslot request --key server.key --subject CN=example.com --san example.com --out server.csr'],
+  configure(command) {
+    addSubjectFlags(command);
+    addSigningFlags(command);
+  },
+  run: (session, _operands, flags) =>
+    writeItem(flags, [flags.key], async () => {
+      const options = { ...subjectOptions(flags), ...(await signerOptions(session, flags)) };
+      return () => createRequest(session.keys, options);
+    }),
+};

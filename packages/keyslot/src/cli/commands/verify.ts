@@ -1,0 +1,105 @@
+import { type Key, KeyslotError } from '@keyslot/core';
+import { type Item, itemOf } from '@keyslot/x509';
+import { KIND_NAMES } from '../../summary/rows.js';
+import type { Subcommand } from '../command.js';
+import { Issuers } from '../issuers.js';
+import { tell } from '../terminal.js';
+import { allEntries, judge, report } from '../verdicts.js';
+
+interface Signer {
+  description: string;
+  key: () => Key;
+}
+
+type Found = Awaited<ReturnType<typeof allEntries>>[number] & { item: Item | undefined };
+
+/** With --issuer, only its keys count, so that a file cannot vouch for itself. */
+function signersFor(item: Item, issuers: Issuers, given: readonly Found[] | undefined): Signer[] {
+  if (item.kind === 'request') return [{ description: 'its own key', key: () => item.publicKey }];
+  const named = issuers
+    .of(item)
+    .map((issuer) => ({
+      description: issuer === item ? 'its own key' : issuer.subject,
+      key: () => issuers.keyOf(issuer),
+    }));
+  const bare = (given ?? []).flatMap(({ name, entry: { key }, item: holder }) =>
+    key && (!holder || named.length === 0) ? [{ description: `the key in ${name}`, key: () => key }] : [],
+  );
+  return [...named, ...bare];
+}
+
+async function verifyItem(item: Item, signers: readonly Signer[]): Promise<string> {
+  let failure: KeyslotError | undefined;
+  for (const { description, key } of signers) {
+    try {
+      await item.verify(key());
+      return `signed by ${description} (${item.signatureInfo.name})`;
+    } catch (error) {
+      if (!(error instanceof KeyslotError)) throw error;
+      // A candidate that could not be tried leaves the answer open.
+      if (!failure || failure.code === 'BAD_SIGNATURE') failure = error;
+    }
+  }
+  throw (
+    failure ??
+    new KeyslotError(
+      'NOT_FOUND',
+      `It was issued by ${'issuer' in item ? item.issuer : ''}. Give that certificate with --issuer FILE.`,
+    )
+  );
+}
+
+export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
+  name: 'verify',
+  summary: 'check the signatures of certificates, requests and CRLs',
+  description:
+    'This is not chain validation: dates, revocation, constraints and trust are not looked at. Without --issuer, issuers are sought among the files themselves.',
+  examples: [
+    'keyslot verify server.crt --issuer ca.crt',
+    'keyslot verify fullchain.pem root.crt',
+    'keyslot verify server.csr',
+  ],
+  configure(command) {
+    command
+      .argument('<file...>', 'certificates, requests or CRLs, or - for standard input')
+      .option('--issuer <file>', 'the certificates or keys that should have signed them')
+      .option('--json', 'print one JSON array');
+  },
+  async run(session, files, { issuer, json }) {
+    const find = async (names: string[]): Promise<Found[]> =>
+      (await allEntries(session, names)).map((each) => ({ ...each, item: itemOf(session.keys, each.entry) }));
+    const found = await find(files);
+    const given = issuer === undefined ? undefined : await find([issuer]);
+    const unusable = given?.every(({ entry }) => !entry.key) ? given[0] : undefined;
+    if (unusable)
+      throw new KeyslotError(
+        unusable.entry.error?.code ?? 'NOT_FOUND',
+        `${unusable.name}: ${unusable.entry.error?.message ?? 'It holds no key.'}`,
+      );
+    const issuers = new Issuers((given ?? found).map(({ item }) => item));
+    const filesWithItems = new Set(found.filter(({ item }) => item).map(({ file }) => file));
+
+    const verdicts = [];
+    for (const { file, name, entry, item } of found) {
+      // The key in a server's combined file is not a failure.
+      if (!item && entry.key && filesWithItems.has(file)) continue;
+      verdicts.push(
+        await judge(name, { file, kind: entry.kind, line: entry.line }, () => {
+          if (item) return verifyItem(item, signersFor(item, issuers, given));
+          throw (
+            entry.error ??
+            new KeyslotError(
+              'NOT_FOUND',
+              `It holds no signature, only: ${KIND_NAMES[entry.kind]}. For keys, use "keyslot check".`,
+            )
+          );
+        }),
+      );
+    }
+    const exitCode = report(verdicts, ['good', 'bad'], json);
+    tell(
+      'Only signatures were checked. This is not chain validation: dates, revocation and trust were not looked at.',
+    );
+    return exitCode;
+  },
+};

@@ -1,0 +1,87 @@
+import type { Key, SignOptions } from '@keyslot/core';
+import type { ExtensionOptions, KeyUsage } from '@keyslot/x509';
+import { type Command, InvalidArgumentError } from 'commander';
+import { addOutputFlags, type OutputFlags } from './output.js';
+import type { Session } from './session.js';
+
+export interface SigningFlags extends OutputFlags {
+  key: string;
+  digest?: string;
+  pss?: boolean;
+  saltLength?: number;
+}
+
+export interface SubjectFlags {
+  subject?: string;
+  san?: string[];
+  ca?: boolean;
+  pathLength?: number;
+  keyUsage?: KeyUsage[];
+  extendedKeyUsage?: string[];
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number.');
+}
+
+/** A date with no zone is UTC, so that a command means the same everywhere. */
+export function isoDate(text: string): Date {
+  const [, day, time = 'T00:00', zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)([T ]\d\d:\d\d(?::\d\d)?)?(Z|[+-]\d\d:\d\d)?$/.exec(text) ?? [];
+  const date = new Date(`${day ?? ''}T${time.slice(1)}${zone}`);
+  if (day !== undefined && !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day))
+    return date;
+  throw new InvalidArgumentError('Give a date such as 2030-01-31, or 2030-01-31T12:00Z.');
+}
+
+function commaList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((item) => item.trim())];
+}
+
+/** A URI may hold commas, so one is never split. */
+function nameList(text: string, earlier: string[] = []): string[] {
+  return /^uri:|^\w+:\/\//i.test(text) ? [...earlier, text] : commaList(text, earlier);
+}
+
+export function addSigningFlags(command: Command): void {
+  command
+    .requiredOption('--key <file>', 'the private key that signs, in any format')
+    .option('--digest <name>', 'the hash to sign with, such as sha384 (default: sha256, if the key uses one)')
+    .option('--pss', 'with an RSA key, use PSS padding')
+    .option('--salt-length <bytes>', "the PSS salt's length (default: the digest's)", wholeNumber);
+  addOutputFlags(command);
+}
+
+export function addSubjectFlags(command: Command): void {
+  command
+    .option('--subject <name>', 'whom it is for, as in "CN=example.com,O=Example"')
+    .option(
+      '--san <names>',
+      'host names, IP or e-mail addresses that it is for; repeat it, or use commas',
+      nameList,
+    )
+    .option('--ca', 'let it issue certificates')
+    .option('--path-length <n>', 'how many CAs may stand below this one', wholeNumber)
+    .option('--key-usage <names>', 'such as digitalSignature,keyEncipherment', commaList)
+    .option('--extended-key-usage <names>', 'such as serverAuth,clientAuth', commaList);
+}
+
+export function subjectOptions({
+  subject,
+  san,
+  ca,
+  pathLength,
+  keyUsage,
+  extendedKeyUsage,
+}: SubjectFlags): ExtensionOptions & { subject?: string } {
+  return { subject, altNames: san, ca, pathLength, keyUsage, extendedKeyUsage };
+}
+
+/** A public key is let through, because an engine may sign with it. */
+export async function signerOptions(
+  session: Session,
+  { key, digest, pss, saltLength }: SigningFlags,
+): Promise<{ key: Key; signature: SignOptions }> {
+  return { key: await session.key(key), signature: { digest, padding: pss ? 'pss' : undefined, saltLength } };
+}

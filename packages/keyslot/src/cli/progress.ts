@@ -1,0 +1,21 @@
+const TICK_MS = 200;
+const CLEAR_LINE = '\r\u001b[K';
+
+/** Shows what is going on, and for how long, while slow work runs on a terminal. */
+export async function withProgress<T>(activity: string, work: () => T | Promise<T>): Promise<T> {
+  if (!process.stderr.isTTY) return work();
+  const start = Date.now();
+  const draw = () => {
+    const seconds = Math.floor((Date.now() - start) / 1000);
+    process.stderr.write(`${CLEAR_LINE}${activity}…${seconds > 0 ? ` ${seconds} s` : ''}`);
+  };
+  // Drawn at once, because synchronous work keeps the timer from firing.
+  draw();
+  const timer = setInterval(draw, TICK_MS);
+  try {
+    return await work();
+  } finally {
+    clearInterval(timer);
+    process.stderr.write(CLEAR_LINE);
+  }
+}

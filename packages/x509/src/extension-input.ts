@@ -1,0 +1,122 @@
+import { bytes, checkChoice, DerReader } from '@keyslot/core';
+import { BitString, Boolean as AsnBoolean, OctetString } from 'asn1js';
+import { type AltName, encodeAltNames } from './alt-names.js';
+import { encode, integer, invalid, type Node, oid, sequence } from './asn1.js';
+import { type Extension, EXTENSION_OIDS } from './extensions.js';
+
+// In the order of their bits (RFC 5280 section 4.2.1.3).
+const KEY_USAGES = [
+  'digitalSignature',
+  'nonRepudiation',
+  'keyEncipherment',
+  'dataEncipherment',
+  'keyAgreement',
+  'keyCertSign',
+  'cRLSign',
+  'encipherOnly',
+  'decipherOnly',
+] as const;
+// Arcs under id-kp (RFC 5280 section 4.2.1.12).
+const PURPOSES = {
+  serverAuth: 1,
+  clientAuth: 2,
+  codeSigning: 3,
+  emailProtection: 4,
+  timeStamping: 8,
+  OCSPSigning: 9,
+} as const;
+
+/** What a key may do. */
+export type KeyUsage = (typeof KEY_USAGES)[number];
+
+/** The extensions of a new certificate or request. */
+export interface ExtensionOptions {
+  /** Host names, IP addresses, e-mail addresses and URIs, bare or with OpenSSL's prefixes such as `DNS:`. */
+  altNames?: readonly (string | AltName)[];
+  /** Whether the subject may issue certificates. */
+  ca?: boolean;
+  /** How many CAs may stand below this one. */
+  pathLength?: number;
+  /** For a CA, `keyCertSign` and `cRLSign` by default. */
+  keyUsage?: readonly KeyUsage[];
+  /** Names or OIDs. */
+  extendedKeyUsage?: readonly (keyof typeof PURPOSES | (string & {}))[];
+  /** Further extensions. One replaces any with its OID that would be made from the other options. */
+  extensions?: readonly Extension[];
+}
+
+export const EXTENSION_OPTIONS = [
+  'altNames',
+  'ca',
+  'pathLength',
+  'keyUsage',
+  'extendedKeyUsage',
+  'extensions',
+];
+
+export function extension(name: keyof typeof EXTENSION_OIDS, value: Node, critical = false): Extension {
+  return { oid: EXTENSION_OIDS[name], critical, value: encode(value) };
+}
+
+export function octets(content: Uint8Array): Node {
+  return new OctetString({ valueHex: new Uint8Array(content) });
+}
+
+/** DER drops a named bit list's trailing zeros (X.690 section 11.2.2). */
+function keyUsageBits(usages: readonly KeyUsage[]): Node {
+  const positions = usages.map((usage) =>
+    KEY_USAGES.indexOf(checkChoice(usage, KEY_USAGES, 'key usage') ?? usage),
+  );
+  const last = Math.max(...positions);
+  const flags = positions.reduce((all, position) => all | (0x8000 >> position), 0);
+  return new BitString({
+    valueHex: bytes.fromBigInt(BigInt(flags), 2).slice(0, (last >> 3) + 1),
+    unusedBits: 7 - (last % 8),
+  });
+}
+
+function purpose(given: string): Node {
+  const name = /^\d/.test(given)
+    ? undefined
+    : checkChoice(given, Object.keys(PURPOSES) as (keyof typeof PURPOSES)[], 'extended key usage');
+  return oid(name ? `1.3.6.1.5.5.7.3.${PURPOSES[name]}` : given);
+}
+
+function basicConstraints({ ca, pathLength }: ExtensionOptions): Node {
+  if (pathLength !== undefined && !(ca && Number.isSafeInteger(pathLength) && pathLength >= 0)) {
+    throw invalid('A path length must be a whole number, and is only for a CA.');
+  }
+  return sequence([ca && new AsnBoolean({ value: true }), pathLength !== undefined && integer(pathLength)]);
+}
+
+/** The extensions that the options describe, apart from the raw ones. */
+export function standardExtensions(options: ExtensionOptions, hasSubject: boolean): Extension[] {
+  const {
+    altNames = [],
+    ca,
+    pathLength,
+    keyUsage = ca ? ['keyCertSign', 'cRLSign'] : [],
+    extendedKeyUsage = [],
+  } = options;
+  if (![altNames, keyUsage, extendedKeyUsage].every(Array.isArray))
+    throw invalid('altNames, keyUsage and extendedKeyUsage must be lists.');
+  return [
+    (ca ?? pathLength) !== undefined && extension('basicConstraints', basicConstraints(options), true),
+    keyUsage.length > 0 && extension('keyUsage', keyUsageBits(keyUsage), true),
+    extendedKeyUsage.length > 0 && extension('extendedKeyUsage', sequence(extendedKeyUsage.map(purpose))),
+    // RFC 5280 section 4.2.1.6: critical when it is the only name.
+    altNames.length > 0 && extension('altNames', encodeAltNames(altNames), !hasSubject),
+  ].filter((made) => made !== false);
+}
+
+function encodeExtension({ oid: identifier, critical, value }: Extension): Node {
+  const reader = new DerReader(value, `value of the extension ${identifier}`);
+  reader.skip();
+  reader.end();
+  return sequence([oid(identifier), critical && new AsnBoolean({ value: true }), octets(value)]);
+}
+
+/** Of those with one OID, the last wins. */
+export function encodeExtensions(extensions: readonly Extension[]): Node {
+  return sequence([...new Map(extensions.map((each) => [each.oid, each])).values()].map(encodeExtension));
+}

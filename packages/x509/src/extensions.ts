@@ -1,0 +1,54 @@
+import { DerReader, type Limits, Tag } from '@keyslot/core';
+
+/** An X.509 extension, undecoded. */
+export interface Extension {
+  readonly oid: string;
+  readonly critical?: boolean;
+  /** The DER inside the extension's OCTET STRING. */
+  readonly value: Uint8Array;
+}
+
+export const EXTENSION_OIDS = {
+  subjectKeyId: '2.5.29.14',
+  keyUsage: '2.5.29.15',
+  altNames: '2.5.29.17',
+  basicConstraints: '2.5.29.19',
+  crlNumber: '2.5.29.20',
+  authorityKeyId: '2.5.29.35',
+  extendedKeyUsage: '2.5.29.37',
+} as const;
+
+/** PKCS#9's attribute for the extensions that a request asks for. */
+export const EXTENSION_REQUEST = '1.2.840.113549.1.9.14';
+
+function readFlag(fields: DerReader): boolean {
+  return fields.peek() === Tag.boolean && fields.content().some((byte) => byte !== 0);
+}
+
+// Extension ::= SEQUENCE { extnID OID, critical BOOLEAN DEFAULT FALSE, extnValue OCTET STRING }
+// RFC 5280 section 4.1
+export function readExtensions(list: DerReader | undefined): Extension[] {
+  const extensions = [];
+  while (list?.peek() !== undefined) {
+    const fields = list.enter();
+    extensions.push({
+      oid: fields.oid(),
+      critical: readFlag(fields),
+      value: fields.content(Tag.octetString).slice(),
+    });
+    fields.end();
+  }
+  return extensions;
+}
+
+export function extensionValue(
+  extensions: readonly Extension[],
+  name: keyof typeof EXTENSION_OIDS,
+): Uint8Array | undefined {
+  return extensions.find(({ oid }) => oid === EXTENSION_OIDS[name])?.value;
+}
+
+/** RFC 5280 section 4.2.1.9. */
+export function readIsCa(basicConstraints: Uint8Array, limits: Limits): boolean {
+  return readFlag(DerReader.sequence(basicConstraints, 'basic constraints extension', limits));
+}

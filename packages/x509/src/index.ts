@@ -1,0 +1,30 @@
+import { definePack, type Pack } from '@keyslot/core';
+import { pkcs7 } from './pkcs7.js';
+
+export type { AltName } from './alt-names.js';
+export type { Certificate } from './certificate.js';
+export {
+  type CertificateOptions,
+  createCertificate,
+  createCrl,
+  createRequest,
+  type CrlOptions,
+  type RequestOptions,
+} from './create.js';
+export type { Crl, Revocation } from './crl.js';
+export type { ExtensionOptions, KeyUsage } from './extension-input.js';
+export type { Extension } from './extensions.js';
+export type { NameInput } from './name-input.js';
+export type { NameAttribute } from './name.js';
+export { type Item, itemOf, readCertificate, readCrl, readRequest } from './read.js';
+export type { CertificateRequest } from './request.js';
+
+/** Adds PKCS#7 bundles to what an instance reads. The functions above work without it. */
+const x509: Pack = definePack({
+  name: '@keyslot/x509',
+  register({ addFormat }) {
+    addFormat(pkcs7);
+  },
+});
+
+export default x509;

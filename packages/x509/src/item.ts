@@ -1,0 +1,153 @@
+import {
+  type AlgorithmIdentifier,
+  badSignature,
+  bytes,
+  DerReader,
+  encodePem,
+  type EncodeBody,
+  type Entry,
+  type Key,
+  type Keyslot,
+  KeyslotError,
+  type Limits,
+  Services,
+  type SignatureInfo,
+  type SignOptions,
+  Tag,
+} from '@keyslot/core';
+import { BitString } from 'asn1js';
+import { algorithm, encode, invalid, raw, sequence } from './asn1.js';
+
+const LABELS = { certificate: 'CERTIFICATE', request: 'CERTIFICATE REQUEST', crl: 'X509 CRL' };
+
+/** The kinds of signed item. */
+export type ItemKind = keyof typeof LABELS;
+
+export function assertKey(key: unknown, what: string): asserts key is Key {
+  if (typeof (key as Partial<Key> | undefined)?.verifyItem === 'function') return;
+  throw invalid(`${what} must be a Key. A certificate has its own as .publicKey.`);
+}
+
+/** Signs a body, and reads the result back as an entry. */
+export async function signedEntry(
+  keys: Keyslot,
+  key: Key,
+  encodeBody: EncodeBody,
+  options?: SignOptions,
+): Promise<Entry> {
+  assertKey(key, 'The signing key');
+  const parts = await key.signItem(encodeBody, options);
+  const signature = new BitString({ valueHex: new Uint8Array(parts.signature) });
+  const [entry] = keys.read(encode(sequence([raw(parts.body), algorithm(parts.algorithm), signature])));
+  if (entry?.der) return entry;
+  throw entry?.error ?? invalid('What was signed is not an X.509 object.');
+}
+
+/**
+ * What certificates, requests and CRLs share: SEQUENCE { body, algorithm, signature BIT STRING }.
+ * Fields are decoded when asked for, so a damaged one throws `MALFORMED` then and spoils no other.
+ */
+export abstract class SignedItem {
+  abstract readonly kind: ItemKind;
+  readonly #keys: Keyslot;
+  readonly #entry: Entry;
+  readonly #der: Uint8Array;
+
+  /** @internal */
+  constructor(keys: Keyslot, entry: Entry & { der: Uint8Array }) {
+    this.#keys = keys;
+    this.#entry = entry;
+    this.#der = entry.der;
+  }
+
+  /** The signature's algorithm, digest and strength. */
+  get signatureInfo(): SignatureInfo {
+    return this.#keys.signatureInfo(this.#parts().algorithm);
+  }
+
+  /** The SHA-256 of the whole item, in hexadecimal. */
+  fingerprint(): string {
+    return bytes.toHex(this.#keys.resolve(Services.digests).byName('sha256').hash(this.#der));
+  }
+
+  /** The signature as `openssl x509 -text` prints it. */
+  printSignature(): string {
+    const { algorithm: identifier, signature } = this.#parts();
+    return this.#keys.printSignature(identifier, signature);
+  }
+
+  /** Resolves if `key` signed these very bytes, and otherwise rejects. Dates, names and trust are not looked at. */
+  async verify(key: Key): Promise<void> {
+    assertKey(key, 'The key to verify with');
+    const parts = this.#parts();
+    await key.verifyItem(parts);
+    const inner = this.innerAlgorithm();
+    if (inner && !bytes.equal(inner, parts.outerAlgorithm))
+      throw badSignature('the signed part names another algorithm than the signature does');
+    if (!parts.isWholeBytes) throw badSignature('it is not a whole number of bytes');
+  }
+
+  /** A new item with the same content, signed by `key`. Names and key identifiers stay as they are. */
+  async sign(key: Key, options?: SignOptions): Promise<this> {
+    const entry = await signedEntry(this.#keys, key, (identifier) => this.#bodyNaming(identifier), options);
+    const Same = this.constructor as new (keys: Keyslot, entry: Entry) => this;
+    return new Same(this.#keys, entry);
+  }
+
+  /** The item as it was read, in PEM unless `der` is asked for. */
+  export(options?: { format?: 'pem' }): string;
+  export(options: { format: 'der' }): Uint8Array<ArrayBuffer>;
+  export(options: { format?: 'pem' | 'der' }): string | Uint8Array<ArrayBuffer>;
+  export({ format = 'pem' }: { format?: string } = {}): string | Uint8Array {
+    if (format === 'der') return this.#der.slice();
+    if (format === 'pem') return encodePem(LABELS[this.kind], this.#der);
+    throw new KeyslotError('UNSUPPORTED_FORMAT', `A ${this.kind} can be written as pem or der.`);
+  }
+
+  /** @internal */
+  protected get limits(): Limits {
+    return this.#keys.resolve(Services.limits);
+  }
+
+  /** @internal */
+  protected get entryKey(): Key {
+    if (this.#entry.key) return this.#entry.key;
+    throw this.#entry.error ?? new KeyslotError('NOT_FOUND', `A ${this.kind} holds no key.`);
+  }
+
+  /** @internal */
+  protected bodyFields(): DerReader {
+    return DerReader.sequence(this.#der, this.kind, this.limits).enter();
+  }
+
+  /**
+   * The element in which the body names its signature algorithm. A request has none.
+   * @internal
+   */
+  protected abstract innerAlgorithm(): Uint8Array | undefined;
+
+  #parts() {
+    const fields = DerReader.sequence(this.#der, this.kind, this.limits);
+    const body = fields.element();
+    const outerAlgorithm = fields.element();
+    const bits = fields.content(Tag.bitString);
+    const identifier = new DerReader(outerAlgorithm, this.kind, this.limits).algorithm();
+    return {
+      body,
+      algorithm: identifier,
+      signature: bits.subarray(1),
+      outerAlgorithm,
+      isWholeBytes: bits[0] === 0,
+    };
+  }
+
+  #bodyNaming(identifier: AlgorithmIdentifier): Uint8Array {
+    const inner = this.innerAlgorithm();
+    const fields = [];
+    for (const body = this.bodyFields(); body.peek() !== undefined;) {
+      const field = body.element();
+      fields.push(field.byteOffset === inner?.byteOffset ? algorithm(identifier) : raw(field));
+    }
+    return encode(sequence(fields));
+  }
+}

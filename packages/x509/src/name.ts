@@ -1,0 +1,69 @@
+import { bytes, DerReader, type Limits, Tag } from '@keyslot/core';
+import { BaseStringBlock } from 'asn1js';
+import { parsePrimitive } from './asn1.js';
+import { typeByOid } from './attribute-types.js';
+
+/** One part of a distinguished name. */
+export interface NameAttribute {
+  /** OpenSSL's short name, such as `CN`, or else the OID. */
+  readonly type: string;
+  /** The text, unescaped. A value that is not text is `#` and its DER in hexadecimal. */
+  readonly value: string;
+}
+
+interface StoredAttribute extends NameAttribute {
+  readonly isText: boolean;
+}
+
+const utf8 = new TextEncoder();
+
+function readAttribute(fields: DerReader): StoredAttribute {
+  const type = typeByOid(fields.oid()).name;
+  const element = fields.element();
+  fields.end();
+  const parsed = parsePrimitive(element);
+  return parsed instanceof BaseStringBlock
+    ? { type, value: parsed.getValue(), isText: true }
+    : { type, value: `#${bytes.toHex(element)}`, isText: false };
+}
+
+// Name ::= SEQUENCE OF SET OF SEQUENCE { type OBJECT IDENTIFIER, value ANY }
+// RFC 5280 section 4.1.2.4
+function readName(encoded: Uint8Array, limits: Limits): StoredAttribute[][] {
+  const list = DerReader.sequence(encoded, 'name', limits);
+  const parts = [];
+  while (list.peek() !== undefined) {
+    const part = [];
+    for (const members = list.enter(Tag.set); members.peek() !== undefined;)
+      part.push(readAttribute(members.enter()));
+    parts.push(part);
+  }
+  return parts;
+}
+
+/** RFC 4514 section 2.4. Invisible characters are escaped too, so that a name is safe to log. */
+function escape(value: string): string {
+  return value
+    .replace(/["+,;<>\\]|^[ #]| $/g, '\\$&')
+    .replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+      bytes.toHex(utf8.encode(character)).toUpperCase().replace(/../g, '\\$&'),
+    );
+}
+
+/** As RFC 4514 writes it: most specific part first, which is the reverse of DER. */
+export function nameText(encoded: Uint8Array, limits: Limits): string {
+  const attributeText = ({ type, value, isText }: StoredAttribute) =>
+    `${type}=${isText ? escape(value) : value}`;
+  return readName(encoded, limits)
+    .map((part) => part.map(attributeText).reverse().join('+'))
+    .reverse()
+    .join(',');
+}
+
+/** In the same order as `nameText`. */
+export function nameAttributes(encoded: Uint8Array, limits: Limits): NameAttribute[] {
+  return readName(encoded, limits)
+    .flat()
+    .reverse()
+    .map(({ type, value }) => ({ type, value }));
+}

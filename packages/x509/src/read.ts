@@ -1,0 +1,50 @@
+import { type Entry, type Input, type Keyslot, KeyslotError, type ReadOptions } from '@keyslot/core';
+import { Certificate } from './certificate.js';
+import { Crl } from './crl.js';
+import type { ItemKind } from './item.js';
+import { CertificateRequest } from './request.js';
+
+/** A certificate, request or CRL. `kind` tells which. */
+export type Item = Certificate | CertificateRequest | Crl;
+
+const CLASSES = { certificate: Certificate, request: CertificateRequest, crl: Crl };
+const NAMES = { certificate: 'certificate', request: 'certificate request', crl: 'CRL' };
+
+/** The item in an entry of `keys.read` or `keys.unlock`, if it holds one. */
+export function itemOf(keys: Keyslot, entry: Entry): Item | undefined {
+  const { kind, der } = entry;
+  return der && Object.hasOwn(CLASSES, kind)
+    ? new CLASSES[kind as ItemKind](keys, entry as Entry & { der: Uint8Array })
+    : undefined;
+}
+
+export function firstItem<Kind extends ItemKind>(
+  keys: Keyslot,
+  entries: readonly Entry[],
+  kind: Kind,
+): Extract<Item, { kind: Kind }> {
+  const entry = entries.find((candidate) => candidate.kind === kind);
+  const item = entry && itemOf(keys, entry);
+  if (item) return item as Extract<Item, { kind: Kind }>;
+  const held = [...new Set(entries.map((other) => other.kind))].join(', ');
+  const unreadable = entry ?? entries.find(({ error, der }) => error && !der);
+  throw (
+    unreadable?.error ??
+    new KeyslotError('NOT_FOUND', `The input holds no ${NAMES[kind]}. Its entries are: ${held}.`)
+  );
+}
+
+/** The first certificate in the input. */
+export function readCertificate(keys: Keyslot, input: Input, options?: ReadOptions): Certificate {
+  return firstItem(keys, keys.read(input, options), 'certificate');
+}
+
+/** The first certificate request in the input. */
+export function readRequest(keys: Keyslot, input: Input, options?: ReadOptions): CertificateRequest {
+  return firstItem(keys, keys.read(input, options), 'request');
+}
+
+/** The first CRL in the input. */
+export function readCrl(keys: Keyslot, input: Input, options?: ReadOptions): Crl {
+  return firstItem(keys, keys.read(input, options), 'crl');
+}

@@ -1,0 +1,26 @@
+import { bytes, type DerReader, type Services, Tag } from '@keyslot/core';
+import { integer, invalid, type Node } from './asn1.js';
+
+// RFC 5280 section 4.1.2.2.
+const MOST_BYTES = 20;
+
+/** In upper-case hexadecimal, as OpenSSL prints it. Negative ones are wrong, but exist. */
+export function readSerial(reader: DerReader): string {
+  const content = reader.content(Tag.integer);
+  const value = BigInt.asIntN(content.length * 8, bytes.toBigInt(content));
+  return (
+    (value < 0n ? '-' : '') + bytes.toHex(bytes.fromBigInt(value < 0n ? -value : value, 1)).toUpperCase()
+  );
+}
+
+export function encodeSerial(serial: string | bigint): Node {
+  const digits = typeof serial === 'bigint' ? serial.toString(16) : serial.replace(/^0x|:/g, '');
+  const value = /^[\da-f]+$/i.test(digits) ? BigInt(`0x${digits}`) : 0n;
+  if (value > 0n && bytes.bitLength(value) < MOST_BYTES * 8) return integer(value);
+  throw invalid(`A serial number must be hexadecimal, above zero, and at most ${MOST_BYTES} bytes long.`);
+}
+
+/** 158 random bits, in a number that is positive and always 20 bytes long. */
+export function randomSerial(random: Services['random']): bigint {
+  return BigInt.asUintN(158, bytes.toBigInt(random(MOST_BYTES))) | (1n << 158n);
+}
