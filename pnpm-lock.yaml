@@ -9,8 +9,11 @@ overrides:
   '@keyslot/algo-dsa': workspace:*
   '@keyslot/algo-ec': workspace:*
   '@keyslot/algo-edwards': workspace:*
+  '@keyslot/algo-pq': workspace:*
   '@keyslot/algo-rsa': workspace:*
   '@keyslot/core': workspace:*
+  '@keyslot/format-encrypted': workspace:*
+  '@keyslot/format-openssh': workspace:*
   keyslot: workspace:*
   '@keyslot/x509': workspace:*
 
@@ -30,24 +33,42 @@ importers:
       '@keyslot/algo-edwards':
         specifier: workspace:*
         version: link:packages/algo-edwards
+      '@keyslot/algo-pq':
+        specifier: workspace:*
+        version: link:packages/algo-pq
       '@keyslot/algo-rsa':
         specifier: workspace:*
         version: link:packages/algo-rsa
       '@keyslot/core':
         specifier: workspace:*
         version: link:packages/core
+      '@keyslot/format-encrypted':
+        specifier: workspace:*
+        version: link:packages/format-encrypted
+      '@keyslot/format-openssh':
+        specifier: workspace:*
+        version: link:packages/format-openssh
       '@keyslot/x509':
         specifier: workspace:*
         version: link:packages/x509
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
       '@noble/curves':
         specifier: ^2.5.0
         version: 2.5.0
       '@noble/hashes':
         specifier: ^2.5.0
         version: 2.5.0
+      '@noble/post-quantum':
+        specifier: ^0.8.0
+        version: 0.8.0
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0
+      bcrypt-pbkdf:
+        specifier: ^1.0.2
+        version: 1.0.2
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -60,6 +81,9 @@ importers:
       keyslot:
         specifier: workspace:*
         version: link:packages/keyslot
+      node-forge:
+        specifier: ^1.4.5
+        version: 1.4.5
       reflect-metadata:
         specifier: ^0.2.2
         version: 0.2.2
@@ -100,6 +124,9 @@ importers:
       jest:
         specifier: ^30.5.2
         version: 30.5.2(@types/node@20.19.43)(esbuild-register@3.6.0(esbuild@0.28.2)(supports-color@8.1.1))(supports-color@8.1.1)
+      jose:
+        specifier: ^6.3.1
+        version: 6.3.1
       prettier:
         specifier: ^3.10.3
         version: 3.10.3
@@ -145,6 +172,16 @@ importers:
         specifier: workspace:*
         version: link:../core
 
+  packages/algo-pq:
+    dependencies:
+      '@noble/post-quantum':
+        specifier: ^0.8.0
+        version: 0.8.0
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
   packages/algo-rsa:
     devDependencies:
       '@keyslot/core':
@@ -172,6 +209,38 @@ importers:
         specifier: ^4.10.0
         version: 4.10.0
 
+  packages/format-encrypted:
+    dependencies:
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
+      '@noble/hashes':
+        specifier: ^2.5.0
+        version: 2.5.0
+      asn1js:
+        specifier: ^4.1.0
+        version: 4.1.0
+      node-forge:
+        specifier: ^1.4.5
+        version: 1.4.5
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/format-openssh:
+    dependencies:
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
+      bcrypt-pbkdf:
+        specifier: ^1.0.2
+        version: 1.0.2
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
   packages/keyslot:
     dependencies:
       '@keyslot/algo-dh':
@@ -192,6 +261,12 @@ importers:
       '@keyslot/core':
         specifier: workspace:*
         version: link:../core
+      '@keyslot/format-encrypted':
+        specifier: workspace:*
+        version: link:../format-encrypted
+      '@keyslot/format-openssh':
+        specifier: workspace:*
+        version: link:../format-openssh
       '@keyslot/x509':
         specifier: workspace:*
         version: link:../x509
@@ -723,12 +798,20 @@ packages:
   '@keyv/serialize@1.1.1':
     resolution: {integrity: sha512-dXn3FZhPv0US+7dtJsIi2R+c7qWYiReoEh5zUntWCf4oSpMNib8FDhSoed6m3QyZdx5hK7iLFkYk3rNxwt8vTA==}
 
+  '@noble/ciphers@2.5.0':
+    resolution: {integrity: sha512-8GB6VZwFrAex77/Mu3UBHhoTKxod8lc0yXxoGyhhyp9uXDLBVE4LoIQCJyOcQInmU7s7GcT0jqa3Vm7aTu7Xww==}
+    engines: {node: '>= 20.19.0'}
+
   '@noble/curves@2.5.0':
     resolution: {integrity: sha512-5PmvPl+TYtKIANX9oGbLxmwjRI2LDwO4jtu5KdHZxm+jVKpRcs8BGlBj3kZjIPkYnVMyEzEzdSXHtsuhcMuidQ==}
     engines: {node: '>= 20.19.0'}
 
   '@noble/hashes@2.5.0':
     resolution: {integrity: sha512-SJV8dKyHXdSX3YveupF9LGoP5fzCZVsB0uC9m30zc0b3/K6yElQq4VKAaCnw06yr2/sznoE7FrBBFRVtiUi7nA==}
+    engines: {node: '>= 20.19.0'}
+
+  '@noble/post-quantum@0.8.0':
+    resolution: {integrity: sha512-9ce7fJde2iItyW7zUS4GH3d3xhOshmLs9+a7Lv1nKyNELuLs0ylq9+wT6ASuERGjac0wH0MqaNlMcCAJRDYAtw==}
     engines: {node: '>= 20.19.0'}
 
   '@parcel/watcher-android-arm64@2.6.0':
@@ -1243,6 +1326,9 @@ packages:
     resolution: {integrity: sha512-jGxu1T0sEMbUclTZUWjvzFS07g157xXDJsNtift5Tj/j1anqGYRDV9YriaNBWImKyzOMvKS4VLP7azfl4D4gWQ==}
     engines: {node: '>=6.0.0'}
     hasBin: true
+
+  bcrypt-pbkdf@1.0.2:
+    resolution: {integrity: sha512-qeFIXtP4MSoi6NLqO12WfqARWWuCKi2Rn/9hJLEmtB5yTNr9DqFWkJRCf2qShWzPeAMRnOgCrq0sg/KLv5ES9w==}
 
   brace-expansion@2.1.8:
     resolution: {integrity: sha512-BnlDzDYQoplTsZSvPi86CNzmbcb07X8ufR8fk1zivaiEJlXJkiq1MQyDCVmlWcsWbj6aWXqHnrwwevbrm/Saig==}
@@ -1759,6 +1845,9 @@ packages:
       node-notifier:
         optional: true
 
+  jose@6.3.1:
+    resolution: {integrity: sha512-mk93iX+xGxYGLrE4ClUZQ7ejfBIr6BO8ZZJ0/sFHlMAA1lJJRkVTN1eOOf+OWHvX6d0yEAixxyPOE7P6oZhOEg==}
+
   js-tokens@4.0.0:
     resolution: {integrity: sha512-RdJUflcE3cUzKiMqQgsCu06FPu9UdIJO0beYbPhHN4k6apgJtifcoCtT9bcxOpYBtpD2kCM6Sbzg4CausW/PKQ==}
 
@@ -1864,6 +1953,10 @@ packages:
 
   node-addon-api@7.1.1:
     resolution: {integrity: sha512-5m3bsyrjFWE1xf7nz7YXdN4udnVtXK6/Yfgn5qnahL6bCkf2yKt4k3nuTKAtT4r3IG8JNR2ncsIMdZuAzJjHQQ==}
+
+  node-forge@1.4.5:
+    resolution: {integrity: sha512-z5BfO63F15VDXH2JaidFCClCyILPNIKoy1IewBTLXecAmQGNsSGbepQR+jOpam3QXvs94vj1VP6j6i4QtOojmA==}
+    engines: {node: '>= 6.13.0'}
 
   node-int64@0.4.0:
     resolution: {integrity: sha512-O5lz91xSOeoXP6DulyHfllpq+Eg00MWitZIbtPfoSEvqIHdl5gfcY6hYzDWnj0qD5tz52PI08u9qUvSVeUBeHw==}
@@ -2105,6 +2198,9 @@ packages:
   tsyringe@4.10.0:
     resolution: {integrity: sha512-axr3IdNuVIxnaK5XGEUFTu3YmAQ6lllgrvqfEoR16g/HGnYY/6We4oWENtAnzK6/LpJ2ur9PAb80RBt7/U4ugw==}
     engines: {node: '>= 6.0.0'}
+
+  tweetnacl@0.14.5:
+    resolution: {integrity: sha512-KXXFFdAbFXY4geFIwoyNK+f5Z1b7swfXABfL7HXCmoIWMKU3dmS26672A4EeQtDzLKy7SXmfBu51JolvEKwtGA==}
 
   type-check@0.4.0:
     resolution: {integrity: sha512-XleUoc9uwGXqjWwXaUTZAmzMcFZ5858QA2vvx1Ur5xIcixXIP+8LnFDgRplU30us6teqdlskFfu+ae4K79Ooew==}
@@ -2751,11 +2847,18 @@ snapshots:
 
   '@keyv/serialize@1.1.1': {}
 
+  '@noble/ciphers@2.5.0': {}
+
   '@noble/curves@2.5.0':
     dependencies:
       '@noble/hashes': 2.5.0
 
   '@noble/hashes@2.5.0': {}
+
+  '@noble/post-quantum@0.8.0':
+    dependencies:
+      '@noble/curves': 2.5.0
+      '@noble/hashes': 2.5.0
 
   '@parcel/watcher-android-arm64@2.6.0':
     optional: true
@@ -3209,6 +3312,10 @@ snapshots:
   balanced-match@4.0.4: {}
 
   baseline-browser-mapping@2.11.45: {}
+
+  bcrypt-pbkdf@1.0.2:
+    dependencies:
+      tweetnacl: 0.14.5
 
   brace-expansion@2.1.8:
     dependencies:
@@ -3921,6 +4028,8 @@ snapshots:
       - supports-color
       - ts-node
 
+  jose@6.3.1: {}
+
   js-tokens@4.0.0: {}
 
   js-yaml@3.15.3:
@@ -4003,6 +4112,8 @@ snapshots:
   natural-compare@1.4.0: {}
 
   node-addon-api@7.1.1: {}
+
+  node-forge@1.4.5: {}
 
   node-int64@0.4.0: {}
 
@@ -4206,6 +4317,8 @@ snapshots:
   tsyringe@4.10.0:
     dependencies:
       tslib: 1.14.1
+
+  tweetnacl@0.14.5: {}
 
   type-check@0.4.0:
     dependencies:

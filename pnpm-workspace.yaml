@@ -14,7 +14,10 @@ overrides:
   '@keyslot/algo-dsa': workspace:*
   '@keyslot/algo-ec': workspace:*
   '@keyslot/algo-edwards': workspace:*
+  '@keyslot/algo-pq': workspace:*
   '@keyslot/algo-rsa': workspace:*
   '@keyslot/core': workspace:*
+  '@keyslot/format-encrypted': workspace:*
+  '@keyslot/format-openssh': workspace:*
   keyslot: workspace:*
   '@keyslot/x509': workspace:*

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Makes the test fixtures and sample keys with OpenSSL 3.0. Keys that exist are kept; delete one to renew it.
+# Makes the test fixtures and sample keys with OpenSSL 3.0, ssh-keygen and keytool.
+# Keys that exist are kept; delete one to renew it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 mkdir -p test/fixtures/keys examples/keys
@@ -72,6 +73,44 @@ if [ ! -f ca.crt ]; then
   openssl crl2pkcs7 -in ca.crl -certfile leaf.crt -certfile ca.crt -outform DER -out bundle.p7b
   openssl x509 -in ca.crt -addtrust serverAuth -out trusted.pem
 fi
+
+# Everything here holds keys/ec-P-256.pem, under the passphrase "sesame" unless its name says otherwise.
+mkdir -p ../encrypted && cd ../encrypted
+key=../keys/ec-P-256.pem
+legacy=(-provider default -provider legacy)
+lock() { # FILE, then the arguments of openssl
+  [ -f "$1" ] || openssl "$2" "${legacy[@]}" -passout pass:sesame -out "$1" "${@:3}"
+}
+for cipher in aes-128-cbc aes-192-cbc aes-256-cbc des-ede3-cbc des-cbc rc2-cbc rc2-40-cbc rc2-64-cbc camellia-128-cbc; do
+  lock "pbes2-$cipher.pem" pkcs8 -topk8 -in $key -v2 $cipher
+  lock "dek-$cipher.pem" ec -in $key -$cipher
+done
+for prf in SHA1 SHA224 SHA384 SHA512 SHA512-256; do lock "pbes2-$prf.pem" pkcs8 -topk8 -in $key -v2 aes-256-cbc -v2prf "hmacWith$prf"; done
+lock scrypt.pem pkcs8 -topk8 -in $key -scrypt -scrypt_N 1024
+for scheme in MD5-DES MD5-RC2-64 SHA1-DES SHA1-RC2-64 SHA1-3DES SHA1-2DES SHA1-RC2-128 SHA1-RC2-40 SHA1-RC4-128 SHA1-RC4-40; do
+  lock "pbe-$scheme.pem" pkcs8 -topk8 -in $key -v1 "PBE-$scheme"
+done
+bundle=(pkcs12 -export -inkey $key -in ../signed/ca.crt -certfile ../signed/leaf.crt -name 'my key')
+lock aes.p12 "${bundle[@]}"
+lock legacy.p12 "${bundle[@]}" -legacy
+lock sha512-mac.p12 "${bundle[@]}" -macalg sha512 -keypbe NONE -certpbe NONE
+lock no-mac.p12 "${bundle[@]}" -nomac -legacy
+lock empty.p12 "${bundle[@]}" -legacy -passout pass:
+lock non-ascii.p12 "${bundle[@]}" -certpbe PBE-SHA1-3DES -passout 'pass:pässwörd🔑'
+[ -f java.p12 ] || keytool -importkeystore -srckeystore aes.p12 -srcstorepass sesame -destkeystore java.p12 -deststorepass sesame
+
+mkdir -p ../ssh && cd ../ssh
+for name in rsa-2048 ecdsa-256 ecdsa-384 ecdsa-521 ed25519-256; do
+  [ -f $name ] || ssh-keygen -q -t "${name%-*}" -b "${name#*-}" -N '' -C "clé $name" -f $name
+  chmod 600 $name
+  ssh-keygen -l -f $name.pub | cut -d' ' -f2 >$name.fingerprint
+done
+for cipher in aes128-ctr aes256-ctr aes192-cbc aes256-gcm@openssh.com chacha20-poly1305@openssh.com; do
+  [ -f "locked-${cipher%@*}" ] || { cp ed25519-256 "locked-${cipher%@*}" && ssh-keygen -q -p -a 2 -Z $cipher -N sesame -f "locked-${cipher%@*}"; }
+done
+ssh-keygen -e -f ecdsa-384.pub | sed 's/^Comment: .*/Comment: "two \\\nlines"/' >ecdsa-384.rfc4716
+ssh-keygen -e -m PKCS8 -f rsa-2048.pub >rsa-2048.spki
+[ -f ed25519-256-cert.pub ] || ssh-keygen -q -s rsa-2048 -I test ed25519-256.pub
 
 cp ../keys/rsa-2048.pem ../../../examples/keys/rsa.pem
 cd ../../../examples/keys

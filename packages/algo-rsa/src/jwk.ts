@@ -40,18 +40,24 @@ function readSecret(jwk: Members, key: RsaKey, services: Services): RsaSecret {
     'a private value is longer than the modulus',
   );
   const hasPrimes = jwk.p !== undefined || jwk.q !== undefined;
-  const [p, q] = hasPrimes
+  const [p = 0n, q = 0n, ...further] = hasPrimes
     ? [toBigInt(number(jwk, 'p')), toBigInt(number(jwk, 'q'))]
     : recoverPrimes(toBigInt(key.n), toBigInt(key.e), toBigInt(d), services);
+  const exponentFor = (prime: bigint) => fromBigInt(toBigInt(d) % (prime - 1n));
+  const inverse = (value: bigint, prime: bigint) => fromBigInt(arithmetic.modInverse(value, prime) ?? 0n);
+  const recovered = further.map((prime, i) => {
+    const earlier = further.slice(0, i).reduce((product, factor) => product * factor, p * q);
+    return { prime: fromBigInt(prime), exponent: exponentFor(prime), coefficient: inverse(earlier, prime) };
+  });
   ensureValid(p > 1n && q > 1n, 'the product of the primes is not the modulus');
   return {
     d,
     p: fromBigInt(p),
     q: fromBigInt(q),
-    dp: given('dp') ?? fromBigInt(toBigInt(d) % (p - 1n)),
-    dq: given('dq') ?? fromBigInt(toBigInt(d) % (q - 1n)),
-    qi: given('qi') ?? fromBigInt(arithmetic.modInverse(q, p) ?? 0n),
-    others: otherPrimes(jwk),
+    dp: given('dp') ?? exponentFor(p),
+    dq: given('dq') ?? exponentFor(q),
+    qi: given('qi') ?? inverse(q, p),
+    others: hasPrimes ? otherPrimes(jwk) : recovered,
   };
 }
 

@@ -2,6 +2,9 @@ import { arithmetic, ensureValid, KeyslotError, type Services } from '@keyslot/c
 
 // Each try succeeds at least half the time.
 const TRIES = 100;
+// OpenSSL's bound.
+const MOST_PRIMES = 5;
+const NOT_INVERSE = 'the private exponent d is not the inverse of e';
 
 function gcd(a: bigint, b: bigint): bigint {
   let [x, y] = [a, b];
@@ -20,28 +23,35 @@ function nontrivialRoot(base: bigint, multipleOfOrder: bigint, n: bigint): bigin
     if (square === 1n) return root === n - 1n ? undefined : root;
     root = square;
   }
-  ensureValid(root === 1n, 'the private exponent d is not the inverse of e');
+  ensureValid(root === 1n, NOT_INVERSE);
   return undefined;
 }
 
-/** The two primes of n, larger first, from its exponents (SP 800-56B appendix C.1). */
-export function recoverPrimes(n: bigint, e: bigint, d: bigint, services: Services): [bigint, bigint] {
-  // A prime or a power of one has no such roots, and would use up every try.
-  ensureValid(n > 3n && n % 2n === 1n && d * e > 1n, 'the private exponent d is not the inverse of e');
-  ensureValid(
-    gcd(n, arithmetic.modPow(2n, n - 1n, n) - 1n) === 1n,
-    'the modulus is a prime, or as easily factored',
-  );
+/** SP 800-56B appendix C.1. */
+function findFactor(n: bigint, multipleOfOrder: bigint, services: Services): bigint {
+  // A power of a prime has no such roots, and would use up every try.
+  const common = gcd(n, arithmetic.modPow(2n, n - 1n, n) - 1n);
+  if (common > 1n && common < n) return common;
   for (let tries = 0; tries < TRIES; tries++) {
-    const root = nontrivialRoot(arithmetic.randomBelow(n, services), d * e - 1n, n);
-    if (root === undefined) continue;
-    const p = gcd(n, root - 1n);
-    const q = n / p;
-    if (arithmetic.looksPrime(p) && arithmetic.looksPrime(q)) return p > q ? [p, q] : [q, p];
-    break;
+    const root = nontrivialRoot(arithmetic.randomBelow(n, services), multipleOfOrder, n);
+    if (root !== undefined) return gcd(n, root - 1n);
   }
-  throw new KeyslotError(
-    'UNSUPPORTED_FORMAT',
-    'The JWK has no "p" and "q", and its modulus is not two primes. Export it again with all its members.',
-  );
+  throw new KeyslotError('INVALID_KEY', 'Invalid key: the modulus is a power of a prime.');
+}
+
+/** The primes of n, largest first, from its exponents. */
+export function recoverPrimes(n: bigint, e: bigint, d: bigint, services: Services): bigint[] {
+  ensureValid(n > 3n && n % 2n === 1n && d * e > 1n, NOT_INVERSE);
+  const primes = [];
+  const unsplit = [n];
+  for (let part = unsplit.pop(); part !== undefined; part = unsplit.pop()) {
+    ensureValid(
+      primes.length + unsplit.length < MOST_PRIMES,
+      `the modulus has more than ${MOST_PRIMES} primes`,
+    );
+    const factor = arithmetic.looksPrime(part) ? undefined : findFactor(part, d * e - 1n, services);
+    if (factor === undefined) primes.push(part);
+    else unsplit.push(factor, part / factor);
+  }
+  return primes.sort((a, b) => (a > b ? -1 : 1));
 }

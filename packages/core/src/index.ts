@@ -8,9 +8,10 @@ export type { Jwk, JwkRequest } from './methods/jwk.js';
 export type { Key } from './key/key.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
+export type { Passphrase } from './reading/unlock.js';
 export type { Limits } from './settings/limits.js';
 export type { Policy } from './settings/policy.js';
-export type { Input } from './text/clean-up.js';
+export type { Input } from './text/input.js';
 export type { Warning, WarningCode } from './warnings.js';
 
 // For packs: methods, formats and services.
@@ -71,6 +72,7 @@ export * as der from './der/writer.js';
 export { ensureValid, quote } from './errors.js';
 export { enforceLimit } from './settings/limits.js';
 export { checkChoice, checkOptions } from './settings/validate.js';
+export { decodeText } from './text/encoding.js';
 export { encodePem } from './text/pem.js';
 export * as arithmetic from './toolkit/arithmetic.js';
 export * as primeGroup from './toolkit/prime-group.js';

@@ -13,12 +13,13 @@ import type { SignatureInfo } from './methods/signing.js';
 import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
 import { Reader, type ReaderHost } from './reading/reader.js';
 import { type ReadKeyOptions, type ReadOptions, selectKey, selectParameters } from './reading/select.js';
+import { type Passphrase, unlockEntries } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
 import { provideDefaults, resolveServices } from './services/services.js';
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
-import type { Input } from './text/clean-up.js';
+import type { Input } from './text/input.js';
 import type { Warning } from './warnings.js';
 
 /** Options of `createKeyslot`. */
@@ -74,14 +75,33 @@ export class Keyslot {
     return this.#reader(options).readInput(input);
   }
 
-  /** The key in the input, whatever its format. A private key wins over what stands beside it. */
-  readKey(input: Input, options: ReadKeyOptions = {}): Key {
+  /** The key in the input, whatever its format, or among entries already read. A private key wins over what stands beside it. */
+  readKey(input: Input | readonly Entry[], options: ReadKeyOptions = {}): Key {
     const reader = this.#reader(options);
     return selectKey(reader.readInput(input), options, reader.repair);
   }
 
+  /** `read`, for input that may be encrypted. */
+  async unlock(
+    input: Input | readonly Entry[],
+    passphrase: Passphrase | undefined,
+    options: ReadOptions = {},
+  ): Promise<Entry[]> {
+    return unlockEntries(this.#reader(options).readInput(input), passphrase);
+  }
+
+  /** `readKey`, for input that may be encrypted. */
+  async unlockKey(
+    input: Input,
+    passphrase: Passphrase | undefined,
+    options: ReadKeyOptions = {},
+  ): Promise<Key> {
+    const reader = this.#reader(options);
+    return selectKey(await unlockEntries(reader.readInput(input), passphrase), options, reader.repair);
+  }
+
   /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */
-  readParameters(input: Input, options: ReadOptions & { algorithm?: string } = {}): Key {
+  readParameters(input: Input | readonly Entry[], options: ReadOptions & { algorithm?: string } = {}): Key {
     const reader = this.#reader(options, options.algorithm);
     const key = selectParameters(reader.readInput(input), options.algorithm, reader.repair);
     return key.type === 'parameters'

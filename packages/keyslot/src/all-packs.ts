@@ -4,7 +4,9 @@ import ec from '@keyslot/algo-ec';
 import edwards from '@keyslot/algo-edwards';
 import rsa from '@keyslot/algo-rsa';
 import type { Pack } from '@keyslot/core';
+import encrypted from '@keyslot/format-encrypted';
+import openssh from '@keyslot/format-openssh';
 import x509 from '@keyslot/x509';
 
 /** Every pack that ships with Keyslot. */
-export const allPacks: readonly Pack[] = Object.freeze([rsa, ec, edwards, dh, dsa, x509]);
+export const allPacks: readonly Pack[] = Object.freeze([rsa, ec, edwards, dh, dsa, x509, encrypted, openssh]);

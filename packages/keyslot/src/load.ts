@@ -12,6 +12,8 @@ export const SHIPPED_PACKS: BundledPacks = {
   '@keyslot/algo-dh': () => import('@keyslot/algo-dh'),
   '@keyslot/algo-dsa': () => import('@keyslot/algo-dsa'),
   '@keyslot/x509': () => import('@keyslot/x509'),
+  '@keyslot/format-encrypted': () => import('@keyslot/format-encrypted'),
+  '@keyslot/format-openssh': () => import('@keyslot/format-openssh'),
 };
 
 /** Makes an instance from the project's config. With no config, or no `packs` in it, every shipped pack loads. */

@@ -24,5 +24,5 @@ export interface Entry {
   /** Why there is no key. */
   readonly error?: KeyslotError;
   /** Decrypts an entry whose error is `PASSPHRASE_REQUIRED`. `keys.unlock` calls this. */
-  readonly unlock?: (passphrase: Uint8Array) => Promise<Entry[]>;
+  readonly unlock?: (passphrase: Uint8Array) => Entry[] | Promise<Entry[]>;
 }

@@ -3,6 +3,7 @@ import { encodePkcs8 } from '../envelope/pkcs8.js';
 import { encodeSpki } from '../envelope/spki.js';
 import { KeyslotError, quote } from '../errors.js';
 import type { ExportOptions, ExportType } from '../key/export-options.js';
+import { toJwk } from '../key/jwk.js';
 import { Key } from '../key/key.js';
 import { type KeyState, oidOf, requirePart } from '../key/state.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
@@ -10,6 +11,7 @@ import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { checkChoice, isRecord } from '../settings/validate.js';
 import { encodePem } from '../text/pem.js';
+import type { Warning } from '../warnings.js';
 import type { Format } from './format.js';
 import { missingFormat } from './hints.js';
 
@@ -112,6 +114,23 @@ function unwritable({ format = 'pem', passphrase }: ExportOptions): KeyslotError
 export interface Exporter {
   services(): Services;
   formats(): readonly Format[];
+  warn(warning: Warning): void;
+}
+
+function jwk(host: Exporter, state: KeyState, { type, allowLoss }: ExportOptions): unknown {
+  return toJwk(
+    state,
+    type === 'spki' || (type !== 'pkcs8' && state.type !== 'private') ? 'public' : 'private',
+    (what) => {
+      const loss = `Writing this ${nameOf(state.method)} key in that format loses ${what}.`;
+      if (!allowLoss)
+        throw new KeyslotError(
+          'UNSUPPORTED_OPERATION',
+          `${loss} To do so all the same, set allowLoss (--allow-loss).`,
+        );
+      host.warn({ code: 'loss', message: loss });
+    },
+  );
 }
 
 export function exportKey(host: Exporter, key: Key, options: ExportOptions): unknown {
@@ -124,6 +143,7 @@ export function exportKey(host: Exporter, key: Key, options: ExportOptions): unk
   if (passphrase === undefined) {
     if (format === 'pem') return toPem(structure(state, options));
     if (format === 'der') return encode(structure(state, options).value);
+    if (format === 'jwk') return jwk(host, state, options);
     if (format === 'raw-public') return raw(state, 'public', options);
     if (format === 'raw-private') return raw(state, 'private', options);
   }

@@ -13,7 +13,7 @@ export interface ReadContext {
   /** Reads what the format has unwrapped, through every format. Faults come back as entries. */
   read(block: Block, attributes?: KeyAttributes): Entry[];
   /** The entry for a private key that needs a passphrase. */
-  locked(format: string, unlock: (passphrase: Uint8Array) => Promise<Entry[]>): Entry;
+  locked(format: string, unlock: NonNullable<Entry['unlock']>): Entry;
   /** Reports a flaw that was read past. Throws in strict mode. */
   readonly repair: Repair;
   /** Reports a repair unless the block has no label or one of `labels`. */

@@ -2,6 +2,7 @@ import { toHex } from '../bytes/bytes.js';
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import { KeyslotError, quote } from '../errors.js';
 import type { Controls, DefaultDigest } from '../methods/controls.js';
+import type { Jwk } from '../methods/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignedParts, SignOptions } from '../methods/signing.js';
@@ -11,11 +12,13 @@ import { checkChoice } from '../settings/validate.js';
 import { indentLines } from '../toolkit/print.js';
 import { copyParameters, sameKey, sameParameters } from './compare.js';
 import type { ExportOptions } from './export-options.js';
+import { publicMetadata, thumbprint } from './jwk.js';
 import { signBytes, verifyBytes } from './sign.js';
 import { signItem, verifyItem } from './sign-item.js';
 import {
   decodePublic,
   enforceKeyPolicy,
+  type KeyAttributes,
   type KeyState,
   lacksParameters,
   publicParts,
@@ -104,6 +107,11 @@ export class Key {
     return this.#state.attributes?.comment;
   }
 
+  /** What else the key's file said about it. */
+  get attributes(): KeyAttributes {
+    return { ...this.#state.attributes };
+  }
+
   /** True for a key that inherits its parameters, as one in a DSA certificate may. */
   get missingParameters(): boolean {
     return lacksParameters(this.#state);
@@ -114,7 +122,9 @@ export class Key {
     const state = this.#state;
     requirePart(state, 'public', 'get a public key');
     const half = decodePublic(state.method, publicParts(state), this.#host.services());
-    return new Key(this.#host, { ...half, attributes: state.attributes });
+    const jwk = state.type === 'private' && state.attributes?.jwk;
+    const attributes = jwk ? { ...state.attributes, jwk: publicMetadata(jwk) } : state.attributes;
+    return new Key(this.#host, { ...half, attributes });
   }
 
   /** Whether parameters and public value are the same, so a private key equals its public half. */
@@ -139,10 +149,17 @@ export class Key {
     return toHex(this.#host.services().digests.byName('sha256').hash(spki));
   }
 
+  /** The JWK thumbprint of RFC 7638, with SHA-256, in base64url. It makes a good `kid`. */
+  thumbprint(): string {
+    return thumbprint(this.#state, this.#host.services());
+  }
+
   /** Writes the key: as PKCS#8 or SPKI in PEM, unless the options say otherwise. */
   export(options?: ExportOptions & { format?: 'pem' | 'openssh' }): string;
   export(options: ExportOptions & { format: 'der' | 'raw-public' | 'raw-private' }): Uint8Array<ArrayBuffer>;
-  export(options: ExportOptions): string | Uint8Array<ArrayBuffer>;
+  export(options: ExportOptions & { format: 'jwk' }): Jwk;
+  export(options: ExportOptions & { format: 'pem' | 'der' }): string | Uint8Array<ArrayBuffer>;
+  export(options: ExportOptions): Jwk | string | Uint8Array<ArrayBuffer>;
   export(options: ExportOptions = {}): unknown {
     return this.#host.exportKey(this, options);
   }

@@ -6,7 +6,7 @@ import { normalizeDigestName } from '../services/digests.js';
 import type { Services } from '../services/services.js';
 import { enforceStrength } from '../settings/policy.js';
 import { checkChoice } from '../settings/validate.js';
-import { asBytes } from '../text/clean-up.js';
+import { asBytes } from '../text/input.js';
 import { platformKeyOf } from './platform-key.js';
 import { type KeyState, requirePart } from './state.js';
 

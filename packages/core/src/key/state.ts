@@ -1,14 +1,17 @@
 import { encode } from '../der/writer.js';
 import { KeyslotError } from '../errors.js';
+import type { Jwk } from '../methods/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
 import { type EncodeOptions, type KeyParts, type KeyType, Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { enforceAlgorithm, enforceStrength } from '../settings/policy.js';
 
-/** What a key's file said about it beside the key itself. */
+/** What a key's file said about it beside the key itself. Packs add their own by augmenting this. */
 export interface KeyAttributes {
   /** An OpenSSH comment or a PKCS#12 friendly name. */
   readonly comment?: string;
+  /** A JWK's `kid`, `use`, `alg`, `key_ops` and `x5…` members. They are written back. */
+  readonly jwk?: Readonly<Jwk>;
 }
 
 /** What is inside a `Key`. */

@@ -7,11 +7,14 @@ import type { KeyAttributes, KeyState } from '../key/state.js';
 import type { Registry } from '../methods/registry.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import type { BinaryBlock, Block, Piece, Shape, TextBlock } from '../text/block.js';
-import { cleanUp, type Input } from '../text/clean-up.js';
+import { isRecord } from '../settings/validate.js';
+import type { BinaryBlock, Block, JsonBlock, Piece, Shape, TextBlock } from '../text/block.js';
+import { cleanUp } from '../text/clean-up.js';
+import type { Input } from '../text/input.js';
 import type { Repair, Warning } from '../warnings.js';
 import type { DecodeContext } from './context.js';
 import { readItem, readPkcs8, readSpki } from './envelopes.js';
+import { readJwk } from './jwk.js';
 import { pgpError, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
 import { fieldTags, shapeOf } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
@@ -45,6 +48,14 @@ function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
     error = new KeyslotError(code, message + where, { offset, oid, pack, line, cause: error.cause });
   }
   return { kind: kind ?? kindOfLabel(label), label, line, error };
+}
+
+function areEntries(input: unknown): input is readonly Entry[] {
+  return (
+    Array.isArray(input) &&
+    input.length > 0 &&
+    input.every((entry) => isRecord(entry) && 'kind' in entry && !('kty' in entry))
+  );
 }
 
 /** One call's walk from input to entries. */
@@ -81,7 +92,8 @@ export class Reader implements DecodeContext {
     this.#host.warn({ code, message: `Read the input although ${flaw}.`, line });
   };
 
-  readInput(input: Input): Entry[] {
+  readInput(input: Input | readonly Entry[]): Entry[] {
+    if (areEntries(input)) return [...input];
     const pieces = cleanUp(input, this.services.limits, this.repair);
     const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');
     const entries: Entry[] = [];
@@ -111,7 +123,7 @@ export class Reader implements DecodeContext {
         ? this.#readBinary(block)
         : block.kind === 'text'
           ? this.#readText(block)
-          : (this.#askFormats(block) ?? []);
+          : this.#readJson(block);
     } catch (error) {
       return [failed(block, error)];
     } finally {
@@ -120,7 +132,7 @@ export class Reader implements DecodeContext {
     }
   }
 
-  locked(format: string, unlock: (passphrase: Uint8Array) => Promise<Entry[]>): Entry {
+  locked(format: string, unlock: NonNullable<Entry['unlock']>): Entry {
     const message = `The key is encrypted (${format}). Give its passphrase to unlockKey or unlock.`;
     return {
       kind: 'private',
@@ -137,7 +149,10 @@ export class Reader implements DecodeContext {
   }
 
   makeKey(state: KeyState): Key {
-    return new Key(this.#host, this.#attributes ? { ...state, attributes: this.#attributes } : state);
+    return new Key(
+      this.#host,
+      this.#attributes ? { ...state, attributes: { ...state.attributes, ...this.#attributes } } : state,
+    );
   }
 
   #askFormats(block: Block): Entry[] | undefined {
@@ -152,6 +167,21 @@ export class Reader implements DecodeContext {
         }));
     }
     return undefined;
+  }
+
+  #readJson(block: JsonBlock): Entry[] {
+    try {
+      return this.#askFormats(block) ?? [readJwk(block, this)];
+    } catch (error) {
+      const { kty, d, priv } = block.value;
+      return [
+        failed(
+          block,
+          error,
+          kty === 'oct' || kty === undefined ? 'unknown' : (d ?? priv) === undefined ? 'public' : 'private',
+        ),
+      ];
+    }
   }
 
   #readText(block: TextBlock): Entry[] {

@@ -5,10 +5,36 @@ import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
 import type { Piece } from './block.js';
 import { decodeText, isBinary } from './encoding.js';
-import { scanPem } from './pem.js';
+import { asBytes, type Input, unusableInput } from './input.js';
+import { jwksAtTop, mentionsJwk, parseJson } from './json.js';
+import { hasPemMarker, scanPem } from './pem.js';
+import { decodeBare, embeddedBase64, plainText, unwrapValue } from './unwrap.js';
 
-/** Text or bytes in any supported format. */
-export type Input = string | ArrayBufferView | ArrayBuffer;
+// Each layer of quoting or base64 costs a pass over the text, and nobody has more than a few.
+const MOST_LAYERS = 6;
+
+const ignore: Repair = () => undefined;
+
+/** The complete DER elements that `bytes` starts with, and what is left. */
+function splitDer(bytes: Uint8Array, most: number): { elements: Uint8Array[]; rest: Uint8Array } {
+  const elements: Uint8Array[] = [];
+  const reader = new DerReader(bytes, 'data');
+  let length = 0;
+  try {
+    while (reader.peek() === Tag.sequence && elements.length <= most) {
+      const element = reader.element();
+      elements.push(element);
+      length += element.length;
+    }
+  } catch (error) {
+    if (!hasCode(error, 'MALFORMED')) throw error;
+  }
+  return { elements, rest: bytes.subarray(length) };
+}
+
+function isText(bytes: Uint8Array): boolean {
+  return !isBinary(bytes) && !decodeText(bytes.subarray(0, 64)).text.slice(0, 12).includes('\ufffd');
+}
 
 /** The one stage between input and the parsers: it finds the blocks, and reports each repair. */
 class CleanUp {
@@ -21,38 +47,100 @@ class CleanUp {
     this.#repair = repair;
   }
 
-  bytes(bytes: Uint8Array): void {
-    if (isBinary(bytes)) {
+  bytes(bytes: Uint8Array, layer: number): void {
+    if (layer === 0 ? isBinary(bytes) : !isText(bytes)) {
       this.#binary(new Uint8Array(bytes));
       return;
     }
     const { text, flaw } = decodeText(bytes);
     if (flaw !== undefined) this.#repair('encoding', flaw);
-    this.text(text);
+    this.text(text, layer);
   }
 
-  text(text: string): void {
+  text(given: string, layer: number): void {
+    if (given.slice(0, 11) === '-----BEGIN ') {
+      this.#pem(given);
+      return;
+    }
+    const text = this.#withoutDecodingTraces(given);
+    if (mentionsJwk(text) && this.#jsonText(text, layer)) return;
+    if (hasPemMarker(text)) this.#pem(text);
+    else if (/\S/.test(text)) this.#unarmoured(plainText(text, this.#repair), layer);
+  }
+
+  json(value: unknown, layer: number, depth = 0): void {
+    enforceLimit(this.#limits, 'maxDepth', depth, 'The nesting of the JSON');
+    const jwks = jwksAtTop(value);
+    if (jwks && depth > 0) this.#repair('wrapping', 'it is inside a JSON document');
+    if (jwks?.length === 0 && depth === 0)
+      this.#emit({ kind: 'damaged', error: new KeyslotError('NOT_FOUND', 'The JWK Set is empty.') });
+    for (const jwk of jwks ?? []) this.#emit({ kind: 'json', value: jwk });
+    if (typeof value === 'string' && layer < MOST_LAYERS && (mentionsJwk(value) || hasPemMarker(value))) {
+      this.#repair('wrapping', 'it is inside a JSON document');
+      this.text(value, layer + 1);
+    }
+    if (jwks || typeof value !== 'object' || value === null) return;
+    for (const member of Object.values(value)) this.json(member, layer, depth + 1);
+  }
+
+  /** A string that was read from a file with the wrong encoding keeps the file's mark, or its zeros. */
+  #withoutDecodingTraces(text: string): string {
+    const isUtf16 = /^(\ufffd\ufffd|\xff\xfe|\xfe\xff)?\0?[^\0]\0[^\0]\0/.test(text);
+    const restored = (isUtf16 ? text.replaceAll('\0', '') : text).replace(
+      /^(\ufeff|\xef\xbb\xbf|\ufffd\ufffd|\xff\xfe|\xfe\xff)/,
+      '',
+    );
+    if (restored !== text)
+      this.#repair('encoding', isUtf16 ? 'it is saved as UTF-16' : 'it has a byte-order mark');
+    return restored;
+  }
+
+  #pem(text: string): void {
     scanPem(text, this.#repair, (piece) => {
-      if (piece.kind !== 'text' || /\S/.test(piece.text)) this.#emit(piece);
+      if (piece.kind !== 'text') this.#emit(piece);
+      else if (/\S/.test(piece.text)) this.#emit({ ...piece, text: plainText(piece.text, ignore) });
     });
+  }
+
+  #jsonText(text: string, layer: number): boolean {
+    const before = this.pieces.length;
+    // Trimming text down to its JSON would lose a PEM block beside it.
+    if (hasPemMarker(text) && !/^\s*[[{"]/.test(text)) return false;
+    const parsed = parseJson(text, this.#limits, this.#repair);
+    if ('value' in parsed) this.json(parsed.value, layer);
+    else if (!hasPemMarker(text))
+      this.#emit({ kind: 'damaged', error: parsed.error, line: parsed.error.line });
+    return this.pieces.length > before;
+  }
+
+  #unarmoured(text: string, layer: number): void {
+    const before = this.pieces.length;
+    if (layer < MOST_LAYERS) this.#peel(text, layer + 1);
+    if (this.pieces.length === before) this.#emit({ kind: 'text', text, line: 1 });
+  }
+
+  #peel(text: string, layer: number): void {
+    const bare = decodeBare(text);
+    if (bare) {
+      this.#repair('wrapping', `it is bare ${bare.encoding}, with no BEGIN and END lines`);
+      this.bytes(bare.bytes, layer);
+      return;
+    }
+    const embedded = [...embeddedBase64(text)].filter((bytes) =>
+      isText(bytes) ? /-----BEGIN|"kty"/.test(decodeText(bytes).text) : splitDer(bytes, 1).rest.length === 0,
+    );
+    for (const bytes of embedded) {
+      this.#repair('wrapping', 'it is a base64 value inside another file');
+      this.bytes(bytes, layer);
+    }
+    const value = embedded.length > 0 ? text : unwrapValue(text, this.#repair);
+    if (value !== text) this.text(value, layer);
   }
 
   /** DER files are sometimes joined with `cat`, or saved with a line end. */
   #binary(bytes: Uint8Array): void {
-    const elements: Uint8Array[] = [];
-    const reader = new DerReader(bytes, 'data');
-    let length = 0;
-    try {
-      while (reader.peek() === Tag.sequence && elements.length <= this.#limits.maxEntries) {
-        const element = reader.element();
-        elements.push(element);
-        length += element.length;
-      }
-    } catch (error) {
-      if (!hasCode(error, 'MALFORMED')) throw error;
-    }
-    const rest = bytes.subarray(length);
-    const isPadding = length > 0 && rest.every((byte) => byte <= 0x20);
+    const { elements, rest } = splitDer(bytes, this.#limits.maxEntries);
+    const isPadding = elements.length > 0 && rest.every((byte) => byte <= 0x20);
     if (isPadding && rest.length > 0) this.#repair('padding', 'blank bytes follow its end');
     const blocks = isPadding ? elements : rest[0] === Tag.sequence ? [...elements, rest] : [bytes];
     for (const block of blocks) this.#emit({ kind: 'binary', bytes: block });
@@ -63,29 +151,16 @@ class CleanUp {
   }
 }
 
-/** Views of another realm, such as a test sandbox, fail `instanceof`. */
-export function asBytes(input: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
-  return Object.prototype.toString.call(input) === '[object ArrayBuffer]'
-    ? new Uint8Array(input as ArrayBuffer)
-    : undefined;
-}
-
 export function cleanUp(input: Input, limits: Limits, repair: Repair): Piece[] {
   const stage = new CleanUp(limits, repair);
   const data = typeof input === 'string' ? input : asBytes(input);
   if (data === undefined) {
-    const hint =
-      (input as unknown) === undefined
-        ? ' If it comes from an environment variable, check that it is set.'
-        : '';
-    throw new KeyslotError(
-      'INVALID_ARGUMENT',
-      `Expected a string, bytes or a JWK, and got ${typeof input}.${hint}`,
-    );
+    if (typeof input === 'object') stage.json(input, 0);
+    if (stage.pieces.length === 0) throw unusableInput(input);
+    return stage.pieces;
   }
   enforceLimit(limits, 'maxInputBytes', data.length, 'The size of the input');
-  if (typeof data === 'string') stage.text(data);
-  else stage.bytes(data);
+  if (typeof data === 'string') stage.text(data, 0);
+  else stage.bytes(data, 0);
   return stage.pieces;
 }

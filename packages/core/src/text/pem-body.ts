@@ -85,9 +85,8 @@ function takeHeaders(line: string, headers: Map<string, string>): string {
 
 /** Undoes string literals joined in source code. The first and last lines hold only one end of a literal. */
 function unquote(line: string, isFirst: boolean, isLast: boolean): string {
-  let text = line.replace(QUOTE_JOINT, '');
-  if (!isFirst) text = text.replace(OPENING_QUOTE, '');
-  return isLast ? text : text.replace(CLOSING_QUOTE, '');
+  const opened = isFirst ? line : line.replace(OPENING_QUOTE, '');
+  return (isLast ? opened : opened.replace(CLOSING_QUOTE, '')).replace(QUOTE_JOINT, '');
 }
 
 function damaged(line: number, reason: string): KeyslotError {

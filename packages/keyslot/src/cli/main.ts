@@ -42,6 +42,10 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .version(version)
     .option('--config <file>', 'use this config instead of searching the project for one')
     .option('--no-config', 'use no config: every shipped pack, and the default policy')
+    .option(
+      '--passin <source>',
+      'the passphrase of encrypted input: env:NAME, file:PATH or pass:TEXT (default: ask)',
+    )
     .option('--strict', 'refuse input that needs any repair')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({

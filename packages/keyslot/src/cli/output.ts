@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { usageError, YES } from './exit.js';
 import { checkDestination, writeAtomically } from './files.js';
 import { withProgress } from './progress.js';
-import { print } from './terminal.js';
+import { escapeLines, print } from './terminal.js';
 
 export interface OutputFlags {
   out?: string;
@@ -23,7 +23,8 @@ export function openOutput({ out = '-', force = false }: OutputFlags, inputs: re
   if (out !== '-') checkDestination(out, force, inputs);
   return (data: string | Uint8Array, { secret }: { secret: boolean }): void => {
     if (out !== '-') writeAtomically(out, data, { secret, force });
-    else if (typeof data === 'string' || !process.stdout.isTTY) print(data);
+    else if (!process.stdout.isTTY) print(data);
+    else if (typeof data === 'string') print(escapeLines(data));
     else
       throw usageError(
         'The result is binary, which would garble the terminal. Add --out FILE, or use a pipe.',

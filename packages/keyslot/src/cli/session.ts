@@ -1,15 +1,21 @@
-import { type Entry, type Key, KeyslotError, type ReadKeyOptions, Services } from '@keyslot/core';
+import { type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
 import type { LoadedKeyslot } from '@keyslot/core/config';
 import { type Item, itemOf } from '@keyslot/x509';
 import { loadKeyslot, SHIPPED_PACKS } from '../load.js';
 import { usageError } from './exit.js';
 import { readInput } from './files.js';
+import { passphraseFrom } from './passphrase.js';
+import { withProgress } from './progress.js';
+import { promptHidden } from './prompt.js';
 import { tell } from './terminal.js';
 
 export interface SessionFlags {
   config?: string | false;
   strict?: boolean;
+  passin?: string;
 }
+
+type ItemOfKind<Kind> = Extract<Item, { kind: Kind }>;
 
 export function displayName(file: string): string {
   return file === '-' ? 'standard input' : file;
@@ -20,18 +26,34 @@ export function entryName(file: string, index: number, count: number): string {
   return count === 1 ? displayName(file) : `${displayName(file)} [${index + 1}/${count}]`;
 }
 
+export function inFile(
+  file: string,
+  { code, message }: Pick<KeyslotError, 'code' | 'message'>,
+): KeyslotError {
+  return new KeyslotError(code, `${displayName(file)}: ${message}`);
+}
+
+/** The library's message names functions, and here a flag is what helps. */
+function withFlagAdvice(entry: Entry): Entry {
+  if (entry.error?.code !== 'PASSPHRASE_REQUIRED') return entry;
+  const message = `It is encrypted (${entry.format ?? ''}). Add --passin env:NAME or --passin file:PATH, or run this on a terminal.`;
+  return { ...entry, error: new KeyslotError('PASSPHRASE_REQUIRED', message) };
+}
+
 /** One run of the command: the instance that the config describes, and the files read with it. */
 export class Session {
   readonly keys: LoadedKeyslot;
   readonly #current: { file: string };
+  readonly #passphrase: string | Uint8Array | undefined;
   #hasReadStandardInput = false;
 
-  private constructor(keys: LoadedKeyslot, current: { file: string }) {
+  private constructor(keys: LoadedKeyslot, current: { file: string }, passin: string | undefined) {
     this.keys = keys;
     this.#current = current;
+    this.#passphrase = passin === undefined ? undefined : passphraseFrom(passin, '--passin');
   }
 
-  static async open({ config, strict }: SessionFlags): Promise<Session> {
+  static async open({ config, strict, passin }: SessionFlags): Promise<Session> {
     const current = { file: '' };
     const keys = await loadKeyslot({
       configFile: config,
@@ -44,51 +66,58 @@ export class Session {
           tell(`loading ${name}, a pack that Keyslot does not ship, as ${configFile} asks`);
       },
     });
-    return new Session(keys, current);
+    return new Session(keys, current, passin);
   }
 
-  /** Every entry of a file. A file that cannot be read is one entry with the error. */
+  /** Every entry of a file, decrypted if possible. A file that cannot be read is one entry with the error. */
   async entries(file: string): Promise<Entry[]> {
     try {
-      return this.keys.read(await this.#bytes(file));
+      return await this.#unlock(this.keys.read(await this.#bytes(file)), file);
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
       return [{ kind: 'unknown', error }];
     }
   }
 
-  key(file: string, options: ReadKeyOptions = {}): Promise<Key> {
-    return this.read(file, (input) => this.keys.readKey(input, options));
+  async key(file: string): Promise<Key> {
+    return this.pick(file, await this.entries(file), (entries) => this.keys.readKey(entries));
+  }
+
+  /** Chooses among a file's entries, and names the file in any error. */
+  pick<T>(file: string, entries: Entry[], choose: (entries: Entry[]) => T): T {
+    try {
+      return choose(entries);
+    } catch (error) {
+      throw error instanceof KeyslotError ? inFile(file, error) : error;
+    }
   }
 
   /** The certificates, requests and CRLs of these kinds in a file, of which there must be one. */
   async items<Kind extends Item['kind']>(
     file: string,
     kinds: readonly Kind[],
-  ): Promise<[Extract<Item, { kind: Kind }>, ...Extract<Item, { kind: Kind }>[]]> {
+  ): Promise<[ItemOfKind<Kind>, ...ItemOfKind<Kind>[]]> {
     const entries = await this.entries(file);
-    const isWanted = (kind: string) => kinds.includes(kind as Kind);
-    const failure = entries.find(
-      ({ kind, der, error }) =>
-        error && !der && (isWanted(kind) || kind === 'unknown' || entries.length === 1),
-    )?.error;
-    const [first, ...others] = entries.flatMap(
-      (entry) => (isWanted(entry.kind) && itemOf(this.keys, entry)) || [],
-    ) as Extract<Item, { kind: Kind }>[];
+    const wanted = entries.filter(({ kind }) => kinds.includes(kind as Kind));
+    const [first, ...others] = wanted.flatMap(
+      (entry) => itemOf(this.keys, entry) ?? [],
+    ) as ItemOfKind<Kind>[];
+    const failure = (wanted.length > 0 ? wanted : entries).find(({ error, der }) => error && !der)?.error;
     if (first && !failure) return [first, ...others];
-    const { code, message } = failure ?? new KeyslotError('NOT_FOUND', `It holds no ${kinds.join(' or ')}.`);
-    throw new KeyslotError(code, `${displayName(file)}: ${message}`);
+    throw inFile(file, failure ?? { code: 'NOT_FOUND', message: `It holds no ${kinds.join(' or ')}.` });
   }
 
-  /** Reads a file with `decode`, and names the file in any error. */
-  async read<T>(file: string, decode: (input: Uint8Array) => T | Promise<T>): Promise<T> {
-    try {
-      return await decode(await this.#bytes(file));
-    } catch (error) {
-      throw error instanceof KeyslotError
-        ? new KeyslotError(error.code, `${displayName(file)}: ${error.message}`)
-        : error;
-    }
+  async #unlock(entries: Entry[], file: string): Promise<Entry[]> {
+    const locked = entries.filter(({ unlock }) => unlock);
+    if (locked.length === 0) return entries;
+    const unlockWith = (passphrase: string | Uint8Array) =>
+      withProgress('Decrypting', () => this.keys.unlock(entries, passphrase));
+    if (this.#passphrase !== undefined) return unlockWith(this.#passphrase);
+    // Many PKCS#12 files have an empty passphrase, which nobody thinks of as one.
+    const tried = locked.every(({ format }) => format === 'PKCS#12') ? await unlockWith('') : entries;
+    if (!tried.some(({ unlock }) => unlock)) return tried;
+    const typed = await promptHidden(`Passphrase for ${displayName(file)}`);
+    return typed === undefined ? entries.map(withFlagAdvice) : unlockWith(typed);
   }
 
   #bytes(file: string): Promise<Uint8Array> {

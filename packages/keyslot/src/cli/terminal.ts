@@ -20,8 +20,12 @@ export function print(text: string | Uint8Array): void {
   process.stdout.write(text);
 }
 
+export function jsonText(value: unknown): string {
+  return `${escapeLines(JSON.stringify(value, undefined, 2))}\n`;
+}
+
 export function printJson(value: unknown): void {
-  print(`${escapeLines(JSON.stringify(value, undefined, 2))}\n`);
+  print(jsonText(value));
 }
 
 /** Aligned columns, with every cell escaped. */

@@ -71,6 +71,8 @@ export function summaryRows(summary: Summary): [label: string, value: string][] 
     ['Algorithm', algorithm && algorithmText(summary)],
     ['Strength', securityBits === undefined ? undefined : strengthText(securityBits)],
     [summary.signature ? 'Key fingerprint' : 'Fingerprint', fingerprint],
+    ['SSH fingerprint', summary.sshFingerprint],
+    ['Key ID', summary.keyId],
     ['Comment', comment],
     ['Problem', error?.message],
   ];

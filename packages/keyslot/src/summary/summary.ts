@@ -8,6 +8,7 @@ import {
   KeyslotError,
   type SignatureInfo,
 } from '@keyslot/core';
+import { sshFingerprint } from '@keyslot/format-openssh';
 import { type AltName, type Item, itemOf } from '@keyslot/x509';
 
 /** What `keyslot inspect` says of an entry. It is plain data with ISO dates, and holds no secrets. */
@@ -25,7 +26,11 @@ export interface Summary {
   details?: KeyDetails;
   /** The key's, also for a certificate or request. */
   fingerprint?: string;
+  /** As `ssh-keygen -l` shows it, for a key in an SSH format. */
+  sshFingerprint?: string;
   comment?: string;
+  /** A JWK's `kid`. */
+  keyId?: string;
   subject?: string;
   altNames?: AltName[];
   ca?: boolean;
@@ -47,7 +52,7 @@ export function errorSummary({ code, message }: KeyslotError): NonNullable<Summa
   return { code, message };
 }
 
-function keyFields(key: Key): Fields {
+function keyFields(keys: Keyslot, key: Key, format: string | undefined): Fields {
   return {
     algorithm: () => key.algorithm,
     bits: () => key.bits,
@@ -55,7 +60,10 @@ function keyFields(key: Key): Fields {
     securityBits: () => key.securityBits,
     details: () => key.details,
     fingerprint: () => (key.type === 'parameters' ? undefined : key.fingerprint()),
+    sshFingerprint: () =>
+      format === 'OpenSSH' || format === 'RFC 4716' ? sshFingerprint(keys, key) : undefined,
     comment: () => key.comment,
+    keyId: () => key.attributes.jwk?.kid,
   };
 }
 
@@ -88,7 +96,7 @@ export function summarize(keys: Keyslot, entry: Entry): Summary {
   const values: Record<string, unknown> = {};
   let { error } = entry;
   for (const [name, read] of Object.entries<() => unknown>({
-    ...(key && keyFields(key)),
+    ...(key && keyFields(keys, key, format)),
     ...(item && itemFields(item)),
   })) {
     try {

@@ -1,39 +1,135 @@
-import type { ExportOptions } from '@keyslot/core';
+import type { ExportOptions, Key } from '@keyslot/core';
 import { Option } from 'commander';
+import { chainIn, keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
+import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
 import { usageError, YES } from '../exit.js';
 import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
+import { withProgress } from '../progress.js';
+import type { Session } from '../session.js';
+import { jsonText, tell } from '../terminal.js';
 
 const TYPES = ['spki', 'pkcs8', 'pkcs1', 'sec1', 'traditional', 'parameters'] as const;
-const FORMATS = ['raw-public', 'raw-private'] as const;
+const OTHERS = ['jwk', 'jwks', 'openssh', 'raw-public', 'raw-private', 'certificates'] as const;
 
-interface Flags extends OutputFlags, Pick<ExportOptions, 'pointForm' | 'curveForm'> {
-  to: (typeof TYPES | typeof FORMATS)[number];
+interface Flags
+  extends
+    OutputFlags,
+    EncryptionFlags,
+    Pick<ExportOptions, 'pointForm' | 'curveForm' | 'allowLoss' | 'comment'> {
+  to: (typeof TYPES | typeof OTHERS)[number];
   public?: boolean;
 }
 
-function exportOptions({ to, der, pointForm, curveForm }: Flags): ExportOptions {
+interface Result {
+  data: string | Uint8Array;
+  secret: boolean;
+}
+
+function checkFlags(files: readonly string[], flags: Flags): void {
+  const { to } = flags;
+  const isMany = to === 'jwks' || to === 'certificates' || (to === 'openssh' && flags.public);
+  if (files.length > 1 && !isMany)
+    throw usageError('Several files go only into --to jwks, --to certificates, or --to openssh --public.');
+  if (flags.der && to !== 'certificates' && !TYPES.some((type) => type === to))
+    throw usageError(`--der does not go with --to ${to}. Leave one out.`);
+  if (flags.encrypt && (flags.public || !['pkcs8', 'pkcs1', 'sec1', 'traditional', 'openssh'].includes(to))) {
+    throw usageError('Only a private key can be encrypted, as pkcs8, pkcs1, sec1, traditional or openssh.');
+  }
+}
+
+async function chooseKeys(session: Session, files: readonly string[], flags: Flags): Promise<Key[]> {
+  const { keys } = session;
+  const chosen = [];
+  for (const file of files) {
+    const found = session.pick(file, await session.entries(file), (entries) => {
+      const isPublicOnly = flags.public ?? entries.every(({ kind }) => kind !== 'private');
+      if (flags.to === 'jwks' || (flags.to === 'openssh' && isPublicOnly)) return keysIn(entries);
+      return [flags.to === 'parameters' ? keys.readParameters(entries) : keys.readKey(entries)];
+    });
+    chosen.push(...found);
+  }
+  const wantsPublic = flags.public ?? (flags.to === 'spki' || flags.to === 'raw-public');
+  return wantsPublic ? chosen.map((key) => key.publicKey()) : chosen;
+}
+
+function toJwkSet(keys: readonly Key[], { allowLoss }: Flags): string {
+  const members = keys.map((key) => {
+    const jwk = key.export({ format: 'jwk', allowLoss });
+    return { ...jwk, kid: jwk.kid ?? key.thumbprint() };
+  });
+  if (keys.some(({ type }) => type === 'private'))
+    tell('warning: this set holds private keys. For one to publish, add --public.');
+  return jsonText({ keys: members });
+}
+
+async function convertKeys(session: Session, files: readonly string[], flags: Flags): Promise<Result> {
+  const { to, der, pointForm, curveForm, allowLoss, comment } = flags;
+  const keys = await chooseKeys(session, files, flags);
+  const secret = keys.some(({ type }) => type === 'private');
+  if (to === 'jwks') return { data: toJwkSet(keys, flags), secret };
+  if (to === 'jwk') return { data: jsonText(keys[0]?.export({ format: 'jwk', allowLoss })), secret };
   const type = TYPES.find((candidate) => candidate === to);
-  if (der && !type) throw usageError(`--der does not go with --to ${to}. Leave one out.`);
-  return { type, format: type ? (der ? 'der' : 'pem') : to, pointForm, curveForm };
+  const options = {
+    type,
+    format: type ? (der ? 'der' : 'pem') : to,
+    pointForm,
+    curveForm,
+    allowLoss,
+    comment,
+    ...(await encryptionOptions(flags)),
+  };
+  const written = await withProgress('Writing', () =>
+    keys.map((key) => key.export(options) as string | Uint8Array),
+  );
+  return { data: written.length === 1 && written[0] ? written[0] : written.join(''), secret };
+}
+
+async function convertCertificates(
+  session: Session,
+  files: readonly string[],
+  { der }: Flags,
+): Promise<Result> {
+  const chain = [];
+  for (const file of files)
+    chain.push(session.pick(file, await session.entries(file), (entries) => chainIn(session.keys, entries)));
+  const [first, ...others] = chain.flat();
+  if (der && others.length > 0)
+    throw usageError('A DER file holds one certificate, and there are several. Leave out --der.');
+  return {
+    data:
+      der && first
+        ? first.export({ format: 'der' })
+        : chain
+            .flat()
+            .map((certificate) => certificate.export())
+            .join(''),
+    secret: false,
+  };
 }
 
 export const convert: Subcommand<Flags> = {
   name: 'convert',
   summary: 'write a key in another format',
+  description:
+    'pkcs8 is "BEGIN PRIVATE KEY" and spki is "BEGIN PUBLIC KEY", which nearly everything reads. pkcs1 is "BEGIN RSA …", sec1 is "BEGIN EC …", and traditional is whichever of those fits. The result is not encrypted unless you ask.',
   examples: [
-    'keyslot convert server.key --to pkcs8 --out server.pk8.pem',
-    'keyslot convert server.key --to spki',
+    'keyslot convert id_ed25519 --to pkcs8 --out key.pem',
+    'keyslot convert server.key --to pkcs8 --encrypt --out locked.key',
+    'keyslot convert site.pfx --to certificates --out fullchain.pem',
+    'keyslot convert a.pem b.pem --to jwks --public',
   ],
   configure(command) {
     command
-      .argument('<file>', 'a key in any format, or - for standard input')
+      .argument('<file...>', 'a key in any format, or - for standard input')
       .addOption(
         new Option('--to <format>', 'the format to write')
-          .choices([...TYPES, ...FORMATS])
+          .choices([...TYPES, ...OTHERS])
           .makeOptionMandatory(),
       )
       .option('--public', 'write only the public half')
+      .option('--comment <text>', "an OpenSSH key's comment (default: the one it has)")
+      .option('--allow-loss', 'go on when the format cannot hold all that the key says')
       .addOption(
         new Option('--point-form <form>', 'how to write an EC point').choices([
           'uncompressed',
@@ -44,17 +140,18 @@ export const convert: Subcommand<Flags> = {
       .addOption(
         new Option('--curve-form <form>', 'name an EC curve, or spell it out').choices(['named', 'explicit']),
       );
+    addEncryptionFlags(command);
     addOutputFlags(command);
   },
-  async run(session, [file = ''], flags) {
-    const options = exportOptions(flags);
-    const write = openOutput(flags, [file]);
-    const found =
-      flags.to === 'parameters'
-        ? await session.read(file, (input) => session.keys.readParameters(input))
-        : await session.key(file);
-    const key = flags.public || flags.to === 'spki' || flags.to === 'raw-public' ? found.publicKey() : found;
-    write(key.export(options), { secret: key.type === 'private' });
+  async run(session, files, flags) {
+    checkFlags(files, flags);
+    const write = openOutput(flags, files);
+    const { data, secret } = await (flags.to === 'certificates' ? convertCertificates : convertKeys)(
+      session,
+      files,
+      flags,
+    );
+    write(data, { secret });
     return YES;
   },
 };

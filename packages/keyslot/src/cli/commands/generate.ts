@@ -1,10 +1,11 @@
 import type { Subcommand } from '../command.js';
+import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
 import { YES } from '../exit.js';
 import { wholeNumber } from '../flags.js';
 import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
 import { withProgress } from '../progress.js';
 
-interface Flags extends OutputFlags {
+interface Flags extends OutputFlags, EncryptionFlags {
   bits?: number;
   curve?: string;
   group?: string;
@@ -17,7 +18,7 @@ export const generate: Subcommand<Flags> = {
   examples: [
     'keyslot generate ed25519 --out signing.key',
     'keyslot generate ec --curve P-384',
-    'keyslot generate rsa --bits 4096 --out ca.key',
+    'keyslot generate rsa --bits 4096 --encrypt --out ca.key',
   ],
   configure(command) {
     command
@@ -29,6 +30,7 @@ export const generate: Subcommand<Flags> = {
       )
       .option('--curve <name>', 'the curve of an EC key (default: P-256)')
       .option('--group <name>', 'the group of a DH key (default: ffdhe3072)');
+    addEncryptionFlags(command);
     addOutputFlags(command);
   },
   async run(session, [algorithm = ''], flags) {
@@ -37,7 +39,8 @@ export const generate: Subcommand<Flags> = {
     const key = await withProgress('Generating', () =>
       session.keys.generateKey(algorithm, { bits, curve, group }),
     );
-    write(key.export({ format: der ? 'der' : 'pem' }), { secret: true });
+    const encryption = await encryptionOptions(flags);
+    write(key.export({ ...encryption, format: der ? 'der' : 'pem' }), { secret: true });
     return YES;
   },
 };

@@ -16,12 +16,10 @@ type Found = Awaited<ReturnType<typeof allEntries>>[number] & { item: Item | und
 /** With --issuer, only its keys count, so that a file cannot vouch for itself. */
 function signersFor(item: Item, issuers: Issuers, given: readonly Found[] | undefined): Signer[] {
   if (item.kind === 'request') return [{ description: 'its own key', key: () => item.publicKey }];
-  const named = issuers
-    .of(item)
-    .map((issuer) => ({
-      description: issuer === item ? 'its own key' : issuer.subject,
-      key: () => issuers.keyOf(issuer),
-    }));
+  const named = issuers.of(item).map((issuer) => ({
+    description: issuer === item ? 'its own key' : issuer.subject,
+    key: () => issuers.keyOf(issuer),
+  }));
   const bare = (given ?? []).flatMap(({ name, entry: { key }, item: holder }) =>
     key && (!holder || named.length === 0) ? [{ description: `the key in ${name}`, key: () => key }] : [],
   );

@@ -1,0 +1,61 @@
+import { KeyslotError, quote } from '../errors.js';
+import type { Entry } from '../formats/entry.js';
+import { missingPack } from '../methods/hints.js';
+import type { Jwk } from '../methods/jwk.js';
+import { Slots } from '../methods/slots.js';
+import type { JsonBlock } from '../text/block.js';
+import type { DecodeContext } from './context.js';
+
+// RFC 7517 section 4. Only these are kept, because an unknown member could be a secret.
+const TEXT_MEMBERS = ['kid', 'use', 'alg', 'x5u', 'x5t', 'x5t#S256'];
+const LIST_MEMBERS = ['key_ops', 'x5c'];
+
+function metadataOf(jwk: JsonBlock['value']): Jwk {
+  const metadata: Record<string, unknown> = {};
+  for (const name of [...TEXT_MEMBERS, ...LIST_MEMBERS]) {
+    const value = jwk[name];
+    if (
+      TEXT_MEMBERS.includes(name)
+        ? typeof value === 'string'
+        : Array.isArray(value) && value.every((item) => typeof item === 'string')
+    ) {
+      metadata[name] = Array.isArray(value) ? Object.freeze([...(value as string[])]) : value;
+    }
+  }
+  return Object.freeze(metadata);
+}
+
+function unknownJwk({ kty, crv, alg }: JsonBlock['value'], { registry }: DecodeContext): KeyslotError {
+  if (typeof kty !== 'string')
+    return new KeyslotError('MALFORMED', 'The JWK has no "kty". Copy it again from its source.');
+  if (kty === 'oct') {
+    return new KeyslotError(
+      'UNSUPPORTED_FORMAT',
+      'This JWK is a symmetric key (kty "oct"), a shared secret. Keyslot handles only public and private keys.',
+    );
+  }
+  const variety =
+    crv === undefined ? (alg === undefined ? '' : ` and alg ${quote(alg)}`) : ` and crv ${quote(crv)}`;
+  return (
+    missingPack(registry, 'names', kty) ??
+    new KeyslotError(
+      'UNSUPPORTED_ALGORITHM',
+      `No loaded pack knows JWKs with kty ${quote(kty)}${variety}. Add a pack that does.`,
+    )
+  );
+}
+
+export function readJwk({ value, line }: JsonBlock, context: DecodeContext): Entry {
+  for (const method of context.registry.activeMethods()) {
+    const decoded = method.get(Slots.jwkDecode)?.(value, context.services);
+    if (!decoded) continue;
+    const key = context.makeKey({
+      method,
+      type: decoded.type,
+      data: decoded.key,
+      attributes: { jwk: metadataOf(value) },
+    });
+    return { kind: decoded.type, format: 'JWK', line, key };
+  }
+  throw unknownJwk(value, context);
+}

@@ -1,0 +1,33 @@
+import { KeyslotError } from '../errors.js';
+import type { Jwk } from '../methods/jwk.js';
+
+/** Text or bytes in any supported format, a JWK, or a JWK Set. */
+export type Input = string | ArrayBufferView | ArrayBuffer | Jwk | { readonly keys: readonly Jwk[] };
+
+const ADVICE: Readonly<Record<string, string>> = {
+  Undefined: 'If it comes from an environment variable, check that the variable is set.',
+  KeyObject: "Pass its export({ format: 'jwk' }) or its PEM.",
+  CryptoKey: "Pass what crypto.subtle.exportKey('jwk', key) gives.",
+  Promise: 'Await it first.',
+  File: 'Pass await file.arrayBuffer().',
+  Blob: 'Pass await blob.arrayBuffer().',
+  Object: 'A JWK has a "kty", and a JWK Set has "keys".',
+};
+
+/** Objects of another realm, such as a test sandbox, fail `instanceof`. */
+function classOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice('[object '.length, -1);
+}
+
+export function asBytes(input: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  return classOf(input) === 'ArrayBuffer' ? new Uint8Array(input as ArrayBuffer) : undefined;
+}
+
+export function unusableInput(input: unknown): KeyslotError {
+  const kind = classOf(input);
+  return new KeyslotError(
+    'INVALID_ARGUMENT',
+    `Expected a string, bytes or a JWK, and got: ${kind}. ${ADVICE[kind] ?? ''}`.trim(),
+  );
+}

@@ -1,0 +1,95 @@
+import { KeyslotError } from '../errors.js';
+import { enforceLimit, type Limits } from '../settings/limits.js';
+import { isRecord } from '../settings/validate.js';
+import type { Repair, WarningCode } from '../warnings.js';
+import { lineCounter } from './lines.js';
+import { INVISIBLES, ODD_SPACES } from './unwrap.js';
+
+const JWK_MEMBER = /kty\\{0,8}["'\u201d\u2019]?\s{0,64}:|^\s{0,64}\{\s{0,64}"keys"\s{0,64}:/;
+
+// Applied in turn, until the text parses.
+const FIXES: readonly [WarningCode, string, (text: string) => string][] = [
+  ['whitespace', 'it has unusual spaces', (text) => text.replace(ODD_SPACES, ' ').replace(INVISIBLES, '')],
+  ['quotes', 'it has typographic quotes', (text) => text.replace(/[\u201c\u201d]/g, '"')],
+  [
+    'surrounding-text',
+    'there is other text around it',
+    (text) => text.slice(Math.max(text.indexOf('{'), 0), text.lastIndexOf('}') + 1 || undefined),
+  ],
+  [
+    'escapes',
+    'its line ends or quotes are written as escapes',
+    (text) => text.replace(/\\[nrt]/g, ' ').replaceAll('\\"', '"'),
+  ],
+  [
+    'quotes',
+    'it is a JavaScript or Python literal',
+    (text) =>
+      text
+        .replaceAll("'", '"')
+        .replace(/([{,]\s{0,64})(\w{1,16}):/g, '$1"$2":')
+        .replace(/,(\s{0,64}[\]}])/g, '$1'),
+  ],
+];
+
+export function mentionsJwk(text: string): boolean {
+  return JWK_MEMBER.test(text);
+}
+
+function countValues(text: string): number {
+  let count = 0;
+  for (let at = 0; at < text.length; at++)
+    if (text[at] === ',' || text[at] === '[' || text[at] === '{') count++;
+  return count;
+}
+
+/** JSON.parse quotes its input in messages, so only the position is passed on. */
+function syntaxError(text: string, error: unknown): KeyslotError {
+  const offset = /position (\d+)/.exec(String(error))?.[1];
+  const line = offset === undefined ? undefined : lineCounter(text)(Number(offset));
+  const where = line === undefined ? '' : ` on line ${line}`;
+  return new KeyslotError(
+    'MALFORMED',
+    `The JWK is not valid JSON${where}; it may be cut off. Copy it again from its source.`,
+    { line },
+  );
+}
+
+export function parseJson(
+  text: string,
+  limits: Limits,
+  repair: Repair,
+): { value: unknown } | { error: KeyslotError } {
+  enforceLimit(limits, 'maxNodes', countValues(text), 'The number of values in the JSON');
+  let firstError: unknown;
+  const parse = (candidate: string) => {
+    try {
+      return { value: JSON.parse(candidate) as unknown };
+    } catch (error) {
+      firstError ??= error;
+      return undefined;
+    }
+  };
+  let parsed = parse(text);
+  let current = text;
+  const applied: (typeof FIXES)[number][] = [];
+  for (const fix of FIXES) {
+    const fixed = parsed ? current : fix[2](current);
+    if (fixed === current) continue;
+    applied.push(fix);
+    parsed = parse((current = fixed));
+  }
+  if (!parsed) return { error: syntaxError(text, firstError) };
+  for (const [code, flaw] of applied) repair(code, flaw);
+  return parsed;
+}
+
+/** A JWK, a JWK Set or a list of JWKs, as opposed to a document that has some inside. */
+export function jwksAtTop(value: unknown): Record<string, unknown>[] | undefined {
+  if (isRecord(value) && value.kty !== undefined) return [value];
+  const list = isRecord(value) ? value.keys : value;
+  const isJwkList =
+    Array.isArray(list) &&
+    (list.length === 0 ? isRecord(value) : list.some((member) => isRecord(member) && 'kty' in member));
+  return isJwkList ? list.map((member) => (isRecord(member) ? member : {})) : undefined;
+}

@@ -1,0 +1,25 @@
+import { definePack, type Pack } from '@keyslot/core';
+import { dekInfo } from './dek-info.js';
+import { pkcs12 } from './pkcs12.js';
+import { encryptedPkcs8 } from './pkcs8.js';
+
+declare module '@keyslot/core' {
+  interface ExportOptions {
+    /** How encrypted PKCS#8 derives its key: `pbkdf2` (with SHA-256) by default, or `scrypt`. */
+    kdf?: 'pbkdf2' | 'scrypt';
+    /** PBKDF2's iterations; 600,000 by default. */
+    iterations?: number;
+  }
+}
+
+/** Encrypted PKCS#8, `DEK-Info` PEM and PKCS#12. */
+const encrypted: Pack = definePack({
+  name: '@keyslot/format-encrypted',
+  register({ addFormat }) {
+    addFormat(encryptedPkcs8);
+    addFormat(dekInfo);
+    addFormat(pkcs12);
+  },
+});
+
+export default encrypted;

@@ -1,0 +1,117 @@
+import {
+  decodeBer,
+  DerReader,
+  enforceLimit,
+  type Entry,
+  type EntryKind,
+  KeyslotError,
+  type Limits,
+  type ReadContext,
+  Tag,
+} from '@keyslot/core';
+import { BmpString, fromBER } from 'asn1js';
+import type { Budget } from './derivation.js';
+import type { Password } from './password.js';
+import { encryptedKeyDecryptor } from './pkcs8.js';
+
+// RFC 7292 section 4.2.
+const BAG_TYPES = '1.2.840.113549.1.12.10.1';
+const [KEY_BAG, SHROUDED_KEY_BAG, CERT_BAG, CRL_BAG, NESTED_BAG] = [1, 2, 3, 4, 6].map(
+  (arc) => `${BAG_TYPES}.${arc}`,
+);
+const FRIENDLY_NAME = '1.2.840.113549.1.9.20';
+
+export interface Bag {
+  readonly type: string;
+  readonly value: Uint8Array;
+  readonly name: string | undefined;
+}
+
+/** Gives entries once the passphrase is known. Its cost has been counted. */
+export type Opener = (password: Password) => Promise<Entry[]>;
+
+function readFriendlyName(attributes: DerReader | undefined): string | undefined {
+  while (attributes?.peek() !== undefined) {
+    const attribute = attributes.enter();
+    const element = attribute.oid() === FRIENDLY_NAME ? attribute.enter(Tag.set).element() : undefined;
+    const name = element?.[0] === 0x1e ? fromBER(element).result : undefined;
+    if (name instanceof BmpString) return name.getValue().replaceAll('\0', '');
+  }
+  return undefined;
+}
+
+// SafeContents ::= SEQUENCE OF SEQUENCE { bagId OID, bagValue [0], bagAttributes SET OPTIONAL }
+export function readBags(encoded: Uint8Array, limits: Limits, depth = 0): Bag[] {
+  enforceLimit(limits, 'maxDepth', depth, 'The nesting of the PKCS#12 file');
+  const bags = decodeBer(encoded, limits, (der) => {
+    const found: Bag[] = [];
+    for (const list = DerReader.sequence(der, 'PKCS#12 file', limits); list.peek() !== undefined;) {
+      const fields = list.enter();
+      found.push({
+        type: fields.oid(),
+        value: fields.content(Tag.explicit(0)),
+        name: readFriendlyName(fields.optional(Tag.set)),
+      });
+      enforceLimit(limits, 'maxEntries', found.length, 'The number of entries');
+    }
+    return found;
+  });
+  return bags.flatMap((bag) => (bag.type === NESTED_BAG ? readBags(bag.value, limits, depth + 1) : bag));
+}
+
+// CertBag and CRLBag ::= SEQUENCE { id OID, value [0] OCTET STRING }
+function unwrapItem(value: Uint8Array, limits: Limits): Uint8Array {
+  return decodeBer(value, limits, (der) => {
+    const fields = DerReader.sequence(der, 'PKCS#12 file', limits);
+    fields.oid();
+    return fields.enter(Tag.explicit(0)).content(Tag.octetString);
+  });
+}
+
+function prepare({ type, value, name }: Bag, budget: Budget, context: ReadContext): Opener {
+  const { services } = context;
+  const read = (bytes: Uint8Array) => context.read({ kind: 'binary', bytes }, { comment: name });
+  if (type === SHROUDED_KEY_BAG) {
+    const decrypt = encryptedKeyDecryptor(value, budget, services);
+    return async (password) => read(await decrypt(password));
+  }
+  if (type !== KEY_BAG && type !== CERT_BAG && type !== CRL_BAG) {
+    throw new KeyslotError(
+      'UNSUPPORTED_FORMAT',
+      `The PKCS#12 file holds something that is no key, certificate or CRL (OID ${type}), such as a symmetric secret.`,
+      { oid: type },
+    );
+  }
+  const content = type === KEY_BAG ? value : unwrapItem(value, services.limits);
+  // A copy, because a key zeroes its source when it is freed, and the file may be opened again.
+  return () => Promise.resolve(read(content.slice()));
+}
+
+/** Makes a fault in one part of the file an entry, which hides no other part. A limit stops everything. */
+export function isolated(kind: EntryKind, makeOpener: () => Opener): Opener {
+  const asEntries = (error: unknown): Entry[] => {
+    if (error instanceof KeyslotError && error.code !== 'LIMIT') return [{ kind, error }];
+    throw error;
+  };
+  try {
+    const open = makeOpener();
+    return (password) => open(password).catch(asEntries);
+  } catch (error) {
+    const entries = asEntries(error);
+    return () => Promise.resolve(entries);
+  }
+}
+
+export function inTurn(openers: readonly Opener[]): Opener {
+  return async (password) => {
+    const entries = [];
+    for (const open of openers) entries.push(await open(password));
+    return entries.flat();
+  };
+}
+
+export function bagOpener(bags: readonly Bag[], budget: Budget, context: ReadContext): Opener {
+  const kindOf = ({ type }: Bag) =>
+    type === KEY_BAG || type === SHROUDED_KEY_BAG ? 'private' : type === CERT_BAG ? 'certificate' : 'unknown';
+  return inTurn(bags.map((bag) => isolated(kindOf(bag), () => prepare(bag, budget, context))));
+}
