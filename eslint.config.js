@@ -7,6 +7,7 @@ export default defineConfig(
   { ignores: ['**/dist/', '**/node_modules/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['examples/web/app.js', 'test/runtimes/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['packages/*/src/**/*.ts'],

@@ -255,6 +255,9 @@ importers:
       '@keyslot/algo-edwards':
         specifier: workspace:*
         version: link:../algo-edwards
+      '@keyslot/algo-pq':
+        specifier: workspace:*
+        version: link:../algo-pq
       '@keyslot/algo-rsa':
         specifier: workspace:*
         version: link:../algo-rsa

@@ -1,7 +1,10 @@
 import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+export const PACKAGES = readdirSync(join(ROOT, 'packages')).filter((name) => !name.startsWith('.'));
 export const PNPM = ['npx', '--yes', 'pnpm@12.29.0'];
 
 /** Runs a program, and exits with its code if it fails. Its output goes to standard error unless captured. */
@@ -16,4 +19,11 @@ export function run([program, ...args], { cwd = ROOT, capture = false, env } = {
   if (status === 0) return stdout;
   console.error(`Failed: ${[program, ...args].join(' ')}\n${error?.message ?? stdout ?? ''}`);
   process.exit(status ?? 1);
+}
+
+/** Installs the dependencies of a folder outside the workspace, which the default install leaves out. */
+export function installIn(folder) {
+  run(['npm', 'install', '--no-package-lock', '--no-audit', '--no-fund', '--loglevel=error'], {
+    cwd: folder,
+  });
 }

@@ -18,6 +18,10 @@ export const KEY_NAMES = readdirSync(fixturePath('keys'))
   .filter((file) => file.endsWith('.pem'))
   .map((file) => file.slice(0, -4));
 
+export const PQ_NAMES = readdirSync(fixturePath('pq')).map((file) => file.slice(0, -5));
+/** What OpenSSL 3.5 wrote for a post-quantum key. */
+export const recordedPq = (name) => JSON.parse(String(fixture(`pq/${name}.json`)));
+
 /** Self-signed certificates from OpenSSL, named KEY.SCHEME. */
 export const SIGNED_NAMES = readdirSync(fixturePath('signed'))
   .filter((file) => file.endsWith('.txt'))

@@ -34,6 +34,7 @@ export function encodingFor(codec: GroupCodec): Encoding {
       key: der.integer(primeGroup.privateValue(key)),
     }),
     paramDecode: (encoded, services) => ({ group: codec.decode(encoded, services) }),
-    paramEncode: ({ group }) => codec.encode(group),
+    paramEncode: ({ group }, { canonical }) =>
+      codec.encode(canonical ? { p: group.p, g: group.g, q: group.q } : group),
   };
 }

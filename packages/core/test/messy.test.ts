@@ -73,6 +73,7 @@ const JWK = {
   ...ANY_TEXT,
   'typographic quotes': (text) => text.replace(/"(.*?)"/g, '\u201c$1\u201d'),
   'no-break spaces': (text) => text.replaceAll(' ', '\u00a0'),
+  'wrapped by e-mail': (text) => text.replace(/[\w-]{30}/g, '$&\r\n'),
   'a JavaScript literal': (text) =>
     text
       .replace(/"(\w+)":/g, '$1:')
@@ -205,6 +206,12 @@ test.each([
       few.readKey(pem('rsa-2048')).export(pack === 'openssh' ? { format: pack } : { passphrase: 'x' }),
     ),
   ).toMatchObject(expected);
+});
+
+test('a comment in a Windows code page survives', () => {
+  expect(keys.readKey(Buffer.from(String(fixture('ssh/ed25519-256.pub')), 'latin1')).comment).toBe(
+    'clé ed25519-256',
+  );
 });
 
 test('formats can be mixed in one text', () => {

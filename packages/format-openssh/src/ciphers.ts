@@ -76,9 +76,8 @@ export function runCipher(
     ) {
       throw new KeyslotError('INVALID_ARGUMENT', 'bcrypt needs a passphrase that is not empty.');
     }
-    return cipher
-      .mode(derived.subarray(0, cipher.keyLength), derived.subarray(cipher.keyLength))
-      [direction](data);
+    const keyed = cipher.mode(derived.subarray(0, cipher.keyLength), derived.subarray(cipher.keyLength));
+    return keyed[direction](data);
   } finally {
     derived.fill(0);
   }

@@ -2,6 +2,7 @@ import dh from '@keyslot/algo-dh';
 import dsa from '@keyslot/algo-dsa';
 import ec from '@keyslot/algo-ec';
 import edwards from '@keyslot/algo-edwards';
+import pq from '@keyslot/algo-pq';
 import rsa from '@keyslot/algo-rsa';
 import type { Pack } from '@keyslot/core';
 import encrypted from '@keyslot/format-encrypted';
@@ -9,4 +10,14 @@ import openssh from '@keyslot/format-openssh';
 import x509 from '@keyslot/x509';
 
 /** Every pack that ships with Keyslot. */
-export const allPacks: readonly Pack[] = Object.freeze([rsa, ec, edwards, dh, dsa, x509, encrypted, openssh]);
+export const allPacks: readonly Pack[] = Object.freeze([
+  rsa,
+  ec,
+  edwards,
+  dh,
+  dsa,
+  pq,
+  x509,
+  encrypted,
+  openssh,
+]);

@@ -11,6 +11,7 @@ export const SHIPPED_PACKS: BundledPacks = {
   '@keyslot/algo-edwards': () => import('@keyslot/algo-edwards'),
   '@keyslot/algo-dh': () => import('@keyslot/algo-dh'),
   '@keyslot/algo-dsa': () => import('@keyslot/algo-dsa'),
+  '@keyslot/algo-pq': () => import('@keyslot/algo-pq'),
   '@keyslot/x509': () => import('@keyslot/x509'),
   '@keyslot/format-encrypted': () => import('@keyslot/format-encrypted'),
   '@keyslot/format-openssh': () => import('@keyslot/format-openssh'),

@@ -48,10 +48,13 @@ export function configLoaders(defaults: Readonly<Record<'.json' | '.yaml' | '.ts
     }
   };
   const yaml = decoded(defaults['.yaml']);
+  const data = { '.json': decoded(defaults['.json']), '.yaml': yaml, '.yml': yaml };
+  const shouted = Object.fromEntries(
+    Object.entries(data).map(([extension, load]) => [extension.toUpperCase(), load]),
+  );
   return {
-    '.json': decoded(defaults['.json']),
-    '.yaml': yaml,
-    '.yml': yaml,
+    ...data,
+    ...shouted,
     noExt: yaml,
     '.js': loadScript,
     '.mjs': loadScript,

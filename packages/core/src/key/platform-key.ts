@@ -1,6 +1,7 @@
 import { encode } from '../der/writer.js';
 import { encodePkcs8 } from '../envelope/pkcs8.js';
 import { encodeSpki } from '../envelope/spki.js';
+import { hasCode } from '../errors.js';
 import { requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { PlatformKey } from '../platform/platform.js';
@@ -18,8 +19,15 @@ export function platformKeyOf(state: KeyState, type: 'private' | 'public'): Plat
   const { method, data } = state;
   const handle: PlatformKey = {
     type,
-    // Packs enforce a key's restrictions themselves, so the platform need not learn of them.
-    jwk: () => method.get(Slots.jwkEncode)?.(data, { type, lose: () => undefined }),
+    jwk() {
+      try {
+        // Packs enforce a key's restrictions themselves, so the platform need not learn of them.
+        return method.get(Slots.jwkEncode)?.(data, { type, lose: () => undefined });
+      } catch (error) {
+        if (hasCode(error, 'UNSUPPORTED_OPERATION')) return undefined;
+        throw error;
+      }
+    },
     der() {
       const parts = requireSlot(
         method,

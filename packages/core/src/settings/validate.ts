@@ -34,7 +34,10 @@ export function checkChoice<T extends string>(
 
 function wholeNumber(value: unknown, where: string): number {
   if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 0) return value;
-  throw new KeyslotError('CONFIG', `${where} must be a whole number, not ${quote(value)}.`);
+  throw new KeyslotError(
+    'CONFIG',
+    `${where} must be a whole number with no quotes around it, not ${quote(value)}.`,
+  );
 }
 
 function names(value: unknown, where: string): readonly string[] {

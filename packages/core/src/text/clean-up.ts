@@ -33,7 +33,7 @@ function splitDer(bytes: Uint8Array, most: number): { elements: Uint8Array[]; re
 }
 
 function isText(bytes: Uint8Array): boolean {
-  return !isBinary(bytes) && !decodeText(bytes.subarray(0, 64)).text.slice(0, 12).includes('\ufffd');
+  return !isBinary(bytes) && /^[\s -~]{12}/.test(decodeText(bytes.subarray(0, 64)).text);
 }
 
 /** The one stage between input and the parsers: it finds the blocks, and reports each repair. */
@@ -52,8 +52,10 @@ class CleanUp {
       this.#binary(new Uint8Array(bytes));
       return;
     }
-    const { text, flaw } = decodeText(bytes);
-    if (flaw !== undefined) this.#repair('encoding', flaw);
+    const { text, encoding } = decodeText(bytes);
+    if (encoding === 'utf-8') this.#repair('encoding', 'it has a byte-order mark');
+    else if (encoding !== undefined)
+      this.#repair('encoding', `it is not UTF-8, and was taken for ${encoding.toUpperCase()}`);
     this.text(text, layer);
   }
 

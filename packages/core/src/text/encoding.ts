@@ -1,4 +1,4 @@
-type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
+type Encoding = 'windows-1252' | 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 // Longest first: UTF-32LE's mark starts with UTF-16LE's.
 const BYTE_ORDER_MARKS: readonly [Encoding, number[]][] = [
@@ -10,7 +10,7 @@ const BYTE_ORDER_MARKS: readonly [Encoding, number[]][] = [
 ];
 const SAMPLE_LENGTH = 16;
 
-const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
+const utf8 = new TextDecoder('utf-8', { ignoreBOM: true, fatal: true });
 
 function isControl(byte: number): boolean {
   return byte < 0x09;
@@ -27,8 +27,7 @@ function unmarkedUtf16(bytes: Uint8Array): Encoding | undefined {
 }
 
 function decode(bytes: Uint8Array, encoding: Encoding): string {
-  if (encoding === 'utf-8') return utf8.decode(bytes);
-  if (encoding === 'utf-16le' || encoding === 'utf-16be') return new TextDecoder(encoding).decode(bytes);
+  if (encoding !== 'utf-32le' && encoding !== 'utf-32be') return new TextDecoder(encoding).decode(bytes);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const units = new Uint16Array(bytes.length >> 1);
   let length = 0;
@@ -50,11 +49,15 @@ export function isBinary(bytes: Uint8Array): boolean {
   return bytes.subarray(0, SAMPLE_LENGTH).some(isControl) && !markOf(bytes) && !unmarkedUtf16(bytes);
 }
 
-/** Decodes text as editors save it. `flaw` says how it differs from plain UTF-8. */
-export function decodeText(bytes: Uint8Array): { text: string; flaw?: string } {
+/** Decodes text as editors save it. There is an `encoding` only if it is not plain UTF-8; `windows-1252` is a guess. */
+export function decodeText(bytes: Uint8Array): { text: string; encoding?: string } {
   const [marked, mark] = markOf(bytes) ?? [];
   const encoding = marked ?? unmarkedUtf16(bytes);
-  if (encoding === undefined) return { text: utf8.decode(bytes) };
-  const flaw = encoding === 'utf-8' ? 'it has a byte-order mark' : `it is saved as ${encoding.toUpperCase()}`;
-  return { text: decode(bytes.subarray(mark?.length ?? 0), encoding), flaw };
+  if (encoding !== undefined) return { text: decode(bytes.subarray(mark?.length ?? 0), encoding), encoding };
+  try {
+    return { text: utf8.decode(bytes) };
+  } catch {
+    // Key data is ASCII, so the guess can only affect comments.
+    return { text: decode(bytes, 'windows-1252'), encoding: 'windows-1252' };
+  }
 }

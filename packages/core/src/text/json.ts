@@ -10,6 +10,11 @@ const JWK_MEMBER = /kty\\{0,8}["'\u201d\u2019]?\s{0,64}:|^\s{0,64}\{\s{0,64}"key
 // Applied in turn, until the text parses.
 const FIXES: readonly [WarningCode, string, (text: string) => string][] = [
   ['whitespace', 'it has unusual spaces', (text) => text.replace(ODD_SPACES, ' ').replace(INVISIBLES, '')],
+  [
+    'line-ends',
+    'its long lines were wrapped',
+    (text) => text.replace(/([\w=-])[ \t]{0,8}\r?\n[ \t]{0,64}(?=[\w=-]{1,4096}["\r\n])/g, '$1'),
+  ],
   ['quotes', 'it has typographic quotes', (text) => text.replace(/[\u201c\u201d]/g, '"')],
   [
     'surrounding-text',

@@ -11,9 +11,11 @@ function firstLineOf(path: string, flag: string): string | Uint8Array {
   } catch {
     throw new KeyslotError('IO', `Cannot read ${path}, the file that ${flag} names.`);
   }
-  const { text, flaw } = decodeText(content);
+  const { text, encoding } = decodeText(content);
   const firstLine = (whole: string) => whole.split(/\r?\n/, 1)[0] ?? '';
-  return flaw === undefined ? Buffer.from(firstLine(content.toString('latin1')), 'latin1') : firstLine(text);
+  return encoding === 'windows-1252'
+    ? Buffer.from(firstLine(content.toString('latin1')), 'latin1')
+    : firstLine(text);
 }
 
 /** The passphrase that `env:NAME`, `file:PATH` or `pass:TEXT` gives. A mistaken value may be the secret itself, so it is never shown. */

@@ -16,7 +16,7 @@ interface Flags
   extends
     OutputFlags,
     EncryptionFlags,
-    Pick<ExportOptions, 'pointForm' | 'curveForm' | 'allowLoss' | 'comment'> {
+    Pick<ExportOptions, 'pointForm' | 'curveForm' | 'privateForm' | 'allowLoss' | 'comment'> {
   to: (typeof TYPES | typeof OTHERS)[number];
   public?: boolean;
 }
@@ -64,7 +64,7 @@ function toJwkSet(keys: readonly Key[], { allowLoss }: Flags): string {
 }
 
 async function convertKeys(session: Session, files: readonly string[], flags: Flags): Promise<Result> {
-  const { to, der, pointForm, curveForm, allowLoss, comment } = flags;
+  const { to, der, pointForm, curveForm, privateForm, allowLoss, comment } = flags;
   const keys = await chooseKeys(session, files, flags);
   const secret = keys.some(({ type }) => type === 'private');
   if (to === 'jwks') return { data: toJwkSet(keys, flags), secret };
@@ -75,6 +75,7 @@ async function convertKeys(session: Session, files: readonly string[], flags: Fl
     format: type ? (der ? 'der' : 'pem') : to,
     pointForm,
     curveForm,
+    privateForm,
     allowLoss,
     comment,
     ...(await encryptionOptions(flags)),
@@ -139,6 +140,13 @@ export const convert: Subcommand<Flags> = {
       )
       .addOption(
         new Option('--curve-form <form>', 'name an EC curve, or spell it out').choices(['named', 'explicit']),
+      )
+      .addOption(
+        new Option('--private-form <form>', 'how to write an ML-DSA or ML-KEM key (default: seed)').choices([
+          'seed',
+          'expanded',
+          'both',
+        ]),
       );
     addEncryptionFlags(command);
     addOutputFlags(command);

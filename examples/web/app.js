@@ -1,0 +1,105 @@
+import { allPacks, createKeyslot, itemOf, KeyslotError, summarize, summaryRows } from 'keyslot';
+
+const MOST_ENTRIES_SHOWN = 200;
+const CONVERSIONS = [
+  ['Public PEM', { type: 'spki' }],
+  ['Public JWK', { type: 'spki', format: 'jwk' }],
+  ['Public OpenSSH', { type: 'spki', format: 'openssh' }],
+  ['Private PEM', { type: 'pkcs8' }],
+  ['Private JWK', { type: 'pkcs8', format: 'jwk' }],
+  ['Private OpenSSH', { type: 'pkcs8', format: 'openssh' }],
+];
+
+const [input, file, unlock, passphrase, warnings, entries] = [
+  'input',
+  'file',
+  'unlock',
+  'passphrase',
+  'warnings',
+  'entries',
+].map((id) => document.getElementById(id));
+const keys = createKeyslot({
+  packs: allPacks,
+  onWarning: ({ message }) => warnings.append(element('li', message)),
+});
+let source = '';
+
+/** Strings become text nodes, so nothing from a file is ever parsed as HTML. */
+function element(tag, ...children) {
+  const node = document.createElement(tag);
+  node.append(...children);
+  return node;
+}
+
+function converted(key, options) {
+  try {
+    const result = key.export(options);
+    return typeof result === 'string' ? result : JSON.stringify(result, undefined, 2);
+  } catch (error) {
+    if (error instanceof KeyslotError) return error.message;
+    throw error;
+  }
+}
+
+function card(entry) {
+  const { key } = entry;
+  const item = itemOf(keys, entry);
+  const output = element('pre');
+  const button = (label, write) =>
+    Object.assign(element('button', label), { onclick: () => (output.textContent = write()) });
+  const offered =
+    key?.type === 'parameters'
+      ? [['PEM', {}]]
+      : CONVERSIONS.filter(([, { type }]) => key && (type === 'spki' || key.type === 'private'));
+  return element(
+    'section',
+    element(
+      'dl',
+      ...summaryRows(summarize(keys, entry)).flatMap(([label, value]) => [
+        element('dt', label),
+        element('dd', value),
+      ]),
+    ),
+    ...(item ? [button('As PEM', () => item.export())] : []),
+    ...offered.map(([label, options]) => button(label, () => converted(key, options))),
+    output,
+  );
+}
+
+async function show(next, secret) {
+  source = next;
+  warnings.replaceChildren();
+  const found =
+    next === '' ? [] : await keys.unlock(next, secret).catch((error) => [{ kind: 'unknown', error }]);
+  if (source !== next) return;
+  const advised = found.map((entry) =>
+    entry.error?.code === 'PASSPHRASE_REQUIRED'
+      ? { ...entry, error: new KeyslotError('PASSPHRASE_REQUIRED', 'Type its passphrase above.') }
+      : entry,
+  );
+  unlock.hidden = !found.some((entry) => entry.unlock);
+  entries.replaceChildren(...advised.slice(0, MOST_ENTRIES_SHOWN).map(card));
+  if (found.length > MOST_ENTRIES_SHOWN)
+    entries.append(element('p', `And ${found.length - MOST_ENTRIES_SHOWN} more.`));
+}
+
+async function showFile(chosen) {
+  input.value = '';
+  input.placeholder = chosen.name;
+  await show(await chosen.arrayBuffer());
+}
+
+input.addEventListener('input', () => show(input.value));
+file.addEventListener('change', () => file.files[0] && showFile(file.files[0]));
+unlock.addEventListener('submit', async (event) => {
+  event.preventDefault();
+  const secret = passphrase.value;
+  passphrase.value = '';
+  await show(source, secret);
+});
+document.addEventListener('dragover', (event) => event.preventDefault());
+document.addEventListener('drop', async (event) => {
+  event.preventDefault();
+  const [dropped] = event.dataTransfer.files;
+  await (dropped ? showFile(dropped) : show((input.value = event.dataTransfer.getData('text'))));
+});

@@ -1,0 +1,137 @@
+import { toHex } from '../bytes/bytes.js';
+import { encode } from '../der/writer.js';
+import { decodePkcs8, encodePkcs8 } from '../envelope/pkcs8.js';
+import { decodeSpki, encodeSpki } from '../envelope/spki.js';
+import { KeyslotError } from '../errors.js';
+import type { Entry } from '../formats/entry.js';
+import { Key } from '../key/key.js';
+import { DEFAULT_LIMITS } from '../settings/limits.js';
+import { scanPem } from '../text/pem.js';
+import { asBytes } from '../text/input.js';
+import {
+  demand,
+  derOf,
+  type Expectation,
+  fills,
+  flipBit,
+  hasPublic,
+  isPrivate,
+  ofEachKey,
+  type Subject,
+  unlessUnsupported,
+} from './subject.js';
+
+const PLACES_DAMAGED = 24;
+// Long enough that a match is no accident.
+const WINDOW_DIGITS = 16;
+
+/** Cut, lengthened and changed copies, at the start and then spread evenly. */
+function damaged(bytes: Uint8Array): Uint8Array[] {
+  const spread = Array.from(
+    { length: PLACES_DAMAGED / 2 },
+    (_, i) => Math.floor((bytes.length * (i + 1)) / (PLACES_DAMAGED / 2)) - 1,
+  );
+  const places = new Set(
+    [...Array(PLACES_DAMAGED / 2).keys(), ...spread].filter((place) => place >= 0 && place < bytes.length),
+  );
+  return [
+    Uint8Array.of(...bytes, 0),
+    ...[...places].flatMap((place) => [bytes.slice(0, place), flipBit(bytes, place)]),
+  ];
+}
+
+/** Damage inside a sound envelope, so that it reaches the pack. */
+function damagedContents(key: Key): Uint8Array[] {
+  const [decode, wrap] = isPrivate(key) ? [decodePkcs8, encodePkcs8] : [decodeSpki, encodeSpki];
+  const { oid, parameters, key: content } = decode(derOf(key), DEFAULT_LIMITS);
+  const parts = [
+    ...damaged(content).map((changed) => ({ parameters, key: changed })),
+    ...(parameters ? damaged(parameters) : [Uint8Array.of(2, 1, 0)]).map((changed) => ({
+      parameters: changed,
+      key: content,
+    })),
+  ];
+  return parts.map((each) => encode(wrap(oid, each)));
+}
+
+function demandOrderly(entries: readonly Entry[]): void {
+  for (const { key, error } of entries) {
+    demand(error?.code !== 'PACK_FAILED', `reading damaged input threw ${String(error?.cause)}`);
+    try {
+      key?.export();
+      key?.print();
+    } catch (thrown) {
+      demand(thrown instanceof KeyslotError, `using a key read from damaged input threw ${String(thrown)}`);
+    }
+  }
+}
+
+function binaryForms({ options }: Subject): Uint8Array[] {
+  return options.samples.flatMap((sample) => {
+    const bytes = asBytes(sample);
+    const blocks: Uint8Array[] = [];
+    scanPem(
+      typeof sample === 'string' ? sample : new TextDecoder().decode(bytes),
+      () => undefined,
+      (piece) => piece.kind === 'binary' && blocks.push(piece.bytes),
+    );
+    return blocks.length > 0 ? blocks : (bytes ?? []);
+  });
+}
+
+/** Pieces, in hexadecimal, of what the private encoding has and the public one lacks. */
+function secretWindows(key: Key): string[] {
+  const known = toHex(derOf(key, { type: 'spki', canonical: true }));
+  const secret = toHex(decodePkcs8(derOf(key, { canonical: true }), DEFAULT_LIMITS).key);
+  const windows = secret.match(new RegExp(`.{${WINDOW_DIGITS}}`, 'g')) ?? [];
+  // Framing around a public value is no secret, so both halves of a window must be unknown.
+  return windows.filter((window) => !known.includes(window.slice(0, 8)) && !known.includes(window.slice(8)));
+}
+
+function bytesWithin(value: unknown, seen = new Set<unknown>()): Uint8Array[] {
+  if (typeof value !== 'object' || value === null || seen.has(value)) return [];
+  seen.add(value);
+  const bytes = asBytes(value);
+  return bytes ? [bytes] : Object.values(value).flatMap((member) => bytesWithin(member, seen));
+}
+
+export const SAFETY_PROMISES: readonly Expectation[] = [
+  ofEachKey('answers a damaged key with a KeyslotError', hasPublic, (key, { keys }) => {
+    for (const input of [
+      ...damagedContents(key),
+      ...(isPrivate(key) ? damagedContents(key.publicKey()) : []),
+    ])
+      demandOrderly(keys.read(input));
+  }),
+  {
+    promise: 'answers a damaged file with a KeyslotError',
+    test(subject) {
+      for (const input of binaryForms(subject).flatMap(damaged)) demandOrderly(subject.keys.read(input));
+    },
+  },
+  ofEachKey('keeps secrets out of public output', isPrivate, (key) => {
+    const secrets = secretWindows(key);
+    demand(secrets.length > 0, 'its SPKI holds all of its private key.');
+    const publicOutput = (each: Key) => ({
+      print: each.print('public') + each.print('parameters'),
+      JWK: JSON.stringify(
+        unlessUnsupported(() => each.export({ format: 'jwk', type: 'spki', allowLoss: true })),
+      ),
+      'raw form': fills(each, 'getPubKey') && toHex(each.export({ format: 'raw-public' })),
+    });
+    const fromHalf = new Map(Object.entries(publicOutput(key.publicKey())));
+    for (const [name, output] of Object.entries(publicOutput(key)))
+      demand(output === fromHalf.get(name), `its public ${name} has more in it than its public half's.`);
+    const details = JSON.stringify(key.details).toLowerCase();
+    demand(!secrets.some((secret) => details.includes(secret)), 'its details hold secret bytes.');
+  }),
+  ofEachKey('zeroes its secrets when freed', isPrivate, (key) => {
+    const secrets = secretWindows(key);
+    const held = bytesWithin(Key.stateOf(key).data);
+    key.free();
+    demand(
+      !held.map(toHex).some((left) => secrets.some((secret) => left.includes(secret))),
+      'secret bytes are left in its data. Zero them in pkeyFree.',
+    );
+  }),
+];

@@ -1,0 +1,35 @@
+// Copies the built packages to dist/, which the root's dependencies point at, so that npm can install from git.
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PACKAGES, ROOT } from './run.js';
+
+const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+const provided = manifestIn(ROOT).dependencies;
+
+rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+for (const folder of PACKAGES) {
+  const [source, target] = [join(ROOT, 'packages', folder), join(ROOT, 'dist', folder)];
+  const {
+    name,
+    version,
+    license,
+    type,
+    main,
+    types,
+    exports,
+    sideEffects,
+    dependencies = {},
+  } = manifestIn(source);
+  // The copies have no dependencies of their own, and find the root's.
+  for (const [dependency, range] of Object.entries({ ...dependencies, [name]: 'workspace:' })) {
+    const isProvided = range.startsWith('workspace:')
+      ? dependency in provided
+      : provided[dependency] === range;
+    if (!isProvided) throw new Error(`The root package.json must depend on ${dependency} as ${name} does.`);
+  }
+  cpSync(join(source, 'dist'), join(target, 'dist'), { recursive: true });
+  writeFileSync(
+    join(target, 'package.json'),
+    JSON.stringify({ name, version, license, type, main, types, exports, sideEffects }, undefined, 2),
+  );
+}
