@@ -1,4 +1,9 @@
 export * from '@keyslot/core';
+// These also bring in the options that each pack adds to core's types.
+export type * from '@keyslot/algo-ec';
+export type * from '@keyslot/algo-pq';
+export type * from '@keyslot/algo-rsa';
+export type * from '@keyslot/format-encrypted';
 export { sshFingerprint } from '@keyslot/format-openssh';
 export * from '@keyslot/x509';
 export { allPacks } from './all-packs.js';

@@ -1,9 +1,4 @@
-import {
-  type BundledPacks,
-  type LoadedKeyslot,
-  loadKeyslot as load,
-  type LoadOptions,
-} from '@keyslot/core/config';
+import type { BundledPacks, LoadedKeyslot, LoadOptions } from '@keyslot/core/config';
 
 export const SHIPPED_PACKS: BundledPacks = {
   '@keyslot/algo-rsa': () => import('@keyslot/algo-rsa'),
@@ -18,6 +13,8 @@ export const SHIPPED_PACKS: BundledPacks = {
 };
 
 /** Makes an instance from the project's config. With no config, or no `packs` in it, every shipped pack loads. */
-export function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeyslot> {
+export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeyslot> {
+  // Imported late, so that programs with no config neither wait for cosmiconfig nor need its permissions.
+  const { loadKeyslot: load } = await import('@keyslot/core/config');
   return load({ bundledPacks: SHIPPED_PACKS, ...options });
 }

@@ -8,7 +8,8 @@ import type { SignatureAlgorithm } from './signing.js';
 /** A named set of methods that take over from the registered ones, as an HSM's would. */
 export interface Engine {
   readonly name: string;
-  readonly methods: readonly KeyMethod<never>[] | readonly KeyMethod[];
+  /** `KeyMethod`s, whatever their key data. */
+  readonly methods: readonly Pick<KeyMethod, 'getInfo' | 'slotNames'>[];
 }
 
 /** The answer of a look-up that consults engines. */
@@ -112,7 +113,7 @@ export class Registry implements Iterable<KeyMethod> {
   addEngine(engine: Engine): void {
     this.#injector.assertUnlocked();
     const registrations: Registration[] = [];
-    for (const method of engine.methods as readonly unknown[]) {
+    for (const method of engine.methods) {
       assertMethod(method);
       const registration = { method, owner: `the engine ${engine.name}` };
       assertNoDuplicate(registrations, registration);

@@ -91,9 +91,13 @@ function scryptOptions({ N, r, p }: Derivation & { name: 'scrypt' }): NodeCrypto
 
 /** The adapter for `node:crypto`, where the runtime has it. No import is used, so bundlers see nothing of Node. */
 export function nodePlatform(): Platform | undefined {
-  const { process } = globalThis as { process?: { getBuiltinModule?: (name: string) => unknown } };
+  const { process } = globalThis as {
+    process?: { getBuiltinModule?: (name: string) => unknown; versions?: { deno?: string } };
+  };
   const crypto = process?.getBuiltinModule?.('node:crypto') as Crypto | undefined;
   if (!crypto) return undefined;
+  // Deno says "bad" to some good signatures that it cannot handle, such as high S on secp256k1.
+  const isRefusalFinal = process?.versions?.deno === undefined;
   const imported = new WeakMap<PlatformKey, NodeCrypto.KeyObject | undefined>();
   const keyObject = (key: PlatformKey) => {
     if (!imported.has(key)) imported.set(key, importKey(crypto, key));
@@ -113,10 +117,10 @@ export function nodePlatform(): Platform | undefined {
     },
     verify(scheme, platformKey, data, signature) {
       const key = keyObject(platformKey);
-      return (
+      const isGood =
         key &&
-        attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature))
-      );
+        attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature));
+      return isGood === true || isRefusalFinal ? isGood : undefined;
     },
     generate: (spec) => generate(crypto, spec),
     derive: (job) =>
