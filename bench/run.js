@@ -1,4 +1,14 @@
+// `npm run bench -- reading signing` runs only those parts. docs/performance.md explains the figures.
+import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { installIn, ROOT } from '../scripts/run.js';
 
-console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
-await (await import('./reading.js')).run();
+const PARTS = ['reading', 'certificates', 'signing', 'checking', 'start-up', 'scale'];
+const HERE = join(ROOT, 'bench');
+
+installIn(HERE);
+const manifest = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+const peers = Object.keys(manifest(HERE).dependencies).map((name) => `${name} ${manifest(join(HERE, 'node_modules', name)).version}`);
+console.log(`Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; ${peers.join(', ')}`);
+for (const part of process.argv.length > 2 ? process.argv.slice(2) : PARTS) await import(`./${part}.js`);

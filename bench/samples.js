@@ -1,4 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
+import { allPacks, createKeyslot } from 'keyslot';
+
+export const keys = createKeyslot({ packs: allPacks });
 
 const KEYS_PER_KIND = 64;
 const KINDS = {

@@ -121,3 +121,4 @@ openssl pkey -in $keys/dsa-2048.pem -pubout -outform DER -out dsa.pub.der
 openssl genpkey -genparam -algorithm DH -pkeyopt group:ffdhe2048 -out dhparams.pem
 [ -f server.crt ] || openssl req -new -x509 -key p256.pem -subj /O=Example/CN=example.com -days 3650 -out server.crt \
   -addext subjectAltName=DNS:example.com,DNS:www.example.com -addext basicConstraints=CA:false
+[ -f ../../bench/dh-2048.pem ] || openssl dhparam -out ../../bench/dh-2048.pem 2048

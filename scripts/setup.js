@@ -11,4 +11,4 @@ if (!existsSync(installed) || readFileSync(installed, 'utf8') !== lockfile) {
   run([...PNPM, 'install', '--frozen-lockfile', '--ignore-scripts'], { env: { CI: 'true' } });
   writeFileSync(installed, lockfile);
 }
-await import('./build.js');
+run([process.execPath, 'scripts/build.js']);

@@ -7,7 +7,7 @@ import { ROOT } from './run.js';
 const EXAMPLES = join(ROOT, 'examples');
 
 function keyslot(args, options) {
-  const bin = join(ROOT, 'packages/keyslot/dist/bin.js');
+  const bin = join(ROOT, 'packages/keyslot/dist/keyslot.cjs');
   return spawnSync(process.execPath, [bin, ...args], { stdio: 'inherit', ...options });
 }
 

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { allPacks, createKeyslot, der, DerReader, KeyslotError } from 'keyslot';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const BIN = join(ROOT, 'packages/keyslot/dist/bin.js');
+export const BIN = join(ROOT, 'packages/keyslot/dist/keyslot.cjs');
 export const SEED = 20261220;
 
 export const fixturePath = (name) => join(ROOT, 'test/fixtures', name);

@@ -1,6 +1,9 @@
 #!/usr/bin/env node
+import { createRequire } from 'node:module';
 import { main } from './cli/main.js';
 
-void main(process.argv, new URL('../package.json', import.meta.url)).then((code) => {
+const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
+
+void main(process.argv, version).then((code) => {
   process.exitCode = code;
 });

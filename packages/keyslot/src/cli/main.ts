@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+
 import { KeyslotError } from '@keyslot/core';
 import { Command, CommanderError } from 'commander';
 import type { Subcommand } from './command.js';
@@ -74,11 +74,11 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
 }
 
 /** Runs the command, and returns its exit code. */
-export async function main(argv: readonly string[], manifest: URL): Promise<number> {
+export async function main(argv: readonly string[], version: string): Promise<number> {
   handleOutputErrors();
   let exitCode = YES;
   try {
-    const { version } = JSON.parse(readFileSync(manifest, 'utf8')) as { version: string };
+
     await buildProgram(version, (code) => (exitCode = code)).parseAsync(argv);
     return exitCode;
   } catch (error) {
