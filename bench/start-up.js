@@ -12,7 +12,7 @@ for (const file of ['rsa-2048', 'ed25519'].map((name) => `test/fixtures/keys/${n
 printRaces('From cold, ms', races, 'node -e 0');
 
 const BUNDLES = {
-  'core and algo-edwards': "export * from '@keyslot/core'; export { default } from '@keyslot/algo-edwards';",
+  'core and algo-edwards': "export { createKeyslot } from '@keyslot/core'; export { default } from '@keyslot/algo-edwards';",
   everything: "export * from 'keyslot';",
 };
 const rows = [];

@@ -1,11 +1,27 @@
-// The command is one file, because loading some three hundred modules takes several times Node's own start-up.
-// The library is not bundled.
+// The command is bundled, because loading some three hundred modules takes several times Node's own start-up.
+// The library is not.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT } from './run.js';
 
 const DIST = join(ROOT, 'packages/keyslot/dist');
+// Few runs need these, so each gets a file of its own that the others need not parse.
+const SELDOM_NEEDED = /^(js-yaml|parse-json|node-forge\/lib\/\w+\.js)$/;
+const OPTIONS = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  external: ['typescript'],
+  define: { 'import.meta.url': '__filename' },
+  minify: true,
+  lineLimit: 200,
+  legalComments: 'none',
+  metafile: true,
+  logLevel: 'warning',
+};
 
 function notice(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
@@ -14,24 +30,19 @@ function notice(folder) {
 }
 
 export async function bundleCommand() {
-  const { metafile } = await build({
-    absWorkingDir: ROOT,
-    entryPoints: [join(DIST, 'bin.js')],
-    outfile: join(DIST, 'keyslot.cjs'),
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    mainFields: ['module', 'main'],
-    external: ['typescript'],
-    define: { 'import.meta.url': '__filename' },
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 200,
-    legalComments: 'none',
-    metafile: true,
-    logLevel: 'warning',
-  });
-  const folders = Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
-  const notices = [...new Set(folders)].sort().map((folder) => notice(join(ROOT, folder)));
-  writeFileSync(join(DIST, 'keyslot.cjs.LICENSE.txt'), ['keyslot.cjs holds copies of these packages.\n', ...notices].join(`\n${'-'.repeat(80)}\n`));
+  const parts = new Map();
+  const setAside = ({ path, resolveDir }) => {
+    const name = `./keyslot-${path.replace(/\W+/g, '-')}.cjs`;
+    parts.set(name, { contents: `module.exports = require('${path}');`, resolveDir });
+    return { path: name, external: true };
+  };
+  const setup = (bundler) => bundler.onResolve({ filter: SELDOM_NEEDED }, setAside);
+  const plugins = [{ name: 'set-aside', setup }];
+  const results = [await build({ ...OPTIONS, plugins, entryPoints: [join(DIST, 'bin.js')], outfile: join(DIST, 'keyslot.cjs') })];
+  for (const [name, stdin] of parts) results.push(await build({ ...OPTIONS, stdin, outfile: join(DIST, name) }));
+
+  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  const notices = [...folders].sort().map((folder) => notice(join(ROOT, folder)));
+  writeFileSync(join(DIST, 'keyslot.cjs.LICENSE.txt'), ['The keyslot*.cjs files hold copies of these packages.\n', ...notices].join(`\n${'-'.repeat(80)}\n`));
 }

@@ -14,6 +14,7 @@ import { type EcKey, pointOf, scalarInRange, scalarOf } from './key.js';
 const NOBLE_OPTIONS = { prehash: false, lowS: false };
 const ENTROPY_BYTES = 32;
 
+const usableKeys = new WeakSet<EcKey>();
 const signers = new WeakMap<Curve, ECDSA>();
 
 /** The hash given here only drives the nonce of RFC 6979. */
@@ -38,7 +39,8 @@ export async function sign(
 ): Promise<Uint8Array> {
   const curve = ecdsaCurve(key);
   const { digest = '' } = options;
-  scalarInRange(key);
+  if (!usableKeys.has(key)) scalarInRange(key);
+  usableKeys.add(key);
   const fixed =
     (await platform.sign?.({ name: 'ECDSA', digest }, platformKey, data)) ??
     nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), {

@@ -39,15 +39,9 @@ export function secretOf({ secret }: RsaKey): RsaSecret {
 }
 
 export function secretNumbers({ d, p, q, dp, dq, qi, others }: RsaSecret): Uint8Array[] {
-  return [
-    d,
-    p,
-    q,
-    dp,
-    dq,
-    qi,
-    ...others.flatMap(({ prime, exponent, coefficient }) => [prime, exponent, coefficient]),
-  ];
+  const numbers = [d, p, q, dp, dq, qi];
+  for (const { prime, exponent, coefficient } of others) numbers.push(prime, exponent, coefficient);
+  return numbers;
 }
 
 export function bits({ n }: RsaKey): number {

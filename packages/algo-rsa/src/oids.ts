@@ -4,7 +4,7 @@ export const RSA_ENCRYPTION = `${PKCS1}.1`;
 export const MGF1 = `${PKCS1}.8`;
 export const RSASSA_PSS = `${PKCS1}.10`;
 
-/** PKCS#1 v1.5 signatures: RFC 8017 appendix A.2.4, NIST's register, TeleTrusT's and OIW's. */
+/** PKCS#1 v1.5 signatures: RFC 8017 appendix A.2.4, NIST's register and OIW's. */
 export const SIGNATURES = [
   ...Object.entries({
     md2: 2,
@@ -23,6 +23,6 @@ export const SIGNATURES = [
     name: `RSA-SHA3-${bits}`,
     digest: `sha3-${bits}`,
   })),
-  { oid: '1.3.36.3.3.1.2', name: 'ripemd160WithRSA', digest: 'ripemd160' },
+
   { oid: '1.3.14.3.2.29', name: 'sha1WithRSA', digest: 'sha1' },
 ];

@@ -6,9 +6,8 @@ export function withinLimits(key: RsaKey, { limits }: Services): RsaKey {
   enforceLimit(limits, 'maxRsaModulusBits', bytes.bitLength(key.n), 'The bit length of the RSA modulus');
   enforceLimit(limits, 'maxRsaExponentBits', bytes.bitLength(key.e), 'The bit length of the RSA exponent');
   ensureValid(key.n.length > 0 && key.e.length > 0, 'the RSA modulus or exponent is zero');
-  for (const number of key.secret ? secretNumbers(key.secret) : []) {
-    ensureValid(number.length <= key.n.length, 'a private value is longer than the modulus');
-  }
+  const fits = !key.secret || secretNumbers(key.secret).every((number) => number.length <= key.n.length);
+  ensureValid(fits, 'a private value is longer than the modulus');
   return key;
 }
 

@@ -68,7 +68,7 @@ export * as bytes from './bytes/index.js';
 export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reader.js';
 export { decodeBer } from './der/ber.js';
 export { Tag } from './der/tags.js';
-export * as der from './der/writer.js';
+export * as der from './der/index.js';
 export { ensureValid, quote } from './errors.js';
 export { enforceLimit } from './settings/limits.js';
 export { checkChoice, checkOptions } from './settings/validate.js';

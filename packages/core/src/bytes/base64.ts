@@ -1,46 +1,47 @@
+import { scratchLender } from './scratch.js';
+
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 const NEWLINE = 0x0a;
 const PADDING = 0x3d;
-
 const CODES = Uint8Array.from(ALPHABET, (character) => character.charCodeAt(0));
-const VALUES = new Int8Array(128).fill(-1);
-CODES.forEach((code, value) => (VALUES[code] = value));
 
 const ascii = new TextDecoder();
+const withScratch = scratchLender();
 
-/**
- * Decodes padded base64 (RFC 4648 section 4), skipping line feeds.
- * Anything else out of place gives `undefined`.
- */
-export function decodeBase64(text: string, start = 0, end = text.length): Uint8Array | undefined {
-  const bytes = new Uint8Array(((end - start) >>> 2) * 3);
-  let length = 0;
-  let group = 0;
-  let digits = 0;
+/** The length that `text` decodes to if it is padded base64 and line feeds only. */
+function promisedLength(text: string): number {
+  let digits = text.length;
+  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) digits--;
   let padding = 0;
-  for (let at = start; at < end; at++) {
-    const code = text.charCodeAt(at);
-    if (code === NEWLINE) continue;
-    const value = code === PADDING ? 0 : (VALUES[code] ?? -1);
-    if (code === PADDING) padding++;
-    else if (value < 0 || padding > 0) return undefined;
-    group = (group << 6) | value;
-    if (++digits < 4) continue;
-    bytes[length++] = group >> 16;
-    bytes[length++] = group >> 8;
-    bytes[length++] = group;
-    group = digits = 0;
-  }
-  return digits === 0 && padding <= 2 ? bytes.subarray(0, length - padding) : undefined;
+  for (let at = text.indexOf('='); at !== -1 && padding < 3; at = text.indexOf('=', at + 1)) padding++;
+  return digits % 4 === 0 ? (digits / 4) * 3 - padding : -1;
 }
 
-/** Encodes padded base64. With `width`, a multiple of 4, every line ends in a line feed. */
-export function encodeBase64(bytes: Uint8Array, width = 0): string {
-  const digits = Math.ceil(bytes.length / 3) * 4;
-  const codes = new Uint8Array(digits + (width && Math.ceil(digits / width)));
-  for (let from = 0, to = 0, column = 0; from < bytes.length; from += 3) {
+/** Decodes padded base64 (RFC 4648 section 4), skipping line feeds. Anything else out of place gives `undefined`. */
+export function decodeBase64(text: string): Uint8Array | undefined {
+  return decodeBase64Into(text, (length) => new Uint8Array(length));
+}
+
+export function decodeBase64Into(text: string, allocate: (length: number) => Uint8Array): Uint8Array | undefined {
+  const length = promisedLength(text);
+  let binary: string;
+  try {
+    binary = length < 0 ? '' : atob(text);
+  } catch {
+    return undefined;
+  }
+  // atob also passes over spaces and missing padding, which shows in the length.
+  if (binary.length !== length) return undefined;
+  const bytes = allocate(length);
+  for (let i = 0; i < length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+function writeDigits(codes: Uint8Array, bytes: Uint8Array, width: number): void {
+  let to = 0;
+  for (let from = 0, column = 0; from < bytes.length; from += 3) {
     const left = bytes.length - from;
-    const group = ((bytes[from] ?? 0) << 16) | ((bytes[from + 1] ?? 0) << 8) | (bytes[from + 2] ?? 0);
+    const group = ((bytes[from] ?? 0) << 16) | (left > 1 ? (bytes[from + 1] ?? 0) << 8 : 0) | (left > 2 ? (bytes[from + 2] ?? 0) : 0);
     codes[to++] = CODES[group >> 18] ?? 0;
     codes[to++] = CODES[(group >> 12) & 63] ?? 0;
     codes[to++] = left > 1 ? (CODES[(group >> 6) & 63] ?? 0) : PADDING;
@@ -51,15 +52,21 @@ export function encodeBase64(bytes: Uint8Array, width = 0): string {
       column = 0;
     }
   }
-  const text = ascii.decode(codes);
-  codes.fill(0);
-  return text;
+}
+
+/** Encodes padded base64. With `width`, a multiple of 4, every line ends in a line feed. */
+export function encodeBase64(bytes: Uint8Array, width = 0): string {
+  const digits = Math.ceil(bytes.length / 3) * 4;
+  return withScratch(digits + (width && Math.ceil(digits / width)), (codes) => {
+    writeDigits(codes, bytes, width);
+    return ascii.decode(codes);
+  });
 }
 
 /** Decodes either alphabet of RFC 4648, padded or not. */
 export function decodeBase64Url(text: string): Uint8Array | undefined {
+  if (text.includes('\n')) return undefined;
   const standard = text.replaceAll('-', '+').replaceAll('_', '/');
-  if (text.includes('\n') || text.length % 4 === 1) return undefined;
   return decodeBase64(text.endsWith('=') ? standard : standard.padEnd(Math.ceil(text.length / 4) * 4, '='));
 }
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { resolve } from 'import-meta-resolve';
+
 import { KeyslotError, messageOf, quote } from '../errors.js';
 import { isPack, type Pack, type PackEntry } from '../pack.js';
 import { isRecord } from '../settings/validate.js';
@@ -16,7 +16,9 @@ export interface PackSources {
 }
 
 /** As `import` would resolve it from the config file. */
-function locate(specifier: string, file: string, isRetry = false): string | undefined {
+async function locate(specifier: string, file: string, isRetry = false): Promise<string | undefined> {
+  // Imported late, because it is slow to load and a run with no config does without it.
+  const { resolve } = await import('import-meta-resolve');
   try {
     const url = resolve(specifier, pathToFileURL(file).href);
     return existsSync(fileURLToPath(url)) ? url : undefined;
@@ -38,7 +40,7 @@ async function importPack(
     new KeyslotError('CONFIG', `${where}, ${quote(specifier)}, ${problem}`, { pack: specifier, cause });
   let exported: unknown;
   try {
-    const url = locate(specifier, file);
+    const url = await locate(specifier, file);
     const bundled = Object.hasOwn(bundledPacks, specifier) ? bundledPacks[specifier] : undefined;
     exported = url === undefined ? await bundled?.() : await import(url);
   } catch (error) {

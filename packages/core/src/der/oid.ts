@@ -24,15 +24,15 @@ export function decodeOid(der: Uint8Array): string | undefined {
   return remember(decoded, hash, { der: new Uint8Array(der), text: result.getValue() }).text;
 }
 
+export function assertOid(text: string): void {
+  if (/^([01]\.[1-3]?\d|2\.(0|[1-9]\d*))(\.(0|[1-9]\d*))*$/.test(text)) return;
+  throw new KeyslotError('INVALID_ARGUMENT', `${quote(text)} is not an object identifier, such as "1.3.101.112".`);
+}
+
 /** The whole OBJECT IDENTIFIER element. The result is shared, so callers only copy from it. */
 export function encodeOid(text: string): Uint8Array {
   const known = encoded.get(text);
   if (known) return known;
-  if (!/^([01]\.[1-3]?\d|2\.(0|[1-9]\d*))(\.(0|[1-9]\d*))*$/.test(text)) {
-    throw new KeyslotError(
-      'INVALID_ARGUMENT',
-      `${quote(text)} is not an object identifier, such as "1.3.101.112".`,
-    );
-  }
+  assertOid(text);
   return remember(encoded, text, new Uint8Array(new ObjectIdentifier({ value: text, strict: true }).toBER()));
 }

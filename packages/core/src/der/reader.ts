@@ -1,3 +1,4 @@
+import { offsetOf } from '../bytes/public-memory.js';
 import { KeyslotError } from '../errors.js';
 import { DEFAULT_LIMITS, enforceLimit, type Limits } from '../settings/limits.js';
 import { decodeOid } from './oid.js';
@@ -12,7 +13,7 @@ export interface AlgorithmIdentifier {
 
 /**
  * A strict cursor over DER framing. Each call consumes one element, and bytes come back as views, not copies.
- * A fault is `MALFORMED`, with its offset in the underlying buffer.
+ * A fault is `MALFORMED`, with its offset in the data that was read.
  */
 export class DerReader {
   readonly #bytes: Uint8Array;
@@ -138,7 +139,7 @@ export class DerReader {
   }
 
   #failAt(at: number, reason: string): never {
-    const offset = this.#bytes.byteOffset + at;
+    const offset = offsetOf(this.#bytes) + at;
     const message = `The ${this.#what} is damaged at byte ${offset}: ${reason}. Get a fresh copy of it.`;
     throw new KeyslotError('MALFORMED', message, { offset });
   }

@@ -1,4 +1,5 @@
 import { fromBigInt, trim } from '../bytes/bytes.js';
+import { scratchLender } from '../bytes/scratch.js';
 import { encodeOid } from './oid.js';
 import { Tag } from './tags.js';
 
@@ -13,6 +14,7 @@ export interface Element {
 export type Value = Uint8Array | Element;
 
 const ZERO = Uint8Array.of(0);
+const withScratch = scratchLender();
 
 function isElement(value: Value): value is Element {
   return !ArrayBuffer.isView(value);
@@ -45,6 +47,14 @@ export function encode(value: Value): Uint8Array {
   const bytes = new Uint8Array(sizeOf(value));
   writeInto(bytes, 0, value);
   return bytes;
+}
+
+/** Lets `use` see the written value, in memory that is zeroed afterwards. */
+export function withEncoded<T>(value: Value, use: (bytes: Uint8Array) => T): T {
+  return withScratch(sizeOf(value), (bytes) => {
+    writeInto(bytes, 0, value);
+    return use(bytes);
+  });
 }
 
 /** An element with any tag. An undefined part is an OPTIONAL field that is left out. */

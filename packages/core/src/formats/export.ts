@@ -1,4 +1,4 @@
-import { encode, type Value } from '../der/writer.js';
+import { encode, type Value, withEncoded } from '../der/writer.js';
 import { encodePkcs8 } from '../envelope/pkcs8.js';
 import { encodeSpki } from '../envelope/spki.js';
 import { KeyslotError, quote } from '../errors.js';
@@ -76,10 +76,7 @@ const STRUCTURES: Record<ExportType, (state: KeyState, options: ExportOptions) =
 const TYPES = Object.keys(STRUCTURES) as ExportType[];
 
 function toPem({ label, value }: Structure): string {
-  const der = encode(value);
-  const pem = encodePem(label, der);
-  der.fill(0);
-  return pem;
+  return withEncoded(value, (der) => encodePem(label, der));
 }
 
 function raw(state: KeyState, part: 'private' | 'public', options: ExportOptions): Uint8Array {

@@ -1,4 +1,4 @@
-import { encodeOid } from '../der/oid.js';
+import { assertOid } from '../der/oid.js';
 import { KeyslotError, quote } from '../errors.js';
 
 /** OpenSSL's `ASN1_PKEY_*` flags. */
@@ -14,11 +14,12 @@ export const MethodFlags = Object.freeze({
 /** Derived ids are above every NID, and 52 bits of FNV-1a keep strangers from colliding. */
 function idFromOid(oid: string): number {
   let hash = 0xcbf29ce484222325n;
-  for (const byte of encodeOid(oid)) hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
+  for (const character of oid) hash = BigInt.asUintN(64, (hash ^ BigInt(character.charCodeAt(0))) * 0x100000001b3n);
   return 2 ** 52 + Number(BigInt.asUintN(52, hash));
 }
 
 export function methodId({ id, oid }: { id?: number; oid?: string }): number {
+  if (oid !== undefined) assertOid(oid);
   if (id === undefined && oid !== undefined) return idFromOid(oid);
   if (id !== undefined && Number.isSafeInteger(id) && id > 0) return id;
   throw new KeyslotError(

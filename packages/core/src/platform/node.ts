@@ -1,4 +1,6 @@
 import type * as NodeCrypto from 'node:crypto';
+import { decodeSpki } from '../envelope/spki.js';
+import { DEFAULT_LIMITS } from '../settings/limits.js';
 import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
 
 type Crypto = typeof NodeCrypto;
@@ -23,25 +25,39 @@ function later<T>(start: (done: (error: Error | null, result?: T) => void) => vo
   }).catch(() => undefined);
 }
 
-/** A copy, because a Buffer may share its memory with others. */
+/** A Buffer may share its memory with others, and is then copied. */
 function plain(buffer: Uint8Array | undefined): Uint8Array | undefined {
-  return buffer && new Uint8Array(buffer);
+  return buffer && (buffer.length === buffer.buffer.byteLength ? new Uint8Array(buffer.buffer) : new Uint8Array(buffer));
 }
 
-function importKey(crypto: Crypto, key: PlatformKey): NodeCrypto.KeyObject | undefined {
-  const create = key.type === 'private' ? crypto.createPrivateKey : crypto.createPublicKey;
-  // A JWK skips OpenSSL 3.0's slow decoder. Node would ignore its further primes.
+type Importer = (crypto: Crypto, key: PlatformKey) => NodeCrypto.KeyObject | undefined;
+
+const fromPkcs1: Importer = (crypto, key) => crypto.createPublicKey({ key: decodeSpki(key.der(), DEFAULT_LIMITS).key as Buffer, format: 'der', type: 'pkcs1' });
+
+const fromJwk: Importer = (crypto, key) => {
   const jwk = key.jwk();
-  const fromJwk = jwk && !jwk.oth ? attempt(() => create({ key: jwk, format: 'jwk' })) : undefined;
-  if (fromJwk) return fromJwk;
+  // Node would ignore the further primes.
+  if (!jwk || jwk.oth) return undefined;
+  return (key.type === 'private' ? crypto.createPrivateKey : crypto.createPublicKey)({ key: jwk, format: 'jwk' });
+};
+
+const fromDer: Importer = (crypto, key) => {
   const der = key.der() as Buffer;
-  const imported = attempt(() =>
-    key.type === 'private'
-      ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' })
-      : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' }),
-  );
-  der.fill(0);
-  return imported;
+  try {
+    return key.type === 'private' ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' }) : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' });
+  } finally {
+    der.fill(0);
+  }
+};
+
+/** Tries the fastest way first. JWK and PKCS#1 skip OpenSSL 3.0's slow decoder, but an EC JWK costs a point multiplication. */
+function importKey(crypto: Crypto, { name }: PlatformScheme, key: PlatformKey): NodeCrypto.KeyObject | undefined {
+  const fastest = key.type === 'private' ? fromJwk : name.startsWith('RSA') ? fromPkcs1 : name === 'ECDSA' ? fromDer : fromJwk;
+  for (const importer of new Set([fastest, fromJwk, fromDer])) {
+    const imported = attempt(() => importer(crypto, key));
+    if (imported) return imported;
+  }
+  return undefined;
 }
 
 function signingKey({ constants }: Crypto, { name, saltLength }: PlatformScheme, key: NodeCrypto.KeyObject) {
@@ -99,15 +115,15 @@ export function nodePlatform(): Platform | undefined {
   // Deno says "bad" to some good signatures that it cannot handle, such as high S on secp256k1.
   const isRefusalFinal = process?.versions?.deno === undefined;
   const imported = new WeakMap<PlatformKey, NodeCrypto.KeyObject | undefined>();
-  const keyObject = (key: PlatformKey) => {
-    if (!imported.has(key)) imported.set(key, importKey(crypto, key));
+  const keyObject = (scheme: PlatformScheme, key: PlatformKey) => {
+    if (!imported.has(key)) imported.set(key, importKey(crypto, scheme, key));
     return imported.get(key);
   };
   return {
     name: 'node:crypto',
     // These two run on the calling thread: a trip through the thread pool takes longer than most signatures.
     sign(scheme, platformKey, data) {
-      const key = keyObject(platformKey);
+      const key = keyObject(scheme, platformKey);
       if (!key) return undefined;
       if (scheme.name === 'RSA-RAW')
         return plain(
@@ -116,7 +132,7 @@ export function nodePlatform(): Platform | undefined {
       return plain(attempt(() => crypto.sign(scheme.digest ?? null, data, signingKey(crypto, scheme, key))));
     },
     verify(scheme, platformKey, data, signature) {
-      const key = keyObject(platformKey);
+      const key = keyObject(scheme, platformKey);
       const isGood =
         key &&
         attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature));

@@ -1,3 +1,4 @@
+import { publicCopy } from '../bytes/public-memory.js';
 import { decodeBer } from '../der/ber.js';
 import { decodePkcs8 } from '../envelope/pkcs8.js';
 import { decodeSpki } from '../envelope/spki.js';
@@ -75,7 +76,7 @@ export function readItem(block: BinaryBlock, context: DecodeContext): Entry {
       label,
       line,
       der,
-      key: spki && context.makeKey(publicState(spki.slice(), context)),
+      key: spki && context.makeKey(publicState(publicCopy(spki), context)),
     };
   } catch (error) {
     return { kind, format, label, line, der, error: asKeyslotError(error, 'reading a public key') };

@@ -1,4 +1,4 @@
-import { md5, ripemd160, sha1 } from '@noble/hashes/legacy.js';
+import { md5, sha1 } from '@noble/hashes/legacy.js';
 import { sha224, sha256, sha384, sha512, sha512_224, sha512_256 } from '@noble/hashes/sha2.js';
 import { sha3_224, sha3_256, sha3_384, sha3_512 } from '@noble/hashes/sha3.js';
 import { KeyslotError, quote } from '../errors.js';
@@ -41,7 +41,7 @@ const KNOWN = [
   // MD5 and SHA-1 are rated by the cost of their published collisions, as OpenSSL rates them.
   digest('md5', '1.2.840.113549.2.5', md5, 39),
   digest('sha1', '1.3.14.3.2.26', sha1, 63),
-  digest('ripemd160', '1.3.36.3.2.1', ripemd160),
+
   digest('sha224', `${NIST}.4`, sha224),
   digest('sha256', `${NIST}.1`, sha256),
   digest('sha384', `${NIST}.2`, sha384),
@@ -56,7 +56,7 @@ const KNOWN = [
 const BY_NAME = new Map(KNOWN.map((known) => [known.name, known]));
 
 export function normalizeDigestName(name: string): string {
-  if (BY_NAME.has(name)) return name;
+  if (BY_NAME.has(name) || name === 'md2' || name === 'md4') return name;
   return name
     .toLowerCase()
     .replace(/[/_]/g, '-')

@@ -1,4 +1,5 @@
-import { decodeBase64, encodeBase64 } from '../bytes/base64.js';
+import { decodeBase64, decodeBase64Into, encodeBase64 } from '../bytes/base64.js';
+import { publicMemory } from '../bytes/public-memory.js';
 import { KeyslotError } from '../errors.js';
 import type { Repair } from '../warnings.js';
 import type { Piece } from './block.js';
@@ -45,7 +46,8 @@ function cleanBlockAt(
   const bodyEnd = text.indexOf('-', bodyStart);
   const footer = `-----END ${label}-----`;
   if (bodyEnd === -1 || text.slice(bodyEnd, bodyEnd + footer.length) !== footer) return undefined;
-  const bytes = decodeBase64(text, bodyStart, bodyEnd);
+  const body = text.slice(bodyStart, bodyEnd);
+  const bytes = label === 'PUBLIC KEY' ? decodeBase64Into(body, publicMemory) : decodeBase64(body);
   const end = bodyEnd + footer.length;
   return bytes && { label, bytes, end: text[end] === '\n' ? end + 1 : end };
 }

@@ -5,10 +5,7 @@ import type { Services } from '../services/services.js';
 const PRIMALITY_ROUNDS = 64;
 
 // SP 800-89 section 5.3.3 asks that a modulus have no factor below 752.
-const SMALL_PRIMES: bigint[] = [];
-for (let candidate = 2n; candidate < 752n; candidate++) {
-  if (SMALL_PRIMES.every((prime) => candidate % prime !== 0n)) SMALL_PRIMES.push(candidate);
-}
+const SMALL_FACTOR_BOUND = 752n;
 
 /** `base ** exponent % modulus`. BigInt arithmetic does not run in constant time. */
 export function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
@@ -37,7 +34,8 @@ export function modInverse(value: bigint, modulus: bigint): bigint | undefined {
 
 /** The least prime below 752 that divides `value`, if there is one. */
 export function smallFactor(value: bigint): bigint | undefined {
-  return SMALL_PRIMES.find((prime) => value % prime === 0n);
+  for (let factor = 2n; factor < SMALL_FACTOR_BOUND; factor++) if (value % factor === 0n) return factor;
+  return undefined;
 }
 
 /** A number from 1 to `bound - 1`. 64 extra bits make the bias negligible (FIPS 186-4 B.1.1). */
