@@ -6,9 +6,18 @@ export const KEYSLOT = [process.execPath, join(ROOT, 'packages/keyslot/dist/keys
 
 /** Runs in a bare environment: NODE_EXTRA_CA_CERTS, for one, would triple Node's own start-up. */
 export function launch([program, ...args]) {
-  return spawnSync(program, args, { cwd: ROOT, env: { PATH: process.env.PATH }, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  return spawnSync(program, args, {
+    cwd: ROOT,
+    env: { PATH: process.env.PATH },
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
 }
 
-export const contender = (command, expected) => ({ run: () => launch(command), check: ({ status, stdout }) => status === 0 && expected.test(stdout) });
+export const contender = (command, expected) => ({
+  run: () => launch(command),
+  check: ({ status, stdout }) => status === 0 && expected.test(stdout),
+});
 
-export const inMilliseconds = (times) => Object.fromEntries(Object.entries(times).map(([name, time]) => [name, time / 1000]));
+export const inMilliseconds = (times) =>
+  Object.fromEntries(Object.entries(times).map(([name, time]) => [name, time / 1000]));

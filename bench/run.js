@@ -9,6 +9,8 @@ const HERE = join(ROOT, 'bench');
 
 installIn(HERE);
 const manifest = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-const peers = Object.keys(manifest(HERE).dependencies).map((name) => `${name} ${manifest(join(HERE, 'node_modules', name)).version}`);
+const peers = Object.keys(manifest(HERE).dependencies).map(
+  (name) => `${name} ${manifest(join(HERE, 'node_modules', name)).version}`,
+);
 console.log(`Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; ${peers.join(', ')}`);
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : PARTS) await import(`./${part}.js`);

@@ -12,4 +12,6 @@ for (const entry of keys.read(readFileSync(file))) {
   await item.verify(issuer);
   count += item.kind === 'crl' ? item.revokedCount : 1;
 }
-console.log(JSON.stringify({ count, time: performance.now() - start, peak: process.resourceUsage().maxRSS * 1024 }));
+console.log(
+  JSON.stringify({ count, time: performance.now() - start, peak: process.resourceUsage().maxRSS * 1024 }),
+);

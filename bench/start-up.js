@@ -6,18 +6,28 @@ import { contender, inMilliseconds, KEYSLOT } from './processes.js';
 
 const races = {};
 for (const file of ['rsa-2048', 'ed25519'].map((name) => `test/fixtures/keys/${name}.pem`)) {
-  const contenders = { Keyslot: contender([...KEYSLOT, 'inspect', file], /Fingerprint/), 'node -e 0': contender([process.execPath, '-e', '0'], /^$/) };
+  const contenders = {
+    Keyslot: contender([...KEYSLOT, 'inspect', file], /Fingerprint/),
+    'node -e 0': contender([process.execPath, '-e', '0'], /^$/),
+  };
   races[`inspect ${file.split('/').at(-1)}`] = inMilliseconds(await race([file], contenders, 21));
 }
 printRaces('From cold, ms', races, 'node -e 0');
 
 const BUNDLES = {
-  'core and algo-edwards': "export { createKeyslot } from '@keyslot/core'; export { default } from '@keyslot/algo-edwards';",
+  'core and algo-edwards':
+    "export { createKeyslot } from '@keyslot/core'; export { default } from '@keyslot/algo-edwards';",
   everything: "export * from 'keyslot';",
 };
 const rows = [];
 for (const [label, contents] of Object.entries(BUNDLES)) {
-  const { outputFiles } = await build({ stdin: { contents, resolveDir: ROOT }, bundle: true, minify: true, format: 'esm', write: false });
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: ROOT },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  });
   rows.push([label, figure(gzipSync(outputFiles[0].contents).length / 1000)]);
 }
 printTable('Browser bundle, minified and gzipped', ['', 'kB'], rows);

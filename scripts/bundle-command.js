@@ -38,11 +38,24 @@ export async function bundleCommand() {
   };
   const setup = (bundler) => bundler.onResolve({ filter: SELDOM_NEEDED }, setAside);
   const plugins = [{ name: 'set-aside', setup }];
-  const results = [await build({ ...OPTIONS, plugins, entryPoints: [join(DIST, 'bin.js')], outfile: join(DIST, 'keyslot.cjs') })];
-  for (const [name, stdin] of parts) results.push(await build({ ...OPTIONS, stdin, outfile: join(DIST, name) }));
+  const results = [
+    await build({
+      ...OPTIONS,
+      plugins,
+      entryPoints: [join(DIST, 'bin.js')],
+      outfile: join(DIST, 'keyslot.cjs'),
+    }),
+  ];
+  for (const [name, stdin] of parts)
+    results.push(await build({ ...OPTIONS, stdin, outfile: join(DIST, name) }));
 
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
-  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  const folders = new Set(
+    inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+  );
   const notices = [...folders].sort().map((folder) => notice(join(ROOT, folder)));
-  writeFileSync(join(DIST, 'keyslot.cjs.LICENSE.txt'), ['The keyslot*.cjs files hold copies of these packages.\n', ...notices].join(`\n${'-'.repeat(80)}\n`));
+  writeFileSync(
+    join(DIST, 'keyslot.cjs.LICENSE.txt'),
+    ['The keyslot*.cjs files hold copies of these packages.\n', ...notices].join(`\n${'-'.repeat(80)}\n`),
+  );
 }

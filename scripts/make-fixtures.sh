@@ -95,6 +95,7 @@ lock aes.p12 "${bundle[@]}"
 lock legacy.p12 "${bundle[@]}" -legacy
 lock sha512-mac.p12 "${bundle[@]}" -macalg sha512 -keypbe NONE -certpbe NONE
 lock no-mac.p12 "${bundle[@]}" -nomac -legacy
+lock ../signed/open.p12 "${bundle[@]}" -nomac -keypbe NONE -certpbe NONE
 lock empty.p12 "${bundle[@]}" -legacy -passout pass:
 lock non-ascii.p12 "${bundle[@]}" -certpbe PBE-SHA1-3DES -passout 'pass:pässwörd🔑'
 [ -f java.p12 ] || keytool -importkeystore -srckeystore aes.p12 -srcstorepass sesame -destkeystore java.p12 -deststorepass sesame

@@ -49,6 +49,8 @@ export function decodePrivate({ parameters, key }: KeyParts, services: Services)
 }
 
 export function encodePrivate(key: DsaKey): EncodedKeyParts {
+  // PKCS#8 leaves y out, so a y that is wrong would turn into another key in silence.
+  if (key.y !== undefined) primeGroup.checkHalvesAgree(complete(key));
   return { parameters: encodeParameters(key), key: der.integer(primeGroup.privateValue(key)) };
 }
 

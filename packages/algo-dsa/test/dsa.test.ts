@@ -64,3 +64,7 @@ test('controls', () => {
   expect(key('dsa-2048').signerAlgorithm('sha256')).toEqual({ oid: '2.16.840.1.101.3.4.3.2' });
   expect(key('dsa-2048').defaultDigest()).toEqual({ digest: 'sha256', mandatory: false });
 });
+
+test('a key whose y is wrong is not written as PKCS#8, which would make it another key', () => {
+  expect(failure(() => changed({ x: x + 1n }).export())).toEqual(coded('INVALID_KEY', /does not give/));
+});

@@ -25,13 +25,13 @@ export function encodePublic({ n, e }: RsaKey): der.Value {
 }
 
 function readOtherPrimes(list: DerReader): OtherPrime[] {
-  const others = [];
-  do {
+  if (list.peek() === undefined) list.fail('it is multi-prime, and has no further primes');
+  return list.list(() => {
     const info = list.enter();
-    others.push({ prime: info.magnitude(), exponent: info.magnitude(), coefficient: info.magnitude() });
+    const other = { prime: info.magnitude(), exponent: info.magnitude(), coefficient: info.magnitude() };
     info.end();
-  } while (list.peek() !== undefined);
-  return others;
+    return other;
+  });
 }
 
 // RSAPrivateKey ::= SEQUENCE {
@@ -39,7 +39,7 @@ function readOtherPrimes(list: DerReader): OtherPrime[] {
 //   prime1, prime2, exponent1, exponent2, coefficient, otherPrimeInfos SEQUENCE OF OtherPrimeInfo OPTIONAL }
 // RFC 8017 appendix A.1.2
 export function decodePrivate(encoded: Uint8Array, services: Services): RsaKey {
-  const fields = DerReader.sequence(encoded, 'RSA private key');
+  const fields = DerReader.sequence(encoded, 'RSA private key', services.limits);
   const version = fields.smallInteger();
   if (version > 1) fields.fail('its version is neither two-prime nor multi-prime');
   const next = () => fields.magnitude();

@@ -168,3 +168,13 @@ describe('bad input', () => {
     ).toBe(2048);
   });
 });
+
+test('text that is marked as constructed, inside BER, is MALFORMED', () => {
+  const odd = Buffer.from('30803c030c01410000', 'hex');
+  expect(failure(() => keys.readKey(armour('RSA PRIVATE KEY', odd))).code).toBe('MALFORMED');
+});
+
+test('offsets count from the start of each public key, although they share memory', () => {
+  const broken = spkiOf('1.2.840.113549.1.1.1', der.NULL, der.sequence(der.NULL));
+  expect(keys.read(broken + broken).map(({ error }) => error.offset)).toEqual([22, 22]);
+});

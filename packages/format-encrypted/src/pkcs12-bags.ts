@@ -43,19 +43,16 @@ function readFriendlyName(attributes: DerReader | undefined): string | undefined
 // SafeContents ::= SEQUENCE OF SEQUENCE { bagId OID, bagValue [0], bagAttributes SET OPTIONAL }
 export function readBags(encoded: Uint8Array, limits: Limits, depth = 0): Bag[] {
   enforceLimit(limits, 'maxDepth', depth, 'The nesting of the PKCS#12 file');
-  const bags = decodeBer(encoded, limits, (der) => {
-    const found: Bag[] = [];
-    for (const list = DerReader.sequence(der, 'PKCS#12 file', limits); list.peek() !== undefined;) {
+  const bags = decodeBer(encoded, limits, (der) =>
+    DerReader.sequence(der, 'PKCS#12 file', limits).list((list): Bag => {
       const fields = list.enter();
-      found.push({
+      return {
         type: fields.oid(),
         value: fields.content(Tag.explicit(0)),
         name: readFriendlyName(fields.optional(Tag.set)),
-      });
-      enforceLimit(limits, 'maxEntries', found.length, 'The number of entries');
-    }
-    return found;
-  });
+      };
+    }),
+  );
   return bags.flatMap((bag) => (bag.type === NESTED_BAG ? readBags(bag.value, limits, depth + 1) : bag));
 }
 

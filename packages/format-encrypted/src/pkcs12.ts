@@ -29,8 +29,7 @@ interface Content {
 function readCiphertext(fields: DerReader): Uint8Array {
   const segments = fields.optional(Tag.explicit(0));
   if (!segments) return fields.content(Tag.implicit(0));
-  const parts = [];
-  while (segments.peek() !== undefined) parts.push(segments.content(Tag.octetString));
+  const parts = segments.list(() => segments.content(Tag.octetString));
   return new DerReader(der.encode(der.element(Tag.octetString, parts)), WHAT).content();
 }
 
@@ -83,12 +82,9 @@ function readPfx(
   if (fields.smallInteger() !== 3) fields.fail('its version is not 3');
   const { data } = readContent(fields.enter());
   const macData = fields.optional(Tag.sequence);
-  const contents = decodeBer(data, services.limits, (safe) => {
-    const found = [];
-    for (const list = DerReader.sequence(safe, WHAT, services.limits); list.peek() !== undefined;)
-      found.push(readContent(list.enter()));
-    return found;
-  });
+  const contents = decodeBer(data, services.limits, (safe) =>
+    DerReader.sequence(safe, WHAT, services.limits).list((list) => readContent(list.enter())),
+  );
   return {
     checkMac: macData && readMac(macData, data, budget, services),
     open: inTurn(

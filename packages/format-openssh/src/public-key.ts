@@ -28,6 +28,8 @@ const BASE64 = /^[A-Za-z\d+/]+={0,2}$/;
 const WORD = /(?:[^\s"]+|"(?:[^"\\]+|\\.)*"?)+/g;
 const MOST_WORDS_BEFORE_TYPE = 3;
 const MOST_WRAPPED_LINES = 64;
+// Eight times what sshd(8) promises to read.
+const LONGEST_LINE = 65_536;
 const BEGIN = '---- BEGIN SSH2 PUBLIC KEY ----';
 const END = '---- END SSH2 PUBLIC KEY ----';
 
@@ -60,7 +62,9 @@ function rejoin(
 function findLine(lines: readonly string[], index: number, context: ReadContext): Found | undefined {
   const line = lines[index]?.trim() ?? '';
   let wordsSeen = 0;
-  for (const { 0: word, index: at } of line.startsWith('#') ? [] : line.matchAll(WORD)) {
+  for (const { 0: word, index: at } of line.startsWith('#') || line.length > LONGEST_LINE
+    ? []
+    : line.matchAll(WORD)) {
     if (wordsSeen++ > MOST_WORDS_BEFORE_TYPE) break;
     const rest = line.slice(at + word.length).trim();
     if (!TYPE.test(word) || !(rest || (lines[index + 1] ?? '').trim()).startsWith('AAAA')) continue;

@@ -21,3 +21,7 @@ export const allPacks: readonly Pack[] = Object.freeze([
   encrypted,
   openssh,
 ]);
+
+export const SHIPPED_PACKS = Object.fromEntries(
+  allPacks.map((pack) => [pack.name, () => Promise.resolve({ default: pack })]),
+);

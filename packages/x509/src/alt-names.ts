@@ -64,10 +64,9 @@ function readAltName(list: DerReader, limits: Limits): AltName {
 }
 
 export function readAltNames(encoded: Uint8Array, limits: Limits): AltName[] {
-  const list = DerReader.sequence(encoded, 'list of alternative names', limits);
-  const names = [];
-  while (list.peek() !== undefined) names.push(readAltName(list, limits));
-  return names;
+  return DerReader.sequence(encoded, 'list of alternative names', limits).list((names) =>
+    readAltName(names, limits),
+  );
 }
 
 /** Takes OpenSSL's prefixes, and otherwise goes by the look of the name. */

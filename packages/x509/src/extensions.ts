@@ -27,18 +27,19 @@ function readFlag(fields: DerReader): boolean {
 
 // Extension ::= SEQUENCE { extnID OID, critical BOOLEAN DEFAULT FALSE, extnValue OCTET STRING }
 // RFC 5280 section 4.1
+function readExtension(list: DerReader): Extension {
+  const fields = list.enter();
+  const extension = {
+    oid: fields.oid(),
+    critical: readFlag(fields),
+    value: fields.content(Tag.octetString).slice(),
+  };
+  fields.end();
+  return extension;
+}
+
 export function readExtensions(list: DerReader | undefined): Extension[] {
-  const extensions = [];
-  while (list?.peek() !== undefined) {
-    const fields = list.enter();
-    extensions.push({
-      oid: fields.oid(),
-      critical: readFlag(fields),
-      value: fields.content(Tag.octetString).slice(),
-    });
-    fields.end();
-  }
-  return extensions;
+  return list?.list(readExtension) ?? [];
 }
 
 export function extensionValue(

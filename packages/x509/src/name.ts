@@ -30,15 +30,9 @@ function readAttribute(fields: DerReader): StoredAttribute {
 // Name ::= SEQUENCE OF SET OF SEQUENCE { type OBJECT IDENTIFIER, value ANY }
 // RFC 5280 section 4.1.2.4
 function readName(encoded: Uint8Array, limits: Limits): StoredAttribute[][] {
-  const list = DerReader.sequence(encoded, 'name', limits);
-  const parts = [];
-  while (list.peek() !== undefined) {
-    const part = [];
-    for (const members = list.enter(Tag.set); members.peek() !== undefined;)
-      part.push(readAttribute(members.enter()));
-    parts.push(part);
-  }
-  return parts;
+  return DerReader.sequence(encoded, 'name', limits).list((parts) =>
+    parts.enter(Tag.set).list((members) => readAttribute(members.enter())),
+  );
 }
 
 /** RFC 4514 section 2.4. Invisible characters are escaped too, so that a name is safe to log. */

@@ -15,10 +15,9 @@ function itemsIn(encoded: Uint8Array, limits: Limits): Uint8Array[] {
     );
   const fields = info.enter(Tag.explicit(0)).enter();
   for (const tag of [Tag.integer, Tag.set, Tag.sequence]) fields.skip(tag);
-  const items = [];
-  for (const list of [fields.optional(Tag.explicit(0)), fields.optional(Tag.explicit(1))]) {
-    while (list?.peek() !== undefined) items.push(list.element());
-  }
+  const items = [0, 1].flatMap(
+    (number) => fields.optional(Tag.explicit(number))?.list((list) => list.element()) ?? [],
+  );
   if (items.length > 0) return items;
   throw new KeyslotError('NOT_FOUND', 'The PKCS#7 bundle holds no certificates or CRLs.');
 }

@@ -3,10 +3,12 @@ import { integer, invalid, type Node } from './asn1.js';
 
 // RFC 5280 section 4.1.2.2.
 const MOST_BYTES = 20;
+const MOST_BYTES_READ = 1024;
 
 /** In upper-case hexadecimal, as OpenSSL prints it. Negative ones are wrong, but exist. */
 export function readSerial(reader: DerReader): string {
   const content = reader.content(Tag.integer);
+  if (content.length > MOST_BYTES_READ) reader.fail('the serial number is absurdly long');
   const value = BigInt.asIntN(content.length * 8, bytes.toBigInt(content));
   return (
     (value < 0n ? '-' : '') + bytes.toHex(bytes.fromBigInt(value < 0n ? -value : value, 1)).toUpperCase()

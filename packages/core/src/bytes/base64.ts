@@ -8,31 +8,35 @@ const CODES = Uint8Array.from(ALPHABET, (character) => character.charCodeAt(0));
 const ascii = new TextDecoder();
 const withScratch = scratchLender();
 
-/** The length that `text` decodes to if it is padded base64 and line feeds only. */
-function promisedLength(text: string): number {
-  let digits = text.length;
-  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) digits--;
-  let padding = 0;
-  for (let at = text.indexOf('='); at !== -1 && padding < 3; at = text.indexOf('=', at + 1)) padding++;
-  return digits % 4 === 0 ? (digits / 4) * 3 - padding : -1;
+interface DecodeOptions {
+  allowCarriageReturns?: boolean;
+  allocate?: (length: number) => Uint8Array;
+}
+
+function count(text: string, character: string): number {
+  let found = 0;
+  for (let at = text.indexOf(character); at !== -1; at = text.indexOf(character, at + 1)) found++;
+  return found;
 }
 
 /** Decodes padded base64 (RFC 4648 section 4), skipping line feeds. Anything else out of place gives `undefined`. */
-export function decodeBase64(text: string): Uint8Array | undefined {
-  return decodeBase64Into(text, (length) => new Uint8Array(length));
-}
-
-export function decodeBase64Into(text: string, allocate: (length: number) => Uint8Array): Uint8Array | undefined {
-  const length = promisedLength(text);
+export function decodeBase64(text: string): Uint8Array | undefined;
+/** @internal */
+// eslint-disable-next-line @typescript-eslint/unified-signatures -- the options are not public
+export function decodeBase64(text: string, options: DecodeOptions | undefined): Uint8Array | undefined;
+export function decodeBase64(text: string, options?: DecodeOptions): Uint8Array | undefined {
+  const digits = text.length - count(text, '\n') - (options?.allowCarriageReturns ? count(text, '\r') : 0);
+  if (digits % 4 !== 0) return undefined;
+  const length = (digits / 4) * 3 - count(text, '=');
   let binary: string;
   try {
-    binary = length < 0 ? '' : atob(text);
+    binary = atob(text);
   } catch {
     return undefined;
   }
   // atob also passes over spaces and missing padding, which shows in the length.
   if (binary.length !== length) return undefined;
-  const bytes = allocate(length);
+  const bytes = options?.allocate?.(length) ?? new Uint8Array(length);
   for (let i = 0; i < length; i++) bytes[i] = binary.charCodeAt(i);
   return bytes;
 }
@@ -41,7 +45,10 @@ function writeDigits(codes: Uint8Array, bytes: Uint8Array, width: number): void 
   let to = 0;
   for (let from = 0, column = 0; from < bytes.length; from += 3) {
     const left = bytes.length - from;
-    const group = ((bytes[from] ?? 0) << 16) | (left > 1 ? (bytes[from + 1] ?? 0) << 8 : 0) | (left > 2 ? (bytes[from + 2] ?? 0) : 0);
+    const group =
+      ((bytes[from] ?? 0) << 16) |
+      (left > 1 ? (bytes[from + 1] ?? 0) << 8 : 0) |
+      (left > 2 ? (bytes[from + 2] ?? 0) : 0);
     codes[to++] = CODES[group >> 18] ?? 0;
     codes[to++] = CODES[(group >> 12) & 63] ?? 0;
     codes[to++] = left > 1 ? (CODES[(group >> 6) & 63] ?? 0) : PADDING;

@@ -7,7 +7,10 @@ const SCRATCH_LENGTH = 16_384;
 export function scratchLender(): <T>(length: number, use: (memory: Uint8Array) => T) => T {
   let shared: Uint8Array | undefined;
   return (length, use) => {
-    const memory = length > SCRATCH_LENGTH ? new Uint8Array(length) : (shared ??= new Uint8Array(SCRATCH_LENGTH)).subarray(0, length);
+    const memory =
+      length > SCRATCH_LENGTH
+        ? new Uint8Array(length)
+        : (shared ??= new Uint8Array(SCRATCH_LENGTH)).subarray(0, length);
     try {
       return use(memory);
     } finally {

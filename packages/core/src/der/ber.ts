@@ -5,10 +5,10 @@ import type { Limits } from '../settings/limits.js';
 import { Tag } from './tags.js';
 import { element, encode, type Value } from './writer.js';
 
-const CONSTRUCTED = 0x20;
-
-function childrenOf(node: AsnType): AsnType[] {
-  return (node.valueBlock as { value?: AsnType[] }).value ?? [];
+/** asn1js gives none for a primitive element, nor for text that is marked as constructed. */
+function childrenOf({ idBlock, valueBlock }: AsnType): AsnType[] | undefined {
+  const { value } = valueBlock as { value?: unknown };
+  return idBlock.isConstructed && Array.isArray(value) ? (value as AsnType[]) : undefined;
 }
 
 function contentOf(node: AsnType): Uint8Array {
@@ -16,7 +16,7 @@ function contentOf(node: AsnType): Uint8Array {
 }
 
 function segmentsOf(node: AsnType): Uint8Array[] {
-  return node.idBlock.isConstructed ? childrenOf(node).flatMap(segmentsOf) : [contentOf(node)];
+  return childrenOf(node)?.flatMap(segmentsOf) ?? [contentOf(node)];
 }
 
 /** Only the framing changes: contents are kept as they arrived. */
@@ -31,7 +31,7 @@ function reframe(node: AsnType): Value {
       ...segments.map((bits) => bits.subarray(1)),
     ]);
   }
-  return element(tag, tag & CONSTRUCTED ? childrenOf(node).map(reframe) : [contentOf(node)]);
+  return element(tag, childrenOf(node)?.map(reframe) ?? [contentOf(node)]);
 }
 
 function parse(ber: Uint8Array, limits: Limits): ReturnType<typeof fromBER> | undefined {

@@ -1,1 +1,14 @@
-export { algorithm, bitString, type Element, element, encode, explicit, integer, NULL, octetString, oid, sequence, type Value } from './writer.js';
+export {
+  algorithm,
+  bitString,
+  type Element,
+  element,
+  encode,
+  explicit,
+  integer,
+  NULL,
+  octetString,
+  oid,
+  sequence,
+  type Value,
+} from './writer.js';

@@ -26,7 +26,10 @@ export function decodeOid(der: Uint8Array): string | undefined {
 
 export function assertOid(text: string): void {
   if (/^([01]\.[1-3]?\d|2\.(0|[1-9]\d*))(\.(0|[1-9]\d*))*$/.test(text)) return;
-  throw new KeyslotError('INVALID_ARGUMENT', `${quote(text)} is not an object identifier, such as "1.3.101.112".`);
+  throw new KeyslotError(
+    'INVALID_ARGUMENT',
+    `${quote(text)} is not an object identifier, such as "1.3.101.112".`,
+  );
 }
 
 /** The whole OBJECT IDENTIFIER element. The result is shared, so callers only copy from it. */

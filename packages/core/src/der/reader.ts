@@ -79,6 +79,15 @@ export class DerReader {
     return this.peek() === tag ? this.enter(tag) : undefined;
   }
 
+  /** Reads the remaining elements, each with `readOne`. More than `limits.maxNodes` is `LIMIT`. */
+  list<T>(readOne: (reader: DerReader) => T): T[] {
+    const members: T[] = [];
+    while (this.peek() !== undefined) {
+      enforceLimit(this.#limits, 'maxNodes', members.push(readOne(this)), 'The number of members in a list');
+    }
+    return members;
+  }
+
   /** The content of an INTEGER that must not be negative, without leading zeros. */
   unsigned(): Uint8Array {
     const start = this.#at;

@@ -14,7 +14,8 @@ export const MethodFlags = Object.freeze({
 /** Derived ids are above every NID, and 52 bits of FNV-1a keep strangers from colliding. */
 function idFromOid(oid: string): number {
   let hash = 0xcbf29ce484222325n;
-  for (const character of oid) hash = BigInt.asUintN(64, (hash ^ BigInt(character.charCodeAt(0))) * 0x100000001b3n);
+  for (const character of oid)
+    hash = BigInt.asUintN(64, (hash ^ BigInt(character.charCodeAt(0))) * 0x100000001b3n);
   return 2 ** 52 + Number(BigInt.asUintN(52, hash));
 }
 

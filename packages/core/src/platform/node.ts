@@ -27,32 +27,56 @@ function later<T>(start: (done: (error: Error | null, result?: T) => void) => vo
 
 /** A Buffer may share its memory with others, and is then copied. */
 function plain(buffer: Uint8Array | undefined): Uint8Array | undefined {
-  return buffer && (buffer.length === buffer.buffer.byteLength ? new Uint8Array(buffer.buffer) : new Uint8Array(buffer));
+  return (
+    buffer &&
+    (buffer.length === buffer.buffer.byteLength ? new Uint8Array(buffer.buffer) : new Uint8Array(buffer))
+  );
 }
 
 type Importer = (crypto: Crypto, key: PlatformKey) => NodeCrypto.KeyObject | undefined;
 
-const fromPkcs1: Importer = (crypto, key) => crypto.createPublicKey({ key: decodeSpki(key.der(), DEFAULT_LIMITS).key as Buffer, format: 'der', type: 'pkcs1' });
+const fromPkcs1: Importer = (crypto, key) =>
+  crypto.createPublicKey({
+    key: decodeSpki(key.der(), DEFAULT_LIMITS).key as Buffer,
+    format: 'der',
+    type: 'pkcs1',
+  });
 
 const fromJwk: Importer = (crypto, key) => {
   const jwk = key.jwk();
   // Node would ignore the further primes.
   if (!jwk || jwk.oth) return undefined;
-  return (key.type === 'private' ? crypto.createPrivateKey : crypto.createPublicKey)({ key: jwk, format: 'jwk' });
+  return (key.type === 'private' ? crypto.createPrivateKey : crypto.createPublicKey)({
+    key: jwk,
+    format: 'jwk',
+  });
 };
 
 const fromDer: Importer = (crypto, key) => {
   const der = key.der() as Buffer;
   try {
-    return key.type === 'private' ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' }) : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' });
+    return key.type === 'private'
+      ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' })
+      : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' });
   } finally {
     der.fill(0);
   }
 };
 
 /** Tries the fastest way first. JWK and PKCS#1 skip OpenSSL 3.0's slow decoder, but an EC JWK costs a point multiplication. */
-function importKey(crypto: Crypto, { name }: PlatformScheme, key: PlatformKey): NodeCrypto.KeyObject | undefined {
-  const fastest = key.type === 'private' ? fromJwk : name.startsWith('RSA') ? fromPkcs1 : name === 'ECDSA' ? fromDer : fromJwk;
+function importKey(
+  crypto: Crypto,
+  { name }: PlatformScheme,
+  key: PlatformKey,
+): NodeCrypto.KeyObject | undefined {
+  const fastest =
+    key.type === 'private'
+      ? fromJwk
+      : name.startsWith('RSA')
+        ? fromPkcs1
+        : name === 'ECDSA'
+          ? fromDer
+          : fromJwk;
   for (const importer of new Set([fastest, fromJwk, fromDer])) {
     const imported = attempt(() => importer(crypto, key));
     if (imported) return imported;

@@ -4,11 +4,13 @@ import { KeyslotError } from '../errors.js';
 export interface Limits {
   /** Length of one input, in bytes or characters. */
   maxInputBytes: number;
+  /** Length of text that is not plain PEM: a block that needs repair, JSON, or OpenSSH lines. */
+  maxTextBytes: number;
   /** Entries in one input. */
   maxEntries: number;
   /** Nesting of BER, JSON and containers. */
   maxDepth: number;
-  /** Elements in one BER structure, or values in one JSON document. */
+  /** Elements in one BER structure, values in one JSON document, or members of one name or list of extensions. */
   maxNodes: number;
   /** Encoded length of an object identifier. */
   maxOidBytes: number;
@@ -26,6 +28,7 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
   maxInputBytes: 256 * 2 ** 20,
+  maxTextBytes: 16 * 2 ** 20,
   maxEntries: 100_000,
   maxDepth: 32,
   maxNodes: 100_000,

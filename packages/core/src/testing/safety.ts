@@ -72,6 +72,7 @@ function binaryForms({ options }: Subject): Uint8Array[] {
     const blocks: Uint8Array[] = [];
     scanPem(
       typeof sample === 'string' ? sample : new TextDecoder().decode(bytes),
+      DEFAULT_LIMITS,
       () => undefined,
       (piece) => piece.kind === 'binary' && blocks.push(piece.bytes),
     );

@@ -60,10 +60,12 @@ class CleanUp {
   }
 
   text(given: string, layer: number): void {
-    if (given.slice(0, 11) === '-----BEGIN ') {
+    const isHuge = given.length > this.#limits.maxTextBytes;
+    if (given.slice(0, 11) === '-----BEGIN ' || (isHuge && hasPemMarker(given))) {
       this.#pem(given);
       return;
     }
+    this.#limitText(given);
     const text = this.#withoutDecodingTraces(given);
     if (mentionsJwk(text) && this.#jsonText(text, layer)) return;
     if (hasPemMarker(text)) this.#pem(text);
@@ -98,10 +100,16 @@ class CleanUp {
   }
 
   #pem(text: string): void {
-    scanPem(text, this.#repair, (piece) => {
+    scanPem(text, this.#limits, this.#repair, (piece) => {
       if (piece.kind !== 'text') this.#emit(piece);
-      else if (/\S/.test(piece.text)) this.#emit({ ...piece, text: plainText(piece.text, ignore) });
+      else if (/\S/.test(piece.text))
+        this.#emit({ ...piece, text: plainText(this.#limitText(piece.text), ignore) });
     });
+  }
+
+  #limitText(text: string): string {
+    enforceLimit(this.#limits, 'maxTextBytes', text.length, 'The size of text that is not PEM');
+    return text;
   }
 
   #jsonText(text: string, layer: number): boolean {

@@ -125,7 +125,6 @@ export function repairPemBody(
   firstLine: number,
   repair: Repair,
 ): { bytes: Uint8Array; headers?: Map<string, string> } {
-  if (body.includes('\r')) repair('line-ends', 'its lines end in carriage returns');
   const rawLines = body.split(/\r\n|\r|\n/);
   if (rawLines.length === 1 && !/[\\%&<`]/.test(body)) repair('line-ends', 'it has lost its line ends');
   const headers = new Map<string, string>();

@@ -1,6 +1,7 @@
-import { decodeBase64, decodeBase64Into, encodeBase64 } from '../bytes/base64.js';
+import { decodeBase64, encodeBase64 } from '../bytes/base64.js';
 import { publicMemory } from '../bytes/public-memory.js';
 import { KeyslotError } from '../errors.js';
+import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
 import type { Piece } from './block.js';
 import { lineCounter } from './lines.js';
@@ -18,6 +19,7 @@ const CLEAN_BEGIN = /-----BEGIN ([A-Z\d]+(?:[ .#-][A-Z\d]+){0,8})-----\n/y;
 // Word processors change dashes, and shells and URLs change spaces.
 const MARKER =
   /[-\u2010-\u2015\u2212]{2,5} ?(BEGIN|END)([A-Za-z\d\s.#+%_-]{1,72}?)[-\u2010-\u2015\u2212]{2,5}/g;
+const PUBLIC = { allocate: publicMemory };
 const FAMILIAR_LABEL = /KEY|CERT|CRL|PARAM|PKCS|REQUEST/;
 
 /** Wraps binary data in PEM armour (RFC 7468), with RFC 1421 headers if any are given. */
@@ -47,7 +49,7 @@ function cleanBlockAt(
   const footer = `-----END ${label}-----`;
   if (bodyEnd === -1 || text.slice(bodyEnd, bodyEnd + footer.length) !== footer) return undefined;
   const body = text.slice(bodyStart, bodyEnd);
-  const bytes = label === 'PUBLIC KEY' ? decodeBase64Into(body, publicMemory) : decodeBase64(body);
+  const bytes = decodeBase64(body, label === 'PUBLIC KEY' ? PUBLIC : undefined);
   const end = bodyEnd + footer.length;
   return bytes && { label, bytes, end: text[end] === '\n' ? end + 1 : end };
 }
@@ -74,7 +76,13 @@ function cutOff({ isBegin, label }: Marker, line: number): Piece {
   return { kind: 'damaged', label, line, error: new KeyslotError('MALFORMED', message, { line }) };
 }
 
-function repairedBlock(body: string, begin: Marker, end: Marker, line: number, report: Repair): Piece {
+function repairedBlock(
+  body: string,
+  [begin, end]: [Marker, Marker],
+  line: number,
+  limits: Limits,
+  report: Repair,
+): Piece {
   const { label } = begin;
   const repair: Repair = (code, flaw) => {
     report(code, flaw, line);
@@ -83,6 +91,10 @@ function repairedBlock(body: string, begin: Marker, end: Marker, line: number, r
     if (!begin.exact || !end.exact)
       repair('armour', 'the dashes or spaces of its BEGIN or END line were changed');
     if (end.label !== label) repair('label', `it begins as "${label}" and ends as "${end.label}"`);
+    if (body.includes('\r')) repair('line-ends', 'its lines end in carriage returns');
+    const bytes = decodeBase64(body, { allowCarriageReturns: true });
+    if (bytes && body.includes('\n')) return { kind: 'binary', label, line, bytes };
+    enforceLimit(limits, 'maxTextBytes', body.length, 'The size of a PEM block that needs repair');
     return { kind: 'binary', label, line, ...repairPemBody(body, line, repair) };
   } catch (error) {
     if (!(error instanceof KeyslotError)) throw error;
@@ -91,7 +103,7 @@ function repairedBlock(body: string, begin: Marker, end: Marker, line: number, r
 }
 
 /** Splits text into its PEM blocks and the text around them. */
-export function scanPem(text: string, repair: Repair, emit: (piece: Piece) => void): void {
+export function scanPem(text: string, limits: Limits, repair: Repair, emit: (piece: Piece) => void): void {
   const lineAt = lineCounter(text);
   for (let at = 0; at < text.length;) {
     const line = lineAt(at);
@@ -111,7 +123,7 @@ export function scanPem(text: string, repair: Repair, emit: (piece: Piece) => vo
     const isClosed = closing !== undefined && !closing.isBegin;
     emit(
       isClosed
-        ? repairedBlock(text.slice(marker.end, closing.start), marker, closing, line, repair)
+        ? repairedBlock(text.slice(marker.end, closing.start), [marker, closing], line, limits, repair)
         : cutOff(marker, line),
     );
     at = isClosed ? closing.end : marker.end;

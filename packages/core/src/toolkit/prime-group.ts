@@ -125,10 +125,18 @@ export function checkPublicValue({ p, q }: Group, y: bigint): void {
 
 /** Checks that the private value is in range and gives the public one. */
 export function checkPrivateValue(pair: Pair): void {
-  const { p, g, q } = pair.group;
+  const { p, q } = pair.group;
   const x = toBigInt(privateValue(pair));
   ensureValid(x > 0n && x < (q ?? p - 1n), 'the private value x is out of range');
-  ensureValid(modPow(g, x, p) === publicValue(pair), 'the private value x does not give the public value y');
+  checkHalvesAgree(pair);
+}
+
+/** Checks that `x` gives `y`. */
+export function checkHalvesAgree({ group, x, y }: Pair): void {
+  ensureValid(
+    y === undefined || y === publicValue({ group, x }),
+    'the private value x does not give the public value y',
+  );
 }
 
 /** P, Q and G as OpenSSL prints them. */

@@ -1,4 +1,3 @@
-
 import { KeyslotError } from '@keyslot/core';
 import { Command, CommanderError } from 'commander';
 import type { Subcommand } from './command.js';
@@ -78,7 +77,6 @@ export async function main(argv: readonly string[], version: string): Promise<nu
   handleOutputErrors();
   let exitCode = YES;
   try {
-
     await buildProgram(version, (code) => (exitCode = code)).parseAsync(argv);
     return exitCode;
   } catch (error) {

@@ -1,7 +1,7 @@
 import { type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
-import type { LoadedKeyslot } from '@keyslot/core/config';
+import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
 import { type Item, itemOf } from '@keyslot/x509';
-import { loadKeyslot, SHIPPED_PACKS } from '../load.js';
+import { SHIPPED_PACKS } from '../all-packs.js';
 import { usageError } from './exit.js';
 import { readInput } from './files.js';
 import { passphraseFrom } from './passphrase.js';
@@ -56,6 +56,7 @@ export class Session {
   static async open({ config, strict, passin }: SessionFlags): Promise<Session> {
     const current = { file: '' };
     const keys = await loadKeyslot({
+      bundledPacks: SHIPPED_PACKS,
       configFile: config,
       strict,
       onWarning({ message }) {
