@@ -3,6 +3,74 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
+// Core's folders, each of which may import only from those before it.
+const CORE_LAYERS = [
+  'bytes',
+  'settings',
+  'der',
+  'envelope',
+  'platform',
+  'services',
+  'methods',
+  'text',
+  'toolkit',
+  'key',
+  'formats',
+  'reading',
+];
+const NODE_ONLY = [
+  'packages/core/src/config/**',
+  'packages/core/src/platform/node.ts',
+  'packages/keyslot/src/{bin.ts,cli/**}',
+];
+
+const forbid = (regex, message) => ({ regex, message });
+const NO_NODE = forbid(
+  '^node:',
+  "Only core/config, the Node platform adapter and the command touch Node's API.",
+);
+const NO_PACKS = forbid('^(@keyslot/|keyslot$)', 'Core knows no pack.');
+const restrict = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
+
+const arrows = [
+  restrict(
+    ['packages/*/src/**'],
+    NO_NODE,
+    forbid(
+      '^(@keyslot/(?!core$)|keyslot$|\\.\\./)',
+      "A pack imports core's public entry, and never another pack.",
+    ),
+  ),
+  restrict(['packages/keyslot/src/**'], NO_NODE),
+  restrict(['packages/keyslot/src/{bin.ts,cli/**}']),
+  restrict(
+    ['packages/core/src/**'],
+    NO_NODE,
+    NO_PACKS,
+    forbid('^cosmiconfig|/config/', 'Only core/config loads configs.'),
+  ),
+  restrict(['packages/core/src/config/**'], NO_PACKS),
+  ...CORE_LAYERS.flatMap((layer, i) => {
+    const later = [...CORE_LAYERS.slice(i + 1), 'config', 'testing', 'index', 'keyslot', 'pack'];
+    const downward = forbid(
+      `^\\.\\./(${later.join('|')})[/.]`,
+      `core/${layer} may import only from the folders before it.`,
+    );
+    const own = restrict([`packages/core/src/${layer}/**`], NO_NODE, NO_PACKS, downward);
+    return layer === 'platform'
+      ? [own, restrict(['packages/core/src/platform/node.ts'], NO_PACKS, downward)]
+      : [own];
+  }),
+  {
+    files: ['packages/*/src/**'],
+    ignores: NODE_ONLY,
+    rules: { 'no-restricted-globals': ['error', 'Buffer', 'process'] },
+  },
+];
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/node_modules/'] },
   js.configs.recommended,
@@ -16,4 +84,5 @@ export default defineConfig(
     rules: { '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }] },
   },
   { files: ['**/test/**/*.ts'], languageOptions: { globals: globals.jest } },
+  arrows,
 );

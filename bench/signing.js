@@ -34,12 +34,10 @@ for (const [iterations, count] of [
   [2048, 16],
   [600_000, 1],
 ]) {
-  const locked = samples['RSA-2048']
-    .slice(0, count)
-    .map(({ privateKey }) => ({
-      privateKey,
-      key: keys.readKey(privateKey).export({ passphrase: 'sesame', iterations }),
-    }));
+  const locked = samples['RSA-2048'].slice(0, count).map(({ privateKey }) => ({
+    privateKey,
+    key: keys.readKey(privateKey).export({ passphrase: 'sesame', iterations }),
+  }));
   const check = (key, { privateKey }) => key.export({ type: 'pkcs8', format: 'pem' }) === privateKey;
   races[`unlock RSA-2048, ${iterations} iterations`] = await race(locked, {
     Keyslot: { run: ({ key }) => keys.unlockKey(key, 'sesame'), check },

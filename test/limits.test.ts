@@ -1,4 +1,4 @@
-import { der } from 'keyslot';
+import { der } from '@keyslot/core';
 import { armour, BIN, fixture, folderWith, instance, pem, recorded, spawn, spkiOf, unarmour } from '#support';
 
 const MIB = 2 ** 20;

@@ -1,6 +1,7 @@
 import * as nodeCrypto from 'node:crypto';
 import { ed25519, ED25519_TORSION_SUBGROUP } from '@noble/curves/ed25519.js';
-import { bytes, createCertificate, der, readCertificate, Services, webCryptoPlatform } from 'keyslot';
+import { bytes, der } from '@keyslot/core';
+import { createCertificate, readCertificate, Services, webCryptoPlatform } from 'keyslot';
 import {
   coded,
   fieldsOf,

@@ -1,4 +1,5 @@
-import { allPacks, createKeyslot, encodePem } from 'keyslot';
+import { encodePem } from '@keyslot/core';
+import { allPacks, createKeyslot } from 'keyslot';
 import { files } from '../runtimes/fixtures.js';
 import { mutateBytes, mutateJwk, mutateText, mutateTree, parseTree, randomSource } from './mutate.js';
 

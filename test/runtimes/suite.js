@@ -1,7 +1,7 @@
 // One suite for every runtime. It uses nothing but Keyslot and the web platform.
+import { bytes } from '@keyslot/core';
 import {
   allPacks,
-  bytes,
   createCertificate,
   createKeyslot,
   readCertificate,

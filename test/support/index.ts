@@ -3,7 +3,8 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { allPacks, createKeyslot, der, DerReader, KeyslotError } from 'keyslot';
+import { der, DerReader } from '@keyslot/core';
+import { allPacks, createKeyslot, KeyslotError } from 'keyslot';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'packages/keyslot/dist/keyslot.cjs');

@@ -2,8 +2,7 @@ import {
   der,
   DerReader,
   type EncodedKeyParts,
-  ensureValid,
-  isAbsentOrNull,
+  keyWithoutParameters,
   type KeyParts,
   Tag,
 } from '@keyslot/core';
@@ -13,13 +12,8 @@ import type { Variant } from './variants.js';
 // RFC 8410 wants no parameters, and the private key in an OCTET STRING of its own.
 // Java 11 wrote NULL and left that wrapper out.
 
-function keyBytes({ parameters, key }: KeyParts): Uint8Array {
-  ensureValid(isAbsentOrNull(parameters), 'it has parameters, and its algorithm takes none');
-  return key;
-}
-
 export function decodePublic(variant: Variant, parts: KeyParts): EdwardsKey {
-  return publicKey(variant, keyBytes(parts));
+  return publicKey(variant, keyWithoutParameters(parts));
 }
 
 export function encodePublic(key: EdwardsKey): EncodedKeyParts {
@@ -27,7 +21,7 @@ export function encodePublic(key: EdwardsKey): EncodedKeyParts {
 }
 
 export function decodePrivate(variant: Variant, parts: KeyParts): EdwardsKey {
-  const encoded = keyBytes(parts);
+  const encoded = keyWithoutParameters(parts);
   if (parts.parameters && encoded.length === variant.length) return privateKey(variant, encoded);
   const reader = new DerReader(encoded, 'private key');
   const secret = reader.content(Tag.octetString);

@@ -6,7 +6,7 @@ import {
   type EncodedKeyParts,
   type EncodeOptions,
   ensureValid,
-  isAbsentOrNull,
+  keyWithoutParameters,
   type KeyParts,
   Tag,
 } from '@keyslot/core';
@@ -18,13 +18,8 @@ const PRIVATE_FORMS = ['seed', 'expanded', 'both'] as const;
 /** How an ML-DSA or ML-KEM private key is written. */
 export type PrivateForm = (typeof PRIVATE_FORMS)[number];
 
-function keyBytes({ parameters, key }: KeyParts): Uint8Array {
-  ensureValid(isAbsentOrNull(parameters), 'it has parameters, and its algorithm takes none');
-  return key;
-}
-
 export function decodePublic(variant: Variant, parts: KeyParts): PqKey {
-  return publicKey(variant, keyBytes(parts));
+  return publicKey(variant, keyWithoutParameters(parts));
 }
 
 export function encodePublic(key: PqKey): EncodedKeyParts {
@@ -50,7 +45,7 @@ function readSeed(variant: Variant, seed: Uint8Array): PqKey {
 // PrivateKey ::= CHOICE { seed [0] OCTET STRING, expandedKey OCTET STRING, both SEQUENCE { seed, expandedKey } }
 // RFC 9881 section 6. SLH-DSA's is bare, as older writers left the others; no bare form has the length of a tagged one.
 export function decodePrivate(variant: Variant, parts: KeyParts): PqKey {
-  const encoded = keyBytes(parts);
+  const encoded = keyWithoutParameters(parts);
   const bare = fromRaw(variant, encoded);
   if (bare) return bare;
   const reader = new DerReader(encoded, `${variant.name} private key`);

@@ -83,6 +83,11 @@ export function ensureValid(condition: boolean, reason: string): asserts conditi
   if (!condition) throw new KeyslotError('INVALID_KEY', `Invalid key: ${reason}.`);
 }
 
+/** The `BAD_SIGNATURE` error, for a verify slot that can say more than "no". */
+export function badSignature(reason: string): KeyslotError {
+  return new KeyslotError('BAD_SIGNATURE', `Bad signature: ${reason}.`);
+}
+
 /** Makes untrusted text fit for a message: quoted, short, and free of control characters. */
 export function quote(text: unknown): string {
   const whole = typeof text === 'object' && text !== null ? '[object]' : String(text);

@@ -4,7 +4,7 @@ export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
 export type { Entry, EntryKind } from './formats/entry.js';
 export type { ExportOptions, ExportType } from './key/export-options.js';
 export type { GenerateOptions } from './key/generate.js';
-export type { Jwk, JwkRequest } from './methods/jwk.js';
+export type { Jwk, JwkRequest } from './envelope/jwk.js';
 export type { Key } from './key/key.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
@@ -12,7 +12,7 @@ export type { Passphrase } from './reading/unlock.js';
 export type { Limits } from './settings/limits.js';
 export type { Policy } from './settings/policy.js';
 export type { Input } from './text/input.js';
-export type { Warning, WarningCode } from './warnings.js';
+export type { Repair, Warning, WarningCode } from './warnings.js';
 
 // For packs: methods, formats and services.
 export { definePack, type Pack, PACK_API_VERSION, type PackEntry, type PackHost } from './pack.js';
@@ -23,10 +23,8 @@ export type { AliasOptions, Engine, MethodLookup, Registry } from './methods/reg
 export {
   type CustomSlot,
   defineSlot,
-  type EncodedKeyParts,
   type EncodeOptions,
   type KeyDetails,
-  type KeyParts,
   type KeyType,
   type RawKeyOptions,
   type Slot,
@@ -34,6 +32,7 @@ export {
   Slots,
   type SlotTypes,
 } from './methods/slots.js';
+export type { EncodedKeyParts, KeyParts } from './envelope/parts.js';
 export type {
   EncodeBody,
   GenerateSettings,
@@ -69,7 +68,7 @@ export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reade
 export { decodeBer } from './der/ber.js';
 export { Tag } from './der/tags.js';
 export * as der from './der/index.js';
-export { ensureValid, quote } from './errors.js';
+export { badSignature, ensureValid, quote } from './errors.js';
 export { enforceLimit } from './settings/limits.js';
 export { checkChoice, checkOptions } from './settings/validate.js';
 export { decodeText } from './text/encoding.js';
@@ -80,6 +79,7 @@ export { printBytes, printNumber } from './toolkit/print.js';
 export * as dssSignature from './toolkit/dss-signature.js';
 export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
 export * as generation from './toolkit/generation.js';
+export { keyWithoutParameters } from './envelope/parts.js';
 export { jwkBytes } from './toolkit/jwk-members.js';
 export { setPureItemSlots } from './toolkit/pure-signature.js';
-export { badSignature, enforceDigest } from './key/sign.js';
+export { enforceDigest } from './key/sign.js';

@@ -1,4 +1,40 @@
-export * from '@keyslot/core';
+// The toolkit for pack authors stays in @keyslot/core.
+export {
+  createKeyslot,
+  definePack,
+  defineSlot,
+  defineToken,
+  KeyMethod,
+  KeyslotError,
+  MethodFlags,
+  Services,
+  Slots,
+  webCryptoPlatform,
+} from '@keyslot/core';
+export type {
+  Engine,
+  Entry,
+  EntryKind,
+  ErrorCode,
+  ExportOptions,
+  GenerateOptions,
+  Input,
+  Jwk,
+  Key,
+  Keyslot,
+  KeyslotOptions,
+  KeyType,
+  Limits,
+  Pack,
+  Passphrase,
+  Policy,
+  ReadKeyOptions,
+  ReadOptions,
+  Registry,
+  SignatureInfo,
+  SignOptions,
+  Warning,
+} from '@keyslot/core';
 // These also bring in the options that each pack adds to core's types.
 export type * from '@keyslot/algo-ec';
 export type * from '@keyslot/algo-pq';

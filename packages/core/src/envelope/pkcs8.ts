@@ -1,7 +1,7 @@
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
-import type { EncodedKeyParts } from '../methods/slots.js';
+import type { EncodedKeyParts } from './parts.js';
 import type { Limits } from '../settings/limits.js';
 import type { Envelope } from './spki.js';
 

@@ -1,6 +1,6 @@
 import { DerReader } from '../der/reader.js';
 import * as der from '../der/writer.js';
-import type { EncodedKeyParts, KeyParts } from '../methods/slots.js';
+import type { EncodedKeyParts, KeyParts } from './parts.js';
 import type { Limits } from '../settings/limits.js';
 
 export interface Envelope extends KeyParts {

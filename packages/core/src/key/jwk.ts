@@ -1,6 +1,6 @@
 import { encodeBase64Url } from '../bytes/base64.js';
 import { KeyslotError } from '../errors.js';
-import type { Jwk } from '../methods/jwk.js';
+import type { Jwk } from '../envelope/jwk.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';

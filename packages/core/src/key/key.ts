@@ -2,7 +2,7 @@ import { toHex } from '../bytes/bytes.js';
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import { KeyslotError, quote } from '../errors.js';
 import type { Controls, DefaultDigest } from '../methods/controls.js';
-import type { Jwk } from '../methods/jwk.js';
+import type { Jwk } from '../envelope/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignedParts, SignOptions } from '../methods/signing.js';

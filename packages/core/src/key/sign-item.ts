@@ -1,6 +1,6 @@
 import { type AlgorithmIdentifier, isAbsentOrNull } from '../der/reader.js';
 import { encode, NULL } from '../der/writer.js';
-import { KeyslotError } from '../errors.js';
+import { badSignature, KeyslotError } from '../errors.js';
 import { unknownOid } from '../methods/hints.js';
 import { MethodFlags } from '../methods/identity.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
@@ -8,7 +8,7 @@ import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignatureAlgorithm, SignedParts, SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { badSignature, forged, signBytes, signingOptions, verifyBytes } from './sign.js';
+import { forged, signBytes, signingOptions, verifyBytes } from './sign.js';
 import { type KeyState, requirePart } from './state.js';
 
 function fits(

@@ -1,4 +1,4 @@
-import { KeyslotError } from '../errors.js';
+import { badSignature, KeyslotError } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
@@ -12,10 +12,6 @@ import { type KeyState, requirePart } from './state.js';
 
 const DSA_ENCODINGS = ['der', 'ieee-p1363'] as const;
 const utf8 = new TextEncoder();
-
-export function badSignature(reason: string): KeyslotError {
-  return new KeyslotError('BAD_SIGNATURE', `Bad signature: ${reason}.`);
-}
 
 export function forged(): KeyslotError {
   return badSignature('the data or the signature was changed, or another key made it');

@@ -1,8 +1,9 @@
 import { encode } from '../der/writer.js';
 import { KeyslotError } from '../errors.js';
-import type { Jwk } from '../methods/jwk.js';
+import type { Jwk } from '../envelope/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
-import { type EncodeOptions, type KeyParts, type KeyType, Slots } from '../methods/slots.js';
+import { type EncodeOptions, type KeyType, Slots } from '../methods/slots.js';
+import type { KeyParts } from '../envelope/parts.js';
 import type { Services } from '../services/services.js';
 import { enforceAlgorithm, enforceStrength } from '../settings/policy.js';
 

@@ -1,8 +1,9 @@
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import type { Value } from '../der/writer.js';
+import type { Jwk, JwkRequest } from '../envelope/jwk.js';
+import type { EncodedKeyParts, KeyParts } from '../envelope/parts.js';
 import type { Services } from '../services/services.js';
 import type { ControlTable } from './controls.js';
-import type { Jwk, JwkRequest } from './jwk.js';
 import type {
   EncodeBody,
   GenerateSettings,
@@ -17,20 +18,6 @@ import type {
 
 /** How much of a key there is. */
 export type KeyType = 'private' | 'public' | 'parameters';
-
-/** What an SPKI or PKCS#8 envelope holds. The bytes belong to the new key, so a slot may keep views of them. */
-export interface KeyParts {
-  /** The whole parameters element of the AlgorithmIdentifier, if there is one. */
-  readonly parameters?: Uint8Array;
-  /** The content of the BIT STRING or OCTET STRING. */
-  readonly key: Uint8Array;
-}
-
-/** What an encode slot gives core to put in an envelope. */
-export interface EncodedKeyParts {
-  readonly parameters?: Value;
-  readonly key: Value;
-}
 
 /** Choices of encoding. A pack adds its own by augmenting this. */
 export interface EncodeOptions {

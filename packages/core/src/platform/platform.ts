@@ -1,4 +1,4 @@
-import type { Jwk } from '../methods/jwk.js';
+import type { Jwk } from '../envelope/jwk.js';
 
 /** A key as platforms import it. The same object comes every time, so an adapter can keep what it imported. */
 export interface PlatformKey {

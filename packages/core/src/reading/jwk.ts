@@ -1,7 +1,7 @@
 import { KeyslotError, quote } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { missingPack } from '../methods/hints.js';
-import type { Jwk } from '../methods/jwk.js';
+import type { Jwk } from '../envelope/jwk.js';
 import { Slots } from '../methods/slots.js';
 import type { JsonBlock } from '../text/block.js';
 import type { DecodeContext } from './context.js';

@@ -1,5 +1,5 @@
 import { KeyslotError } from '../errors.js';
-import type { Jwk } from '../methods/jwk.js';
+import type { Jwk } from '../envelope/jwk.js';
 
 /** Text or bytes in any supported format, a JWK, or a JWK Set. */
 export type Input = string | ArrayBufferView | ArrayBuffer | Jwk | { readonly keys: readonly Jwk[] };

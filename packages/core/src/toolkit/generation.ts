@@ -1,6 +1,6 @@
 import { decodePkcs8 } from '../envelope/pkcs8.js';
 import { KeyslotError, quote } from '../errors.js';
-import type { KeyParts } from '../methods/slots.js';
+import type { KeyParts } from '../envelope/parts.js';
 import type { PlatformKeySpec } from '../platform/platform.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';

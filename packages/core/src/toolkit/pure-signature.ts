@@ -1,6 +1,5 @@
 import type { AlgorithmIdentifier } from '../der/reader.js';
-import { KeyslotError } from '../errors.js';
-import { badSignature } from '../key/sign.js';
+import { badSignature, KeyslotError } from '../errors.js';
 import type { KeyMethod } from '../methods/key-method.js';
 
 /**

@@ -26,10 +26,7 @@ export function entryName(file: string, index: number, count: number): string {
   return count === 1 ? displayName(file) : `${displayName(file)} [${index + 1}/${count}]`;
 }
 
-export function inFile(
-  file: string,
-  { code, message }: Pick<KeyslotError, 'code' | 'message'>,
-): KeyslotError {
+function inFile(file: string, { code, message }: Pick<KeyslotError, 'code' | 'message'>): KeyslotError {
   return new KeyslotError(code, `${displayName(file)}: ${message}`);
 }
 
