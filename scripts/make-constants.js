@@ -56,7 +56,7 @@ function groupSource(name) {
 
 writeFileSync(
   'packages/algo-ec/src/known-curves.ts',
-  `${HEADER}import type { CurveDefinition } from './curve.js';
+  `${HEADER}import type { CurveDefinition } from './options.js';
 
 export const KNOWN_CURVES: readonly CurveDefinition[] = ${JSON.stringify(CURVES.map((curve) => ({ ...curve, ...curveNumbers(curve.name) })))};\n`,
 );

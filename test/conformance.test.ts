@@ -112,6 +112,11 @@ describe('the kit catches a pack that', () => {
       { pubDecode: (parts) => (parts.key[31].toString(), slot('pubDecode')(parts)) },
       /damaged key/,
     ],
+    [
+      'crashes in checking a bad point',
+      { pkeyPublicCheck: (data) => data.variant.curve.Point.fromBytes(data.point) },
+      /damaged key/,
+    ],
     ['verifies anything', { verify: () => true }, /signs bytes/],
     [
       'ignores the end of a signature',

@@ -77,7 +77,7 @@ async function show(next, secret) {
       ? { ...entry, error: new KeyslotError('PASSPHRASE_REQUIRED', 'Type its passphrase above.') }
       : entry,
   );
-  unlock.hidden = !found.some((entry) => entry.unlock);
+  unlock.hidden = !found.some((entry) => entry.lock);
   entries.replaceChildren(...advised.slice(0, MOST_ENTRIES_SHOWN).map(card));
   if (found.length > MOST_ENTRIES_SHOWN)
     entries.append(element('p', `And ${found.length - MOST_ENTRIES_SHOWN} more.`));

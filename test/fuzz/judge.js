@@ -59,7 +59,7 @@ export async function judge(input, isThorough) {
   for (const entry of entries) {
     const { key, error } = entry;
     if (error) assertOrderly(error);
-    summarize(keys, entry);
+    assert.notEqual(summarize(keys, entry).error?.code, 'PACK_FAILED');
     const item = itemOf(keys, entry);
     await orderly(() => item?.printSignature());
     await orderly(() => item?.kind === 'crl' && [...item.revoked(), ...item.extensions]);

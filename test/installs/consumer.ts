@@ -24,6 +24,9 @@ const method = new KeyMethod<FooKey>({ oid: '1.3.6.1.4.1.32473.1', pemStr: 'FOO'
 // @ts-expect-error A slot is typed by the pack's own key data.
 method.set(Slots.pkeyBits, (key: string) => key.length);
 
+// @ts-expect-error A check throws; one that answers would be ignored.
+method.setCheck(({ bytes }) => bytes.length > 0);
+
 const foo = definePack<{ engine: boolean }>({
   name: 'foo',
   register({ registry }, { engine }) {

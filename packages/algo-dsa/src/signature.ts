@@ -3,6 +3,7 @@ import {
   arithmetic,
   bytes,
   dssSignature,
+  ensureValid,
   KeyslotError,
   type Services,
   type SignRequest,
@@ -50,6 +51,11 @@ export async function verify(
     platformKey,
   } = request;
   const { group } = complete(key);
+  // With g or y at 1, one signature would pass for any data.
+  ensureValid(
+    [group.g, publicValue(key)].every((value) => value > 1n && value < group.p - 1n),
+    'g or y is not between 1 and p - 1',
+  );
   const orderBits = bytes.bitLength(group.q);
   const fixed = dssSignature.toFixed(request, Math.ceil(orderBits / 8));
   const numbers = fixed && dssSignature.toNumbers(fixed, group.q);

@@ -68,3 +68,8 @@ test('controls', () => {
 test('a key whose y is wrong is not written as PKCS#8, which would make it another key', () => {
   expect(failure(() => changed({ x: x + 1n }).export())).toEqual(coded('INVALID_KEY', /does not give/));
 });
+
+test('a key with g and y at 1 verifies nothing', async () => {
+  const anyData = der.encode(der.sequence(der.integer(1), der.integer(1)));
+  await expect(changed({ g: 1n, y: 1n }).verify('data', anyData)).rejects.toEqual(coded('INVALID_KEY'));
+});

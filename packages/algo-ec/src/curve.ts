@@ -1,25 +1,6 @@
 import { bytes, checkOptions, der, ensureValid, KeyslotError, quote } from '@keyslot/core';
 import { weierstrass, type WeierstrassPointCons } from '@noble/curves/abstract/weierstrass.js';
-
-/** A curve y² = x³ + ax + b over a prime field. Numbers are in hexadecimal, so that a JSON config can hold them. */
-export interface CurveDefinition {
-  /** OpenSSL's name. */
-  name: string;
-  oid: string;
-  /** NIST's name, such as `P-256`. */
-  nist?: string;
-  /** The `crv` of its JWKs. */
-  jwk?: string;
-  p: string;
-  a: string;
-  b: string;
-  gx: string;
-  gy: string;
-  n: string;
-  /** The cofactor, 1 by default. */
-  h?: string;
-  seed?: string;
-}
+import type { CurveDefinition } from './options.js';
 
 const NUMBERS = ['p', 'a', 'b', 'gx', 'gy', 'n', 'h'] as const;
 

@@ -13,7 +13,8 @@ import {
 import type { Curves } from './curves.js';
 import { type Domain, type EcKey, pointOf, privateKey, publicKey, scalarOf } from './key.js';
 import { decodeDomain, encodeDomain } from './parameters.js';
-import { encodePoint, POINT_FORMS, type PointForm } from './point.js';
+import { encodePoint, POINT_FORMS } from './point.js';
+import type { PointForm } from './options.js';
 
 function chosenForm({ pointForm, canonical }: EncodeOptions): PointForm | undefined {
   return canonical ? 'uncompressed' : checkChoice(pointForm, POINT_FORMS, 'point form');

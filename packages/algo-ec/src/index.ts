@@ -1,7 +1,6 @@
 import { definePack, KeyMethod, type Pack, Slots } from '@keyslot/core';
 import { checkParameters, checkPrivate, checkPublic } from './check.js';
 import { controls } from './controls.js';
-import type { CurveDefinition } from './curve.js';
 import { Curves } from './curves.js';
 import {
   decodePrivate,
@@ -31,7 +30,7 @@ import {
 } from './key.js';
 import { SIGNATURES } from './oids.js';
 import { decodeDomain } from './parameters.js';
-import type { PointForm } from './point.js';
+import type { CurveDefinition, PointForm } from './options.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { sign, verify } from './signature.js';
 
@@ -106,6 +105,7 @@ const ec: Pack<EcOptions> = definePack<EcOptions>({
   name: '@keyslot/algo-ec',
   register({ registry }, options) {
     registry.add0(ecMethod(new Curves(options)));
+    registry.addOptions({ export: ['pointForm', 'curveForm'] });
     registry.addAlias({ id: 1172, oid: '1.2.156.10197.1.301', base: 'EC' });
     for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'EC' });
   },

@@ -1,6 +1,7 @@
 import { bytes, dssSignature, ensureValid, type KeyDetails } from '@keyslot/core';
 import type { Curve } from './curve.js';
-import { decodePoint, formOf, type PointForm } from './point.js';
+import { decodePoint, formOf } from './point.js';
+import type { PointForm } from './options.js';
 
 /** A curve, and how its file wrote it. */
 export interface Domain {

@@ -1,5 +1,5 @@
 // Written by scripts/make-constants.js.
-import type { CurveDefinition } from './curve.js';
+import type { CurveDefinition } from './options.js';
 
 export const KNOWN_CURVES: readonly CurveDefinition[] = [
   {

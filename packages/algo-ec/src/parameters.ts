@@ -2,7 +2,8 @@ import { bytes, der, DerReader, KeyslotError, type Services, Tag } from '@keyslo
 import type { Curve } from './curve.js';
 import { type Curves, unknownCurve } from './curves.js';
 import type { Domain } from './key.js';
-import { encodePoint, formOf, pointAt, type PointForm } from './point.js';
+import { encodePoint, formOf, pointAt } from './point.js';
+import type { PointForm } from './options.js';
 
 const PRIME_FIELD = '1.2.840.10045.1.1';
 

@@ -1,8 +1,6 @@
 import { bytes, ensureValid } from '@keyslot/core';
 import type { Curve } from './curve.js';
-
-/** How a point is written (SEC 1 section 2.3.3; the hybrid form is X9.62's). */
-export type PointForm = 'uncompressed' | 'compressed' | 'hybrid';
+import type { PointForm } from './options.js';
 
 export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;
 

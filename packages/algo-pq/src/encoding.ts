@@ -15,8 +15,7 @@ import { hasSeedForm, lengthsOf, type Variant } from './variants.js';
 
 const PRIVATE_FORMS = ['seed', 'expanded', 'both'] as const;
 
-/** How an ML-DSA or ML-KEM private key is written. */
-export type PrivateForm = (typeof PRIVATE_FORMS)[number];
+type PrivateForm = (typeof PRIVATE_FORMS)[number];
 
 export function decodePublic(variant: Variant, parts: KeyParts): PqKey {
   return publicKey(variant, keyWithoutParameters(parts));

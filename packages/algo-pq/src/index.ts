@@ -1,14 +1,7 @@
 import { definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { kemControls, signingControls } from './controls.js';
-import {
-  decodePrivate,
-  decodePublic,
-  encodePrivate,
-  encodePublic,
-  type PrivateForm,
-  rawPrivate,
-} from './encoding.js';
+import { decodePrivate, decodePublic, encodePrivate, encodePublic, rawPrivate } from './encoding.js';
 import { generate } from './generate.js';
 import { decodeJwk, encodeJwk } from './jwk.js';
 import { bits, free, type PqKey, privateKey, publicKey, publicOf, samePublic, size } from './key.js';
@@ -16,12 +9,10 @@ import { printPrivate, printPublic } from './print.js';
 import { sign, verify } from './signature.js';
 import { type SigningVariant, type Variant, VARIANTS } from './variants.js';
 
-export type { PrivateForm };
-
 declare module '@keyslot/core' {
   interface EncodeOptions {
     /** How to write an ML-DSA or ML-KEM private key. By default the seed, if the key has it. */
-    privateForm?: PrivateForm;
+    privateForm?: 'seed' | 'expanded' | 'both';
   }
 }
 
@@ -72,6 +63,7 @@ function signingMethod(variant: SigningVariant) {
 const pq: Pack = definePack({
   name: '@keyslot/algo-pq',
   register({ registry }) {
+    registry.addOptions({ export: ['privateForm'] });
     for (const variant of VARIANTS) {
       const { oid, name } = variant;
       registry.add0(variant.family === 'ML-KEM' ? pqMethod(variant) : signingMethod(variant));

@@ -22,7 +22,12 @@ export function publicKey(variant: Variant, raw: Uint8Array): PqKey {
 export function fromRaw(variant: Variant, raw: Uint8Array): PqKey | undefined {
   const lengths = lengthsOf(variant);
   if (raw.length === lengths.seed && hasSeedForm(variant)) return { variant, seed: raw };
-  if (raw.length === lengths.secretKey) return { variant, expanded: raw };
+  if (raw.length === lengths.secretKey) {
+    const key = { variant, expanded: raw };
+    // Unlike a seed, these bytes can be wrong, and that shows in finding their public key.
+    publicOf(key);
+    return key;
+  }
   if (raw.length !== lengths.secretKey + lengths.publicKey) return undefined;
   return withPublicKey(
     { variant, expanded: raw.subarray(0, lengths.secretKey) },

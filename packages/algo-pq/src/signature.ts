@@ -10,8 +10,6 @@ export async function sign(
   { data, platformKey }: SignRequest,
   { platform, random }: Services,
 ): Promise<Uint8Array> {
-  // This refuses a damaged expanded key, as INVALID_KEY.
-  if (key.expanded) publicOf(key);
   return (
     (await platform.sign?.({ name }, platformKey, data)) ??
     scheme.sign(data, expandedOf(key), { extraEntropy: random(scheme.lengths.signRand ?? 0) })

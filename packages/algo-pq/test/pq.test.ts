@@ -80,6 +80,13 @@ test('check refuses an ML-KEM coefficient out of range, and an SLH-DSA root that
   );
 });
 
+test('an expanded ML-DSA key with a value out of range is refused when read', () => {
+  const expanded = read('ML-DSA-44')
+    .export({ format: 'raw-private', privateForm: 'expanded' })
+    .fill(0xff, 128, 132);
+  expect(failure(() => keys.rawKey('ML-DSA-44', { private: expanded })).code).toBe('INVALID_KEY');
+});
+
 test('a JWK whose halves disagree is refused', () => {
   expect(
     failure(() => keys.readKey({ ...recordedPq('ML-DSA-44').jwk, priv: recordedPq('ML-DSA-65').jwk.priv }))

@@ -74,6 +74,8 @@ export function encodeJwk(key: RsaKey, { type, lose }: JwkRequest): Jwk {
   if (key.pss) lose(key.pss.restrictions ? 'its PSS restrictions' : 'its restriction to PSS');
   const jwk = { kty: 'RSA', n: encodeBase64Url(key.n), e: encodeBase64Url(key.e) };
   if (type === 'public') return jwk;
+  // Reading would refuse such a JWK.
+  checkConsistency(key);
   const { others, ...numbers } = secretOf(key);
   const oth = others.map(({ prime, exponent, coefficient }) => ({
     r: encodeBase64Url(prime),

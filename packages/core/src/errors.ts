@@ -80,7 +80,11 @@ export function asKeyslotError(error: unknown, activity: string): KeyslotError {
 
 /** Throws `INVALID_KEY` with `reason` unless `condition` holds. The building block of check slots. */
 export function ensureValid(condition: boolean, reason: string): asserts condition {
-  if (!condition) throw new KeyslotError('INVALID_KEY', `Invalid key: ${reason}.`);
+  if (!condition)
+    throw new KeyslotError(
+      'INVALID_KEY',
+      `Invalid key: ${reason}. Do not use it; get a fresh copy, or replace it.`,
+    );
 }
 
 /** The `BAD_SIGNATURE` error, for a verify slot that can say more than "no". */

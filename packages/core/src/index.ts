@@ -1,13 +1,14 @@
 // For applications.
 export { createKeyslot, type Keyslot, type KeyslotOptions } from './keyslot.js';
 export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
-export type { Entry, EntryKind } from './formats/entry.js';
+export type { Entry, EntryKind, Lock } from './formats/entry.js';
 export type { ExportOptions, ExportType } from './key/export-options.js';
 export type { GenerateOptions } from './key/generate.js';
 export type { Jwk, JwkRequest } from './envelope/jwk.js';
 export type { Key } from './key/key.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
+export type { Source } from './reading/reader.js';
 export type { Passphrase } from './reading/unlock.js';
 export type { Limits } from './settings/limits.js';
 export type { Policy } from './settings/policy.js';
@@ -19,7 +20,7 @@ export { definePack, type Pack, PACK_API_VERSION, type PackEntry, type PackHost 
 export type { Controls, ControlTable, DefaultDigest } from './methods/controls.js';
 export { MethodFlags } from './methods/identity.js';
 export { KeyMethod, type KeyMethodOptions, type MethodInfo } from './methods/key-method.js';
-export type { AliasOptions, Engine, MethodLookup, Registry } from './methods/registry.js';
+export type { AliasOptions, Engine, MethodLookup, OptionNames, Registry } from './methods/registry.js';
 export {
   type CustomSlot,
   defineSlot,
@@ -55,7 +56,7 @@ export type {
   PlatformScheme,
 } from './platform/platform.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
-export type { Format, ReadContext } from './formats/format.js';
+export type { Format, ReadContext, WriteContext } from './formats/format.js';
 export type { KeyAttributes } from './key/state.js';
 export type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from './text/block.js';
 export type { Digest, Digests } from './services/digests.js';

@@ -11,16 +11,25 @@ import { parametersOf } from './key/state.js';
 import { Registry } from './methods/registry.js';
 import type { SignatureInfo } from './methods/signing.js';
 import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
-import { Reader, type ReaderHost } from './reading/reader.js';
-import { type ReadKeyOptions, type ReadOptions, selectKey, selectParameters } from './reading/select.js';
+import { Reader, type ReaderHost, type Source } from './reading/reader.js';
+import {
+  checkReadOptions,
+  type ReadKeyOptions,
+  type ReadOptions,
+  selectKey,
+  selectParameters,
+} from './reading/select.js';
 import { type Passphrase, unlockEntries } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
 import { provideDefaults, resolveServices } from './services/services.js';
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
-import type { Input } from './text/input.js';
+
 import type { Warning } from './warnings.js';
+
+const NO_OPTIONS = Object.freeze({});
+const KEY_OPTIONS = ['strict', 'algorithms', 'type'];
 
 /** Options of `createKeyslot`. */
 export interface KeyslotOptions {
@@ -71,19 +80,19 @@ export class Keyslot {
   }
 
   /** Every entry of the input, in order. One that cannot be read carries its error and hides no other. */
-  read(input: Input, options: ReadOptions = {}): Entry[] {
+  read(input: Source, options: ReadOptions = NO_OPTIONS): Entry[] {
     return this.#reader(options).readInput(input);
   }
 
   /** The key in the input, whatever its format, or among entries already read. A private key wins over what stands beside it. */
-  readKey(input: Input | readonly Entry[], options: ReadKeyOptions = {}): Key {
-    const reader = this.#reader(options);
+  readKey(input: Source, options: ReadKeyOptions = NO_OPTIONS): Key {
+    const reader = this.#reader(options, KEY_OPTIONS);
     return selectKey(reader.readInput(input), options, reader.repair);
   }
 
   /** `read`, for input that may be encrypted. */
   async unlock(
-    input: Input | readonly Entry[],
+    input: Source,
     passphrase: Passphrase | undefined,
     options: ReadOptions = {},
   ): Promise<Entry[]> {
@@ -92,17 +101,17 @@ export class Keyslot {
 
   /** `readKey`, for input that may be encrypted. */
   async unlockKey(
-    input: Input,
+    input: Source,
     passphrase: Passphrase | undefined,
     options: ReadKeyOptions = {},
   ): Promise<Key> {
-    const reader = this.#reader(options);
+    const reader = this.#reader(options, KEY_OPTIONS);
     return selectKey(await unlockEntries(reader.readInput(input), passphrase), options, reader.repair);
   }
 
   /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */
-  readParameters(input: Input | readonly Entry[], options: ReadOptions & { algorithm?: string } = {}): Key {
-    const reader = this.#reader(options, options.algorithm);
+  readParameters(input: Source, options: ReadOptions & { algorithm?: string } = {}): Key {
+    const reader = this.#reader(options, ['strict', 'algorithm']);
     const key = selectParameters(reader.readInput(input), options.algorithm, reader.repair);
     return key.type === 'parameters'
       ? key
@@ -139,8 +148,9 @@ export class Keyslot {
     return this.#injector.resolve(token);
   }
 
-  #reader({ strict = this.#strict }: ReadOptions, expectedAlgorithm?: string): Reader {
-    return new Reader(this.#host, strict, expectedAlgorithm);
+  #reader(options: ReadKeyOptions & { algorithm?: string }, known: readonly string[] = ['strict']): Reader {
+    if (options !== NO_OPTIONS) checkReadOptions(options, known);
+    return new Reader(this.#host, options.strict ?? this.#strict, options.algorithm);
   }
 
   #load(entry: PackEntry, index: number): string {

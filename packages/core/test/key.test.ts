@@ -64,6 +64,10 @@ test.each([
   ['rsa-2048', { type: 'parameters' }, 'UNSUPPORTED_OPERATION', /separate parameters/],
   ['rsa-2048', { type: 'pkcs-8' }, 'INVALID_ARGUMENT', /Did you mean "pkcs8"/],
   ['rsa-2048', { format: 'xml' }, 'UNSUPPORTED_FORMAT', /"xml"/],
+  ['rsa-2048', { password: 'x' }, 'INVALID_ARGUMENT', /Unknown option "password"/],
+  ['rsa-2048', { kdf: 'scrypt' }, 'INVALID_ARGUMENT', /needs a passphrase/],
+  ['ed25519', { format: 'jwk', type: 'parameters' }, 'INVALID_ARGUMENT', /does not go with/],
+  ['ed25519', { format: 'raw-private', type: 'spki' }, 'INVALID_ARGUMENT', /does not go with/],
   ['rsa-2048', { cipher: 'aes-256-cbc' }, 'INVALID_ARGUMENT', /needs a passphrase/],
   ['ed25519', { format: 'raw-private', passphrase: 'x' }, 'UNSUPPORTED_FORMAT', /encrypt/],
 ])('%s cannot be exported as %j', (name, options, code, message) => {
@@ -95,4 +99,43 @@ test('print indents every line', () => {
 test('an unknown control is unsupported', () => {
   for (const op of ['selfDestruct', 'constructor'])
     expect(failure(() => key('ed25519').ctrl(op)).code).toBe('UNSUPPORTED_OPERATION');
+});
+
+test('misspelt and mistyped arguments are refused, not ignored', async () => {
+  const calls = [
+    () => keys.readKey(pem('rsa-2048'), { algorithm: ['EC'] }),
+    () => keys.readKey(pem('rsa-2048'), { algorithms: 'EC' }),
+    () => keys.read(pem('rsa-2048'), null),
+    () => key('rsa-2048').sign('data', { hash: 'sha512' }),
+    () => key('rsa-2048').sign('data', { digest: 256 }),
+    () => key('x25519').withTlsEncodedPoint('text'),
+    () => keys.generateKey('EC', null),
+  ];
+  for (const call of calls) await expect(async () => call()).rejects.toEqual(coded('INVALID_ARGUMENT'));
+});
+
+test('work that is under way when a key is freed finishes with the real key', async () => {
+  const secret = key('ed25519');
+  const signing = secret.signItem(() => Uint8Array.of(5, 0));
+  secret.free();
+  await expect(key('ed25519').verifyItem(await signing)).resolves.toBeUndefined();
+  await expect(secret.sign('data')).rejects.toEqual(coded('KEY_FREED'));
+});
+
+test.each([
+  ['returns false', () => false, 'INVALID_KEY'],
+  ['is async', async () => Promise.reject(new Error('late')), 'PACK_FAILED'],
+  ['throws something else', () => BigInt('x'), 'PACK_FAILED'],
+])('a check slot that %s does not pass the key', (_, check, code) => {
+  const own = instance();
+  const base = key('ed25519').method;
+  own.registry.add0(new KeyMethod(base).copyFrom(base).setPublicCheck(check));
+  expect(failure(() => own.readKey(pem('ed25519')).check()).code).toBe(code);
+});
+
+test("another instance's key comes under this one's policy", () => {
+  const strict = instance({ policy: { minSecurityBits: 128 } });
+  for (const source of [key('rsa-1024'), keys.read(pem('rsa-1024'))])
+    expect(failure(() => strict.readKey(source)).code).toBe('POLICY');
+  expect(strict.readKey(key('ed25519')).export()).toBe(pem('ed25519'));
 });

@@ -25,7 +25,11 @@ describe('PKCS#8', () => {
     const attributes = der.element(Tag.explicit(0), [
       der.sequence(der.oid('2.5.29.15'), der.element(Tag.set, [der.NULL])),
     ]);
-    for (const publicKey of [statedKey(point), der.explicit(1, der.bitString(point))]) {
+    for (const publicKey of [
+      statedKey(point),
+      der.element(Tag.implicit(1), [point]),
+      der.explicit(1, der.bitString(point)),
+    ]) {
       expect(keys.readKey(pkcs8Of(ED25519, undefined, seed, attributes, publicKey)).export()).toBe(
         pem('ed25519'),
       );
@@ -177,4 +181,10 @@ test('text that is marked as constructed, inside BER, is MALFORMED', () => {
 test('offsets count from the start of each public key, although they share memory', () => {
   const broken = spkiOf('1.2.840.113549.1.1.1', der.NULL, der.sequence(der.NULL));
   expect(keys.read(broken + broken).map(({ error }) => error.offset)).toEqual([22, 22]);
+});
+
+test('zeros after the DER inside a PEM block are passed over', () => {
+  expect(
+    keys.readKey(armour('PRIVATE KEY', Buffer.concat([unarmour(pem('x448')), Buffer.alloc(9)]))).export(),
+  ).toBe(pem('x448'));
 });

@@ -47,7 +47,7 @@ export const dekInfo: Format = {
     if (!cipher) throw refuse(quote(name));
     const iv = /^([\da-f]{2}){1,32}$/i.test(ivDigits) ? hexToBytes(ivDigits) : new Uint8Array();
     checkCiphertext(cipher, iv, block.bytes);
-    const unlock = async (passphrase: Uint8Array) => {
+    const open = async (passphrase: Uint8Array) => {
       const plaintext = await decrypt(
         cipher,
         deriveKey(passphrase, iv, cipher.keyLength, context.services),
@@ -61,9 +61,10 @@ export const dekInfo: Format = {
         bytes: assertPrivateKey(plaintext, context.services.limits),
       });
     };
-    return [context.locked(this.name, unlock)];
+    return [context.locked(this.name, { open })];
   },
-  write(key, options, services) {
+  write(key, options, context) {
+    const { services } = context;
     const { format = 'pem', passphrase } = options;
     if (
       passphrase === undefined ||
@@ -78,7 +79,7 @@ export const dekInfo: Format = {
       );
     }
     const cipher = cipherForWriting(options.cipher);
-    const plaintext = key.export({ ...options, format: 'der', passphrase: undefined, cipher: undefined });
+    const plaintext = context.plaintext();
     const iv = services.random(cipher.blockLength);
     const ciphertext = encrypt(
       deriveKey(passphraseBytes(passphrase), iv, cipher.keyLength, services),

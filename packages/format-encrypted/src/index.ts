@@ -15,7 +15,8 @@ declare module '@keyslot/core' {
 /** Encrypted PKCS#8, `DEK-Info` PEM and PKCS#12. */
 const encrypted: Pack = definePack({
   name: '@keyslot/format-encrypted',
-  register({ addFormat }) {
+  register({ addFormat, registry }) {
+    registry.addOptions({ encrypt: ['kdf', 'iterations'] });
     addFormat(encryptedPkcs8);
     addFormat(dekInfo);
     addFormat(pkcs12);

@@ -13,12 +13,12 @@ function toBmp(text: string): Uint8Array {
   return new Uint8Array(view.buffer);
 }
 
-export function standardPassword(passphrase: Uint8Array): Password {
+function standardPassword(passphrase: Uint8Array): Password {
   return { bytes: passphrase, bmp: toBmp(new TextDecoder('utf-8', { ignoreBOM: true }).decode(passphrase)) };
 }
 
 /** Some writers drop the zero from an empty passphrase, and OpenSSL before 1.1 widened each byte of UTF-8. */
-export function passwordReadings(passphrase: Uint8Array): Password[] {
+export function passwordReadings(passphrase: Uint8Array): [Password] | [Password, Password] {
   const standard = standardPassword(passphrase);
   const other =
     passphrase.length === 0

@@ -114,6 +114,6 @@ export const pkcs12: Format = {
     if (block.kind !== 'binary' || block.shape !== 'pkcs12') return undefined;
     context.expectLabel(block, 'PKCS12');
     const pfx = decodeBer(block.bytes, context.services.limits, (encoded) => readPfx(encoded, context));
-    return [context.locked(this.name, (passphrase) => unlock(pfx, passphrase))];
+    return [context.locked(this.name, { open: (passphrase) => unlock(pfx, passphrase), mayBeEmpty: true })];
   },
 };

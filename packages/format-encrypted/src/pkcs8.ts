@@ -6,16 +6,16 @@ import {
   encodePem,
   type ExportOptions,
   type Format,
-  type Key,
   KeyslotError,
   type Services,
   Tag,
+  type WriteContext,
 } from '@keyslot/core';
 import { type BaseBlock, Integer, Null, ObjectIdentifier, OctetString, Sequence } from 'asn1js';
 import { cipherForWriting, encrypt } from './ciphers.js';
 import { hasTraditionalForm } from './dek-info.js';
 import { Budget, deriveSync } from './derivation.js';
-import { passphraseBytes, standardPassword } from './password.js';
+import { passphraseBytes, passwordReadings } from './password.js';
 import { HMAC_SHA256, PBES2, PBKDF2, SCRYPT } from './pbes2.js';
 import { assertPrivateKey } from './plaintext.js';
 import { type Decryptor, decryptorFor } from './schemes.js';
@@ -72,14 +72,19 @@ function chooseKdf(
   ];
 }
 
-function encryptKey(
-  key: Key,
-  passphrase: Uint8Array,
-  options: ExportOptions,
-  services: Services,
-): Uint8Array {
+/** A lone key has no MAC to choose the reading of its passphrase, so each is tried. */
+async function decryptKey(decrypt: Decryptor, passphrase: Uint8Array): Promise<Uint8Array> {
+  const [standard, other] = passwordReadings(passphrase);
+  return decrypt(standard).catch((error: unknown) => {
+    if (other) return decrypt(other);
+    throw error;
+  });
+}
+
+function encryptKey(passphrase: Uint8Array, options: ExportOptions, context: WriteContext): Uint8Array {
+  const { services } = context;
   const cipher = cipherForWriting(options.cipher);
-  const plaintext = key.export({ ...options, format: 'der', passphrase: undefined, cipher: undefined });
+  const plaintext = context.plaintext();
   const [job, kdf] = chooseKdf(
     options,
     { passphrase, salt: services.random(SALT_LENGTH), length: cipher.keyLength },
@@ -99,13 +104,11 @@ export const encryptedPkcs8: Format = {
     if (block.kind !== 'binary' || block.shape !== 'encrypted') return undefined;
     context.expectLabel(block, LABEL);
     const decrypt = encryptedKeyDecryptor(block.bytes, new Budget(context.services.limits), context.services);
-    return [
-      context.locked(this.name, async (passphrase) =>
-        context.read({ kind: 'binary', bytes: await decrypt(standardPassword(passphrase)) }),
-      ),
-    ];
+    const open = async (passphrase: Uint8Array) =>
+      context.read({ kind: 'binary', bytes: await decryptKey(decrypt, passphrase) });
+    return [context.locked(this.name, { open })];
   },
-  write(key, options, services) {
+  write(key, options, context) {
     const { format = 'pem', passphrase } = options;
     if (
       passphrase === undefined ||
@@ -113,7 +116,7 @@ export const encryptedPkcs8: Format = {
       hasTraditionalForm(key, options)
     )
       return undefined;
-    const der = encryptKey(key, passphraseBytes(passphrase), options, services);
+    const der = encryptKey(passphraseBytes(passphrase), options, context);
     return format === 'der' ? der : encodePem(LABEL, der);
   },
 };

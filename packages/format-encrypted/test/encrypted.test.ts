@@ -25,7 +25,9 @@ test.each(files.filter((name) => !name.includes('camellia')))(
   '%s opens with its passphrase and no other',
   async (name) => {
     expect(failure(() => keys.readKey(locked(name))).code).toBe('PASSPHRASE_REQUIRED');
-    await expect(keys.unlockKey(locked(name), undefined)).rejects.toEqual(coded('PASSPHRASE_REQUIRED'));
+    expect((await keys.unlock(locked(name), undefined)).at(-1).error?.code).toBe(
+      passphraseOf(name) === '' ? undefined : 'PASSPHRASE_REQUIRED',
+    );
     await expect(keys.unlockKey(locked(name), 'Sesame')).rejects.toEqual(coded('BAD_PASSPHRASE'));
     expect((await keys.unlockKey(locked(name), passphraseOf(name))).export()).toBe(pem('ec-P-256'));
   },
@@ -143,6 +145,16 @@ test.each([
   { passphrase: 'x', iterations: 0 },
 ])('%j is not written', (options) => {
   expect(failure(() => key('ec-P-256').export(options)).code).toBe('INVALID_ARGUMENT');
+});
+
+withOpenssl('old writers', () => {
+  test('a passphrase that was widened byte by byte still opens', async () => {
+    const widened = Buffer.from('pässwörd').toString('latin1');
+    const { stdout } = openssl(['pkcs8', '-topk8', '-v1', 'PBE-SHA1-3DES', '-passout', `pass:${widened}`], {
+      input: pem('ed25519'),
+    });
+    expect((await keys.unlockKey(stdout, 'pässwörd')).export()).toBe(pem('ed25519'));
+  });
 });
 
 withOpenssl('openssl opens what we write', () => {

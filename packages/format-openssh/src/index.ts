@@ -44,7 +44,7 @@ const format: Format = {
     if (block.kind === 'json') return undefined;
     return block.kind === 'text' ? readPublicKeys(block, context) : readPrivateKey(block, context);
   },
-  write(key, options, services) {
+  write(key, options, { services }) {
     if (options.format !== 'openssh') return undefined;
     const isPublic = key.type !== 'private' || options.type === 'spki';
     const jwk = jwkOf(key, isPublic, options.allowLoss);
@@ -67,7 +67,8 @@ export function sshFingerprint(keys: Keyslot, key: Key): string {
 /** OpenSSH private keys, public lines, authorized_keys and RFC 4716. */
 const openssh: Pack = definePack({
   name: '@keyslot/format-openssh',
-  register({ addFormat }) {
+  register({ addFormat, registry }) {
+    registry.addOptions({ export: ['comment'], encrypt: ['rounds'] });
     addFormat(format);
   },
 });

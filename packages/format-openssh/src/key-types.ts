@@ -77,6 +77,8 @@ export function readKeyType(fields: WireReader): KeyType {
   const name = fields.text();
   const type = KEY_TYPES.find((known) => known.name === name);
   if (type) return type;
+  // With a damaged length, the "name" could run on into the key.
+  if (!/^[\w@.-]{1,64}$/.test(name)) fields.fail('its type has no proper name');
   const what = name.includes('-cert-')
     ? 'An OpenSSH certificate'
     : name.startsWith('sk-')

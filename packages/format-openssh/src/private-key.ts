@@ -88,12 +88,12 @@ export function readPrivateKey(block: BinaryBlock, context: ReadContext): Entry[
       throw wrongPassphrase();
     }
   };
-  const unlock = (passphrase: Uint8Array) => {
+  const open = (passphrase: Uint8Array) => {
     const section = decrypt(passphrase);
     if (!checksAgree(section)) throw wrongPassphrase();
     return readSection(section, half, context);
   };
-  return [context.locked(FORMAT, unlock)];
+  return [context.locked(FORMAT, { open })];
 }
 
 function secretSection(jwk: Jwk, comment: string, blockLength: number, { random }: Services): Uint8Array {

@@ -93,6 +93,12 @@ test('a private key whose stated public key is another is refused', () => {
   expect(failure(() => keys.readKey(armour('OPENSSH PRIVATE KEY', changed))).code).toBe('INVALID_KEY');
 });
 
+test('a damaged length does not bring the key into the message', () => {
+  const changed = unarmour(text('ed25519-256'));
+  changed[109] = 75;
+  expect(failure(() => keys.readKey(changed))).toEqual(coded('MALFORMED', /no proper name/));
+});
+
 withSshKeygen('ssh-keygen opens what we write', () => {
   test.each([
     ['rsa-2048', {}],

@@ -33,6 +33,7 @@ export type {
   Registry,
   SignatureInfo,
   SignOptions,
+  Source,
   Warning,
 } from '@keyslot/core';
 // These also bring in the options that each pack adds to core's types.

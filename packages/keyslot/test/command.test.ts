@@ -55,7 +55,8 @@ describe('inspect', () => {
 test.each([
   ['check key.pem key.pub', 0, /^valid +key.pem +private key, EC P-256/],
   ['check key.pem weak.pem', 1, /^invalid +weak.pem +Invalid key: the modulus is even/m],
-  ['check weak.pem junk.txt', 2, /^unknown +junk.txt/m],
+  ['check key.pem junk.txt', 2, /^unknown +junk.txt/m],
+  ['check weak.pem junk.txt', 1, /^unknown +junk.txt/m],
   ['check --json weak.pem', 1, /"result": "invalid"[^]*"code": "INVALID_KEY"/],
   ['match key.pub key.pem', 0, /^match +key.pem/],
   ['match key.pub other.pem key.pem', 1, /^differs +other.pem.*\nmatch +key.pem/],
@@ -76,6 +77,59 @@ test('every help ends in examples', () => {
   expect(names).toContain('inspect');
   for (const text of [help, ...names.map((name) => cli([name, '--help']).stdout)])
     expect(text).toMatch(/\nExamples:\n( {2}.*keyslot .*\n)+$/);
+});
+
+test('a folder is read to its depth, passing over only what is nothing like a key', () => {
+  const files = {
+    'README.md': '# Keys',
+    '.gitkeep': '',
+    'logo.png': Buffer.from('\x89PNG\r\n\x1a\n\0\0\0', 'latin1'),
+    'a/b/good.pem': pem('ed25519'),
+  };
+  const results = (more) => {
+    const { status, stdout } = cli('check --json .', { cwd: folderWith({ ...files, ...more }) });
+    return [status, ...JSON.parse(stdout).map(({ file, result }) => `${result} ${file}`)];
+  };
+  expect(results({})).toEqual([0, 'valid a/b/good.pem']);
+  expect(results({ 'a/cut': pem('ed25519').slice(0, 60), ppk: 'PuTTY-User-Key-File-3: x' })).toEqual([
+    2,
+    'valid a/b/good.pem',
+    'unknown a/cut',
+    'unknown ppk',
+  ]);
+  expect(cli('check .', { cwd: folderWith() }).status).toBe(2);
+});
+
+test('a file with several keys matches by any, and converts by --entry', () => {
+  const cwd = folderWith({ two: pem('ed25519') + pem('ec-P-256'), half: recorded('ec-P-256').spki });
+  expect(cli('match half two', { cwd })).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/one of its 2 keys/),
+  });
+  expect(cli('convert two --to pem', { cwd }).stderr).toMatch(/--entry/);
+  expect(cli('convert two --to pem --entry 2', { cwd }).stdout).toBe(pem('ec-P-256'));
+  expect(JSON.parse(cli('convert two half --to jwks --public', { cwd }).stdout).keys).toHaveLength(2);
+});
+
+test('a private key that only claims a public half does not match it', () => {
+  const forged = unarmour(recorded('ec-P-256').traditional);
+  forged[20] ^= 1;
+  expect(cli('match key.pub -', { cwd, input: forged })).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/does not give the public point/),
+  });
+});
+
+test('a secret given as an argument is not repeated', () => {
+  const body = pem('ed25519').split('\n')[1];
+  for (const args of [
+    ['inspect', pem('ed25519')],
+    ['request', '--key', body],
+    ['inspect', 'key.pem', `--password=${body.slice(20)}`],
+  ]) {
+    const { status, stdout, stderr } = cli(args, { cwd });
+    expect([status, (stdout + stderr).includes(body.slice(30))]).toEqual([2, false]);
+  }
 });
 
 describe('convert', () => {

@@ -101,6 +101,17 @@ test('the search stops at the project root, and outside a project it does not cl
   expect((await loadKeyslot({ searchFrom: top })).packs).toEqual([]);
 });
 
+test('"*" stands for every shipped pack, beside others', () => {
+  const cwd = project({
+    ...importOnly('foo-pack', FOO_PACK),
+    '.keyslotrc.json': { packs: ['*', 'foo-pack'] },
+  });
+  expect(JSON.parse(cli('list --json', { cwd }).stdout).packs).toEqual([
+    ...allPacks.map(({ name }) => name),
+    'foo-pack',
+  ]);
+});
+
 test("cosmiconfig's own meta config is not run", () => {
   const cwd = project({ '.config/config.cjs': 'process.exit(9);' });
   expect(cli('inspect rsa.pem', { cwd }).status).toBe(0);

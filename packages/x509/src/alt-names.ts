@@ -83,7 +83,7 @@ function contentOf({ type, value }: AltName): Uint8Array | undefined {
   if (type === 'ip') return ipBytes(value);
   if (type === 'oid') return new DerReader(encode(oid(value)), 'alternative name').content();
   const text = type === 'dns' && /\P{ASCII}/u.test(value) ? hostOf(value) : value;
-  const pattern = type === 'dns' ? /^[\w*-]+(\.[\w*-]+)*$/ : /^[!-~]+$/;
+  const pattern = type === 'dns' ? /^(?![\d.]+$)[\w*-]+(\.[\w*-]+)*$/ : /^[!-~]+$/;
   return text !== undefined && pattern.test(text) ? new TextEncoder().encode(text) : undefined;
 }
 

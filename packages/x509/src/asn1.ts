@@ -64,7 +64,7 @@ export function parsePrimitive(element: Uint8Array): AsnType | undefined {
     const { offset, result } = fromBER(element, { parseEmbedded: false });
     return offset === -1 ? undefined : result;
   } catch {
-    // asn1js throws on a bad time.
+    // asn1js throws on some values, such as a bad time.
     return undefined;
   }
 }

@@ -32,12 +32,12 @@ import {
   standardExtensions,
 } from './extension-input.js';
 import { type Extension, EXTENSION_OIDS, EXTENSION_REQUEST, extensionValue } from './extensions.js';
-import { assertKey, type ItemKind, signedEntry } from './item.js';
+import { type ItemKind, ownKey, signedEntry } from './item.js';
 import { encodeName, type NameInput } from './name-input.js';
-import { firstItem } from './read.js';
+import { firstItem, readRequest } from './read.js';
 import type { CertificateRequest } from './request.js';
 import { encodeSerial, randomSerial } from './serial.js';
-import { encodeTime } from './time.js';
+import { encodePeriod, encodeTime } from './time.js';
 
 interface SignerOptions {
   /** The key that signs. */
@@ -123,7 +123,6 @@ async function create<Kind extends ItemKind>(
 
 /** RFC 5480 wants a named curve, and only the uncompressed point is sure to be understood. */
 function spkiOf(key: Key): Uint8Array {
-  assertKey(key, 'The key');
   return key.export({ type: 'spki', format: 'der', canonical: true });
 }
 
@@ -156,15 +155,14 @@ function assertIssuer(issuer: Certificate, key: Key): void {
 function subjectExtensions(
   options: ExtensionOptions,
   subject: Uint8Array,
-  inherited: readonly Extension[] = [],
+  requestedNames?: Uint8Array,
 ): Extension[] {
   const hasSubject = subject.length > EMPTY_NAME_LENGTH;
-  const all = [
-    ...inherited.map((each) => ({ ...each, critical: !hasSubject })),
-    ...standardExtensions(options, hasSubject),
-    ...(options.extensions ?? []),
-  ];
-  if (hasSubject || extensionValue(all, 'altNames')) return all;
+  const inherited = requestedNames
+    ? [{ oid: EXTENSION_OIDS.altNames, critical: !hasSubject, value: requestedNames }]
+    : [];
+  const all = [...inherited, ...standardExtensions(options, hasSubject), ...(options.extensions ?? [])];
+  if (hasSubject || all.some((each) => each.oid === EXTENSION_OIDS.altNames)) return all;
   throw invalid('Give a subject, such as "CN=example.com", or an alternative name.');
 }
 
@@ -172,8 +170,7 @@ function validity({ notBefore = new Date(), notAfter, days }: CertificateOptions
   if (notAfter !== undefined && days !== undefined)
     throw invalid('Give either the end date or the number of days.');
   const end = notAfter ?? new Date(Number(notBefore) + (days ?? 365) * DAY_MS);
-  if (end < notBefore) throw invalid('The certificate would end before it starts.');
-  return sequence([encodeTime(notBefore, 'The start'), encodeTime(end, 'The end')]);
+  return sequence(encodePeriod(notBefore, end));
 }
 
 /** Makes a PKCS#10 request for `key`, signed by it. */
@@ -183,7 +180,12 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
   const extensions = subjectExtensions(options, subject);
   const attribute =
     extensions.length > 0 && sequence([oid(EXTENSION_REQUEST), set([encodeExtensions(extensions)])]);
-  const fields = [integer(0), raw(subject), raw(spkiOf(options.key)), explicit(0, [attribute])];
+  const fields = [
+    integer(0),
+    raw(subject),
+    raw(spkiOf(ownKey(keys, options.key, 'The key'))),
+    explicit(0, [attribute]),
+  ];
   return create(keys, 'request', options, () => fields);
 }
 
@@ -191,11 +193,14 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
 export async function createCertificate(keys: Keyslot, options: CertificateOptions): Promise<Certificate> {
   checkOptions(options, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
   const { key, issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
-  assertKey(key, 'The signing key');
+  ownKey(keys, key, 'The signing key');
   if (request && options.publicKey) throw invalid('Give either a request or a public key.');
-  await request?.verify(request.publicKey);
-  const publicKey = request?.publicKey ?? options.publicKey ?? (issuer ? undefined : key);
-  if (!publicKey) throw invalid('An issued certificate needs a request or a public key to certify.');
+  if (issuer && !request && !options.publicKey)
+    throw invalid('An issued certificate needs a request or a public key to certify.');
+  if (request && (request as Partial<CertificateRequest>).kind !== 'request')
+    throw invalid('The request must come from readRequest.');
+  const publicKey = ownKey(keys, request?.publicKey ?? options.publicKey ?? key, 'The public key');
+  if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey);
   if (issuer) assertIssuer(issuer, key);
   else if (!key.equals(publicKey))
     throw invalid(
@@ -208,9 +213,8 @@ export async function createCertificate(keys: Keyslot, options: CertificateOptio
       : encode(encodeName(options.subject ?? ''));
   if (!issuer && subject.length === EMPTY_NAME_LENGTH)
     throw invalid('A self-signed certificate needs a subject, such as "CN=example.com".');
-  const requestedNames = options.altNames
-    ? []
-    : request?.extensions.filter((each) => each.oid === EXTENSION_OIDS.altNames);
+  const requestedNames =
+    request && !options.altNames ? extensionValue(request.extensions, 'altNames') : undefined;
   const extensions = encodeExtensions([
     extension('subjectKeyId', octets(keyIdentifier(keys, publicKey))),
     authorityKeyId(keys, key, issuer),
@@ -236,6 +240,7 @@ export async function createCrl(keys: Keyslot, options: CrlOptions): Promise<Crl
   assertIssuer(issuer, key);
   if (!/^\d+$/.test(String(number)))
     throw invalid('A CRL needs a number: a whole one, higher than the last.');
+  const period = encodePeriod(thisUpdate, nextUpdate);
   const entries = revoked.map(({ serialNumber, date }) =>
     sequence([encodeSerial(serialNumber), encodeTime(date, 'A revocation date')]),
   );
@@ -248,8 +253,7 @@ export async function createCrl(keys: Keyslot, options: CrlOptions): Promise<Crl
     integer(1),
     signatureAlgorithm,
     raw(issuer.encodedSubject),
-    encodeTime(thisUpdate, 'thisUpdate'),
-    encodeTime(nextUpdate, 'nextUpdate'),
+    ...period,
     entries.length > 0 && sequence(entries),
     explicit(0, [encodeExtensions(extensions)]),
   ]);

@@ -98,6 +98,7 @@ export function standardExtensions(options: ExtensionOptions, hasSubject: boolea
     keyUsage = ca ? ['keyCertSign', 'cRLSign'] : [],
     extendedKeyUsage = [],
   } = options;
+  if (typeof (ca ?? false) !== 'boolean') throw invalid('ca must be true or false.');
   if (![altNames, keyUsage, extendedKeyUsage].every(Array.isArray))
     throw invalid('altNames, keyUsage and extendedKeyUsage must be lists.');
   return [

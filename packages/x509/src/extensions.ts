@@ -1,4 +1,4 @@
-import { DerReader, type Limits, Tag } from '@keyslot/core';
+import { DerReader, KeyslotError, type Limits, Tag } from '@keyslot/core';
 
 /** An X.509 extension, undecoded. */
 export interface Extension {
@@ -46,7 +46,13 @@ export function extensionValue(
   extensions: readonly Extension[],
   name: keyof typeof EXTENSION_OIDS,
 ): Uint8Array | undefined {
-  return extensions.find(({ oid }) => oid === EXTENSION_OIDS[name])?.value;
+  const [first, second] = extensions.filter(({ oid }) => oid === EXTENSION_OIDS[name]);
+  if (!second) return first?.value;
+  // RFC 5280 section 4.2. One could be shown, and the other believed.
+  throw new KeyslotError(
+    'MALFORMED',
+    `The extension ${second.oid} appears twice, so its meaning is unclear. Have the item made again.`,
+  );
 }
 
 /** RFC 5280 section 4.2.1.9. */

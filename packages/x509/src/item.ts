@@ -23,8 +23,9 @@ const LABELS = { certificate: 'CERTIFICATE', request: 'CERTIFICATE REQUEST', crl
 /** The kinds of signed item. */
 export type ItemKind = keyof typeof LABELS;
 
-export function assertKey(key: unknown, what: string): asserts key is Key {
-  if (typeof (key as Partial<Key> | undefined)?.verifyItem === 'function') return;
+/** The key as one of this instance, whose policy then applies. */
+export function ownKey(keys: Keyslot, key: Key | undefined, what: string): Key {
+  if (typeof key?.verifyItem === 'function') return keys.readKey(key);
   throw invalid(`${what} must be a Key. A certificate has its own as .publicKey.`);
 }
 
@@ -35,8 +36,7 @@ export async function signedEntry(
   encodeBody: EncodeBody,
   options?: SignOptions,
 ): Promise<Entry> {
-  assertKey(key, 'The signing key');
-  const parts = await key.signItem(encodeBody, options);
+  const parts = await ownKey(keys, key, 'The signing key').signItem(encodeBody, options);
   const signature = new BitString({ valueHex: new Uint8Array(parts.signature) });
   const [entry] = keys.read(encode(sequence([raw(parts.body), algorithm(parts.algorithm), signature])));
   if (entry?.der) return entry;
@@ -78,9 +78,8 @@ export abstract class SignedItem {
 
   /** Resolves if `key` signed these very bytes, and otherwise rejects. Dates, names and trust are not looked at. */
   async verify(key: Key): Promise<void> {
-    assertKey(key, 'The key to verify with');
     const parts = this.#parts();
-    await key.verifyItem(parts);
+    await ownKey(this.#keys, key, 'The key to verify with').verifyItem(parts);
     const inner = this.innerAlgorithm();
     if (inner && !bytes.equal(inner, parts.outerAlgorithm))
       throw badSignature('the signed part names another algorithm than the signature does');

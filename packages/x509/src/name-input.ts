@@ -58,7 +58,8 @@ function unescape(value: string): string {
 }
 
 function parsedAttribute(name: string, quoted: string | undefined, plain: string): Node {
-  const value = plain.replace(/\\[^]|\s+$/g, (match) => (match.startsWith('\\') ? match : ''));
+  // Trailing spaces are dropped, unless one is escaped.
+  const value = plain.slice(0, plain.replace(/\\[^]/g, '__').trimEnd().length);
   if (quoted !== undefined || !/^#([\da-f]{2})+$/i.test(value))
     return textAttribute(name, unescape(quoted ?? value));
   const reader = new DerReader(fromHex(value.slice(1)), `value of ${name}`);

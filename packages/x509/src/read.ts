@@ -1,4 +1,4 @@
-import { type Entry, type Input, type Keyslot, KeyslotError, type ReadOptions } from '@keyslot/core';
+import { type Entry, type Keyslot, KeyslotError, type ReadOptions, type Source } from '@keyslot/core';
 import { Certificate } from './certificate.js';
 import { Crl } from './crl.js';
 import type { ItemKind } from './item.js';
@@ -34,17 +34,31 @@ export function firstItem<Kind extends ItemKind>(
   );
 }
 
+function readFirst<Kind extends ItemKind>(
+  keys: Keyslot,
+  input: Source,
+  kind: Kind,
+  options: ReadOptions | undefined,
+) {
+  if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function')
+    return firstItem(keys, keys.read(input, options), kind);
+  throw new KeyslotError(
+    'INVALID_ARGUMENT',
+    'The first argument must be the instance from createKeyslot, and the second the input.',
+  );
+}
+
 /** The first certificate in the input. */
-export function readCertificate(keys: Keyslot, input: Input, options?: ReadOptions): Certificate {
-  return firstItem(keys, keys.read(input, options), 'certificate');
+export function readCertificate(keys: Keyslot, input: Source, options?: ReadOptions): Certificate {
+  return readFirst(keys, input, 'certificate', options);
 }
 
 /** The first certificate request in the input. */
-export function readRequest(keys: Keyslot, input: Input, options?: ReadOptions): CertificateRequest {
-  return firstItem(keys, keys.read(input, options), 'request');
+export function readRequest(keys: Keyslot, input: Source, options?: ReadOptions): CertificateRequest {
+  return readFirst(keys, input, 'request', options);
 }
 
 /** The first CRL in the input. */
-export function readCrl(keys: Keyslot, input: Input, options?: ReadOptions): Crl {
-  return firstItem(keys, keys.read(input, options), 'crl');
+export function readCrl(keys: Keyslot, input: Source, options?: ReadOptions): Crl {
+  return readFirst(keys, input, 'crl', options);
 }

@@ -21,6 +21,7 @@ export class CertificateRequest extends SubjectItem {
       const attribute = attributes.enter();
       const type = attribute.oid();
       if (type !== EXTENSION_REQUEST && type !== MICROSOFT_EXTENSION_REQUEST) continue;
+      if (requested.has(type)) attribute.fail('it asks for extensions twice');
       requested.set(type, readExtensions(attribute.enter(Tag.set).optional(Tag.sequence)));
     }
     return requested.get(EXTENSION_REQUEST) ?? requested.get(MICROSOFT_EXTENSION_REQUEST) ?? [];

@@ -16,10 +16,17 @@ export function readSerial(reader: DerReader): string {
 }
 
 export function encodeSerial(serial: string | bigint): Node {
-  const digits = typeof serial === 'bigint' ? serial.toString(16) : serial.replace(/^0x|:/g, '');
+  const digits =
+    typeof serial === 'string'
+      ? serial.replace(/^0x|:/g, '')
+      : typeof serial === 'bigint'
+        ? serial.toString(16)
+        : '';
   const value = /^[\da-f]+$/i.test(digits) ? BigInt(`0x${digits}`) : 0n;
   if (value > 0n && bytes.bitLength(value) < MOST_BYTES * 8) return integer(value);
-  throw invalid(`A serial number must be hexadecimal, above zero, and at most ${MOST_BYTES} bytes long.`);
+  throw invalid(
+    `A serial number must be a hexadecimal string or a bigint, above zero, and at most ${MOST_BYTES} bytes long.`,
+  );
 }
 
 /** 158 random bits, in a number that is positive and always 20 bytes long. */

@@ -77,7 +77,7 @@ describe('names', () => {
     await expect(requestFor(subject)).rejects.toEqual(coded('INVALID_ARGUMENT'));
   });
 
-  test.each(['a b', 'IP:1.2.3.400', 'a,DNS:b', 'email:é@b.c', ''])(
+  test.each(['a b', '10.0.0.256', 'IP:1.2.3.400', 'a,DNS:b', 'email:é@b.c', ''])(
     'the alternative name %j is refused',
     async (name) => {
       await expect(requestFor('CN=x', { altNames: [name] })).rejects.toEqual(coded('INVALID_ARGUMENT'));
@@ -137,6 +137,40 @@ describe('issuing', () => {
     expect(a.serialNumber).not.toBe(b.serialNumber);
   });
 
+  test('a request that shows one name and hides another is refused', async () => {
+    const names = (host) =>
+      der.sequence(
+        der.oid('2.5.29.17'),
+        der.octetString(der.sequence(der.element(0x82, [Buffer.from(host)]))),
+      );
+    const attribute = der.sequence(
+      der.oid('1.2.840.113549.1.9.14'),
+      der.element(0x31, [der.sequence(names('mine.example'), names('bank.example'))]),
+    );
+    const body = der.encode(
+      der.sequence(
+        der.integer(0),
+        der.sequence(),
+        signer.export({ type: 'spki', format: 'der' }),
+        der.explicit(0, attribute),
+      ),
+    );
+    const request = readRequest(
+      keys,
+      der.encode(der.sequence(body, der.algorithm('1.3.101.112'), der.bitString(await signer.sign(body)))),
+    );
+    await expect(issue({ request })).rejects.toEqual(coded('MALFORMED', /twice/));
+    expect(() => request.altNames).toThrow(/twice/);
+  });
+
+  test('a key whose halves disagree signs nothing', async () => {
+    const forged = key('ec-P-256').export({ type: 'sec1', format: 'der' });
+    forged[20] ^= 1;
+    await expect(issue({ key: keys.readKey(forged), publicKey: signer, subject: 'CN=x' })).rejects.toEqual(
+      coded('INVALID_KEY'),
+    );
+  });
+
   test("a forged request, a key that is not the issuer's, and senseless options are refused", async () => {
     const request = await requestFor('CN=x');
     await expect(issue({ request: await request.sign(await keys.generateKey('ED25519')) })).rejects.toEqual(
@@ -144,7 +178,11 @@ describe('issuing', () => {
     );
     await expect(issue({ request, key: signer })).rejects.toEqual(coded('INVALID_KEY'));
     for (const options of [
-      { days: -1 },
+      { days: 0 },
+      { ca: 'false' },
+      { notBefore: null },
+      { serialNumber: 1 },
+      { request: 'text' },
       { serialNumber: '00' },
       { pathLength: 1 },
       { keyUsage: ['all'] },

@@ -11,6 +11,7 @@ import {
   fieldsOf,
   fixture,
   folderWith,
+  instance,
   key,
   keys,
   pem,
@@ -211,4 +212,26 @@ test("a DSA certificate with no parameters takes its issuer's", async () => {
       (command) => cli(command, { cwd }).status,
     ),
   ).toEqual([0, 0, 2, 2]);
+});
+
+test.each([
+  [0x18, '00010101000000Z', '0001-01-01T00:00:00.000Z'],
+  [0x18, '20200101120000+0100', '2020-01-01T11:00:00.000Z'],
+  [0x17, '4912312359-0030', '2050-01-01T00:29:00.000Z'],
+  [0x17, '500101000000Z', '1950-01-01T00:00:00.000Z'],
+  [0x17, '200101006100Z', undefined],
+  [0x17, 'xx200101000000Zyy', undefined],
+])('the time %i %s is %s', (tag, digits, expected) => {
+  const time = der.element(tag, [Buffer.from(digits)]);
+  const certificate = readCertificate(keys, rebuilt('rsa-2048.sha256', { 4: der.sequence(time, time) }));
+  if (expected) expect(certificate.notAfter.toISOString()).toBe(expected);
+  else expect(failure(() => certificate.notAfter).code).toBe('MALFORMED');
+});
+
+test("the item's instance sets the policy, whichever instance the key is from", async () => {
+  const strict = instance({ policy: { denyDigests: ['sha1'] } });
+  await expect(readCertificate(strict, text('rsa-2048.sha1.crt')).verify(key('rsa-2048'))).rejects.toEqual(
+    coded('POLICY'),
+  );
+  expect(failure(() => readCertificate(text('ca.crt'))).code).toBe('INVALID_ARGUMENT');
 });

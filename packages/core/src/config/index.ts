@@ -3,13 +3,13 @@ import { createKeyslot, type Keyslot, type KeyslotOptions } from '../keyslot.js'
 import type { Pack } from '../pack.js';
 import { checkOptions } from '../settings/validate.js';
 import { findConfig, type FoundConfig } from './find.js';
-import { type BundledPacks, importPacks } from './packs.js';
+import { type BundledPacks, importBundled, importPacks } from './packs.js';
 
 export type { BundledPacks };
 
 /** What a config file holds. */
 export interface Config extends Pick<KeyslotOptions, 'policy' | 'limits'> {
-  /** Package names or paths, resolved from the config's folder; a script may also give packs themselves. */
+  /** Package names or paths, resolved from the config's folder; a script may also give packs themselves. `*` is every bundled pack. */
   packs?: readonly (string | Pack | readonly [pack: string | Pack, options: object])[];
 }
 
@@ -29,8 +29,7 @@ export interface LoadOptions extends Pick<KeyslotOptions, 'onWarning' | 'strict'
 export type LoadedKeyslot = Keyslot & { readonly configFile: string | undefined };
 
 async function defaultPacks({ bundledPacks }: LoadOptions): Promise<Pack[]> {
-  if (bundledPacks)
-    return Promise.all(Object.values(bundledPacks).map(async (load) => (await load()).default));
+  if (bundledPacks) return importBundled(bundledPacks);
   throw new KeyslotError(
     'CONFIG',
     'No config lists any packs. Put a .keyslotrc.json in your project, such as { "packs": ["@keyslot/algo-rsa"] }.',

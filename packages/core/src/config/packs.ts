@@ -60,6 +60,10 @@ async function importPack(
   return pack;
 }
 
+export function importBundled(bundledPacks: BundledPacks): Promise<Pack[]> {
+  return Promise.all(Object.values(bundledPacks).map(async (load) => (await load()).default));
+}
+
 export async function importPacks(entries: unknown, sources: PackSources): Promise<PackEntry[]> {
   if (!Array.isArray(entries)) {
     throw new KeyslotError('CONFIG', '"packs" must be a list, as in "packs": ["@keyslot/algo-rsa"].');
@@ -69,6 +73,10 @@ export async function importPacks(entries: unknown, sources: PackSources): Promi
     const [pack, options = {}, ...extra] = (Array.isArray(entry) ? entry : [entry]) as unknown[];
     if (!(typeof pack === 'string' || isPack(pack)) || !isRecord(options) || extra.length > 0) {
       throw new KeyslotError('CONFIG', `packs[${index}] must be a pack's name, or [name, { options }].`);
+    }
+    if (entry === '*') {
+      packs.push(...(await importBundled(sources.bundledPacks)));
+      continue;
     }
     sources.onPack?.(typeof pack === 'string' ? pack : pack.name, sources.file);
     packs.push([

@@ -172,7 +172,7 @@ export class DerReader {
       if (leadingZero || length < 0x80) this.fail('a length is not written as DER requires');
     }
     if (length > this.#end - at)
-      this.fail(`it is cut short, with ${this.#end - at} of ${length} bytes present`);
+      this.fail(`it is cut short by ${length - (this.#end - at)} bytes, as when a line is lost`);
     this.#at = at + length;
     return at;
   }

@@ -21,8 +21,18 @@ export interface Entry {
   readonly key?: Key;
   /** The bytes of a certificate, request or CRL, which stay readable when its key is not. */
   readonly der?: Uint8Array;
+  /** True if the input is nothing like a key, as opposed to one that is damaged or in a foreign format. */
+  readonly unrecognized?: boolean;
   /** Why there is no key. */
   readonly error?: KeyslotError;
-  /** Decrypts an entry whose error is `PASSPHRASE_REQUIRED`. `keys.unlock` calls this. */
-  readonly unlock?: (passphrase: Uint8Array) => Entry[] | Promise<Entry[]>;
+  /** Present while the entry is still encrypted. `keys.unlock` opens it. */
+  readonly lock?: Lock;
+}
+
+/** How a format decrypts an entry. */
+export interface Lock {
+  /** Throws `BAD_PASSPHRASE` for a wrong one. */
+  open(passphrase: Uint8Array): Entry[] | Promise<Entry[]>;
+  /** Whether an empty passphrase is usual, and worth trying before asking for one. */
+  readonly mayBeEmpty?: boolean;
 }

@@ -7,9 +7,10 @@ import { toJwk } from '../key/jwk.js';
 import { Key } from '../key/key.js';
 import { type KeyState, oidOf, requirePart } from '../key/state.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
+import type { Registry } from '../methods/registry.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { checkChoice, isRecord } from '../settings/validate.js';
+import { checkChoice, checkOptions } from '../settings/validate.js';
 import { encodePem } from '../text/pem.js';
 import type { Warning } from '../warnings.js';
 import type { Format } from './format.js';
@@ -85,8 +86,24 @@ function raw(state: KeyState, part: 'private' | 'public', options: ExportOptions
   return new Uint8Array(requireSlot(state.method, slot, 'be written as raw bytes')(state.data, options));
 }
 
-function checkEncryption(state: KeyState, { passphrase, cipher, type }: ExportOptions): void {
-  if (passphrase === undefined && cipher === undefined) return;
+/** A type that the format would ignore could bring out a private key when a public one was meant. */
+function checkTypeFits({ type, format = 'pem' }: ExportOptions): void {
+  const fitting =
+    format === 'raw-public' ? ['spki'] : format === 'raw-private' ? ['pkcs8'] : ['spki', 'pkcs8'];
+  if (type === undefined || format === 'pem' || format === 'der' || fitting.includes(type)) return;
+  throw new KeyslotError(
+    'INVALID_ARGUMENT',
+    `The type ${type} does not go with the format ${quote(format)}. Leave it out.`,
+  );
+}
+
+function checkEncryption(
+  state: KeyState,
+  options: ExportOptions,
+  encryptionOptions: readonly string[],
+): void {
+  const { passphrase, type } = options;
+  if (encryptionOptions.every((name) => options[name as keyof ExportOptions] === undefined)) return;
   if (!(typeof passphrase === 'string' || ArrayBuffer.isView(passphrase)) || passphrase.length === 0) {
     throw new KeyslotError('INVALID_ARGUMENT', 'Encrypting a key needs a passphrase that is not empty.');
   }
@@ -109,6 +126,7 @@ function unwritable({ format = 'pem', passphrase }: ExportOptions): KeyslotError
 }
 
 export interface Exporter {
+  readonly registry: Registry;
   services(): Services;
   formats(): readonly Format[];
   warn(warning: Warning): void;
@@ -132,11 +150,12 @@ function jwk(host: Exporter, state: KeyState, { type, allowLoss }: ExportOptions
 
 export function exportKey(host: Exporter, key: Key, options: ExportOptions): unknown {
   const state = Key.stateOf(key);
-  if (!isRecord(options))
-    throw new KeyslotError('INVALID_ARGUMENT', "export takes options, as in { format: 'der' }.");
+  const known = host.registry.optionNames();
+  checkOptions(options, known.export, 'the options of export', 'INVALID_ARGUMENT');
   const { format = 'pem', passphrase } = options;
   const structure = STRUCTURES[checkChoice(options.type, TYPES, 'export type') ?? DEFAULT_TYPES[state.type]];
-  checkEncryption(state, options);
+  checkTypeFits(options);
+  checkEncryption(state, options, known.encrypt);
   if (passphrase === undefined) {
     if (format === 'pem') return toPem(structure(state, options));
     if (format === 'der') return encode(structure(state, options).value);
@@ -144,9 +163,10 @@ export function exportKey(host: Exporter, key: Key, options: ExportOptions): unk
     if (format === 'raw-public') return raw(state, 'public', options);
     if (format === 'raw-private') return raw(state, 'private', options);
   }
+  const context = { services: host.services(), plaintext: () => encode(structure(state, options).value) };
   for (const candidate of host.formats()) {
     if (passphrase !== undefined && !candidate.encrypts) continue;
-    const written = candidate.write?.(key, options, host.services());
+    const written = candidate.write?.(key, options, context);
     if (written !== undefined) return written;
   }
   throw unwritable(options);

@@ -9,6 +9,6 @@ const FORMAT_PACKS = {
 
 export function missingFormat(format: keyof typeof FORMAT_PACKS): KeyslotError {
   const [what, pack] = FORMAT_PACKS[format];
-  const message = `${what} needs ${pack}, which is not loaded. Install it and add it to your packs.`;
+  const message = `${what} needs ${pack}, which is not loaded. Install it if you lack it, and add it to your packs.`;
   return new KeyslotError('UNSUPPORTED_FORMAT', message, { pack });
 }

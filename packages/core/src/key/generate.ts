@@ -13,11 +13,10 @@ export interface GenerateOptions extends GenerateSettings {
   parameters?: Key;
 }
 
-export async function generateKey(
-  host: KeyHost,
-  name: string,
-  { parameters, ...settings }: GenerateOptions,
-): Promise<Key> {
+export async function generateKey(host: KeyHost, name: string, options: GenerateOptions): Promise<Key> {
+  if (typeof options !== 'object' || (options as unknown) === null)
+    throw new KeyslotError('INVALID_ARGUMENT', 'generateKey takes options, as in { bits: 4096 }.');
+  const { parameters, ...settings } = options;
   const services = host.services();
   const method = methodForName(host.registry, name);
   enforceAlgorithm(services.policy, nameOf(method));

@@ -1,16 +1,19 @@
 import { toHex } from '../bytes/bytes.js';
 import type { AlgorithmIdentifier } from '../der/reader.js';
-import { KeyslotError, quote } from '../errors.js';
+import { KeyslotError } from '../errors.js';
 import type { Controls, DefaultDigest } from '../methods/controls.js';
 import type { Jwk } from '../envelope/jwk.js';
-import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import { type KeyMethod, nameOf } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignedParts, SignOptions } from '../methods/signing.js';
 import { type CustomSlot, type KeyDetails, type KeyType, Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { checkChoice } from '../settings/validate.js';
+import { checkChoice, checkOptions } from '../settings/validate.js';
 import { indentLines } from '../toolkit/print.js';
+import { checkKey } from './check.js';
 import { copyParameters, sameKey, sameParameters } from './compare.js';
+import { runControl } from './control.js';
+import { Custody } from './custody.js';
 import type { ExportOptions } from './export-options.js';
 import { publicMetadata, thumbprint } from './jwk.js';
 import { signBytes, verifyBytes } from './sign.js';
@@ -47,7 +50,7 @@ export class Key {
   readonly type: KeyType;
   readonly #host: KeyHost;
   readonly #method: KeyMethod;
-  #live: KeyState | undefined;
+  readonly #custody: Custody;
 
   /** @internal */
   constructor(host: KeyHost, state: KeyState) {
@@ -56,24 +59,25 @@ export class Key {
     this.type = state.type;
     this.#host = host;
     this.#method = state.method;
-    this.#live = state;
+    this.#custody = new Custody(state);
     Object.freeze(this);
   }
 
   /** @internal */
   static stateOf(key: unknown): KeyState {
-    if (typeof key !== 'object' || key === null || !(#live in key)) {
+    if (typeof key !== 'object' || key === null || !(#custody in key)) {
       throw new KeyslotError('INVALID_ARGUMENT', 'Expected a Key, as readKey returns it.');
     }
     return key.#state;
   }
 
+  /** @internal */
+  static belongsTo(key: object, host: KeyHost): boolean {
+    return #host in key && key.#host === host;
+  }
+
   get #state(): KeyState {
-    if (this.#live) return this.#live;
-    throw new KeyslotError(
-      'KEY_FREED',
-      `This ${this.algorithm} key has been freed. Read it again to use it.`,
-    );
+    return this.#custody.state;
   }
 
   /** The method that handles the key. */
@@ -137,10 +141,11 @@ export class Key {
     return sameParameters(this.#state, Key.stateOf(other), this.#host.services());
   }
 
-  /** The key with the parameters of `from`, in place of missing ones. */
+  /** The key with the parameters of `from`, in place of missing ones. A private key always has its own, and is returned as it is. */
   withParameters(from: Key): Key {
     const state = copyParameters(this.#state, Key.stateOf(from), this.#host.services());
-    return state === this.#state ? this : new Key(this.#host, state);
+    if (state !== this.#state) return new Key(this.#host, state);
+    return this.type === 'public' ? this.publicKey() : this;
   }
 
   /** The SHA-256 of the canonical SPKI, in hexadecimal. Curve and point forms do not change it. */
@@ -178,49 +183,50 @@ export class Key {
 
   /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. */
   check(): void {
-    if (this.type === 'parameters') this.checkParameters();
-    else this.checkPublic();
-    if (this.type === 'private') this.#runCheck(Slots.pkeyCheck);
+    checkKey(this.#state, this.type, this.#host.services());
   }
 
   /** Checks the public value, and the parameters that it depends on. */
   checkPublic(): void {
-    requirePart(this.#state, 'public', 'check it');
-    if (this.#method.get(Slots.pkeyParamCheck)) this.checkParameters();
-    this.#runCheck(Slots.pkeyPublicCheck);
+    checkKey(this.#state, 'public', this.#host.services());
   }
 
   /** Checks the parameters. An algorithm that has none passes. */
   checkParameters(): void {
-    const hasParameters = this.#state.method.get(Slots.pkeyParamCheck) ?? this.#method.get(Slots.paramDecode);
-    if (hasParameters) this.#runCheck(Slots.pkeyParamCheck);
+    checkKey(this.#state, 'parameters', this.#host.services());
   }
 
   /** Signs bytes, or a string as UTF-8. */
-  async sign(
-    data: string | ArrayBufferView | ArrayBuffer,
-    options: SignOptions = {},
-  ): Promise<Uint8Array<ArrayBuffer>> {
-    return (await signBytes(this.#state, data, options, this.#host.services())) as Uint8Array<ArrayBuffer>;
+  sign(data: string | ArrayBufferView | ArrayBuffer, options?: SignOptions): Promise<Uint8Array<ArrayBuffer>>;
+  async sign(data: unknown, options?: SignOptions): Promise<Uint8Array> {
+    return this.#custody.lend('signing', (state) =>
+      signBytes(state, data, this.#checked(options), this.#host.services()),
+    );
   }
 
   /** Resolves if the signature is good, and otherwise rejects with `BAD_SIGNATURE`. It never gives `false`. */
   async verify(
     data: string | ArrayBufferView | ArrayBuffer,
     signature: ArrayBufferView | ArrayBuffer,
-    options: SignOptions = {},
+    options?: SignOptions,
   ): Promise<void> {
-    await verifyBytes(this.#state, data, signature, options, this.#host.services());
+    await this.#custody.lend('verifying', (state) =>
+      verifyBytes(state, data, signature, this.#checked(options), this.#host.services()),
+    );
   }
 
   /** Signs any to-be-signed ASN.1 structure, which `encodeBody` writes once the algorithm is chosen. */
-  async signItem(encodeBody: EncodeBody, options: SignOptions = {}): Promise<SignedParts> {
-    return signItem(this.#state, encodeBody, options, this.#host.registry, this.#host.services());
+  async signItem(encodeBody: EncodeBody, options?: SignOptions): Promise<SignedParts> {
+    return this.#custody.lend('signing', (state) =>
+      signItem(state, encodeBody, this.#checked(options), this.#host.registry, this.#host.services()),
+    );
   }
 
   /** Verifies a signed ASN.1 structure under the algorithm that it names. */
   async verifyItem(item: SignedParts): Promise<void> {
-    await verifyItem(this.#state, item, this.#host.registry, this.#host.services());
+    await this.#custody.lend('verifying', (state) =>
+      verifyItem(state, item, this.#host.registry, this.#host.services()),
+    );
   }
 
   /** Runs one of the algorithm's controls. */
@@ -228,20 +234,11 @@ export class Key {
     op: Op,
     ...[argument]: Controls<Key>[Op]['argument'] extends undefined ? [] : [Controls<Key>[Op]['argument']]
   ): Controls<Key>[Op]['result'] {
-    const { method, data } = this.#state;
-    const table = method.get(Slots.pkeyCtrl) ?? {};
-    const handler = Object.hasOwn(table, op) ? table[op] : undefined;
-    if (!handler)
-      throw new KeyslotError('UNSUPPORTED_OPERATION', `${this.algorithm} keys have no control ${quote(op)}.`);
-    const owned = ArrayBuffer.isView(argument) ? new Uint8Array(argument) : argument;
-    const result = handler(data, owned, this.#host.services());
-    return (
-      op === 'setTlsEncodedPoint'
-        ? new Key(this.#host, { method, type: 'public', data: result })
-        : ArrayBuffer.isView(result)
-          ? new Uint8Array(result as Uint8Array)
-          : result
-    ) as Controls<Key>[Op]['result'];
+    const { result, isKey } = runControl(this.#state, op, argument, this.#host.services());
+    const wrapped = isKey
+      ? new Key(this.#host, { method: this.#method, type: 'public', data: result })
+      : result;
+    return wrapped as Controls<Key>[Op]['result'];
   }
 
   /** The digest that the key signs with by default, and whether it is the only choice. */
@@ -251,7 +248,6 @@ export class Key {
 
   /** The public value as a TLS key share. */
   tlsEncodedPoint(): Uint8Array {
-    requirePart(this.#state, 'public', 'get its point');
     return this.ctrl('getTlsEncodedPoint');
   }
 
@@ -285,23 +281,18 @@ export class Key {
     );
   }
 
-  /** Zeroes the secret bytes. Any later use throws `KEY_FREED`. */
+  /** Zeroes the secret bytes, as soon as any signing under way has ended. Any later use throws `KEY_FREED`. */
   free(): void {
-    const state = this.#live;
-    this.#live = undefined;
-    if (state) state.method.get(Slots.pkeyFree)?.(state.data);
-    state?.source?.fill(0);
+    this.#custody.free();
   }
 
   [dispose](): void {
     this.free();
   }
 
-  #runCheck(slot: (typeof Slots)['pkeyCheck' | 'pkeyPublicCheck' | 'pkeyParamCheck']): void {
-    requireSlot(
-      this.#method,
-      slot,
-      `be checked: their pack has no ${slot.name}`,
-    )(this.#state.data, this.#host.services());
+  #checked(options: SignOptions | undefined): SignOptions {
+    if (options === undefined) return {};
+    checkOptions(options, this.#host.registry.optionNames().sign, 'the signing options', 'INVALID_ARGUMENT');
+    return options;
   }
 }

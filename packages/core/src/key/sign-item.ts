@@ -1,6 +1,6 @@
 import { type AlgorithmIdentifier, isAbsentOrNull } from '../der/reader.js';
 import { encode, NULL } from '../der/writer.js';
-import { badSignature, KeyslotError } from '../errors.js';
+import { badSignature, ensureValid, hasCode, KeyslotError } from '../errors.js';
 import { unknownOid } from '../methods/hints.js';
 import { MethodFlags } from '../methods/identity.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
@@ -55,11 +55,16 @@ export async function signItem(
   const algorithm =
     done.outcome === 3 ? done.algorithm : identifierFor(state.method, options.digest, registry);
   const body = encodeBody(algorithm);
-  return {
-    body,
-    algorithm,
-    signature: await signBytes(state, body, done.outcome === 3 ? done.options : options, services),
-  };
+  const chosen = done.outcome === 3 ? done.options : options;
+  const signature = await signBytes(state, body, chosen, services);
+  if (state.type === 'private' && state.method.get(Slots.verify)) {
+    // An item outlives the moment, so it is worth knowing now that the key's halves belong together.
+    await verifyBytes(state, body, signature, chosen, services).catch((error: unknown) => {
+      ensureValid(!hasCode(error, 'BAD_SIGNATURE'), 'its own public key does not verify what it signs');
+      throw error;
+    });
+  }
+  return { body, algorithm, signature };
 }
 
 /** OpenSSL's `ASN1_item_verify_ctx`. */

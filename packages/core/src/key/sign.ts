@@ -38,6 +38,8 @@ function withDigest({ method, data }: KeyState, options: SignOptions, services: 
   const preferred = method.get(Slots.pkeyCtrl)?.defaultDigest?.(data, undefined, services);
   const name = options.digest ?? preferred?.digest;
   if (name === undefined) return options;
+  if (typeof name !== 'string')
+    throw new KeyslotError('INVALID_ARGUMENT', 'The digest must be a name, such as "sha256".');
   if (preferred?.mandatory && preferred.digest === undefined) {
     throw new KeyslotError(
       'UNSUPPORTED_OPERATION',

@@ -68,7 +68,7 @@ export function missingPack(
   const oid = by === 'oids' ? value : undefined;
   return new KeyslotError(
     'UNSUPPORTED_ALGORITHM',
-    `This needs ${hint.family} support${oid ? ` (OID ${oid})` : ''}, which is not loaded. Install ${hint.pack} and add it to your packs.`,
+    `This needs ${hint.family} support${oid ? ` (OID ${oid})` : ''}, which is not loaded. Install ${hint.pack} if you lack it, and add it to your packs.`,
     { oid, pack: hint.pack },
   );
 }

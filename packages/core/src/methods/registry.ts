@@ -26,6 +26,23 @@ export interface AliasOptions {
   base: number | string;
 }
 
+/** Names of options beyond core's own. Any other is refused, so that a misspelt one is never ignored. */
+export interface OptionNames {
+  /** For `key.export`. */
+  export?: readonly string[];
+  /** For `key.export`, and only together with a passphrase. */
+  encrypt?: readonly string[];
+  /** For signing and verifying. */
+  sign?: readonly string[];
+}
+
+const CORE_OPTIONS: OptionNames = {
+  export: ['type', 'format', 'allowLoss', 'canonical'],
+  encrypt: ['passphrase', 'cipher'],
+  sign: ['digest', 'dsaEncoding'],
+};
+
+const OPTIONS = defineToken<OptionNames>('options');
 const STANDARD_TIER = defineToken<Registration>('methods.standard');
 const APPLICATION_TIER = defineToken<Registration>('methods.application');
 const SIGNATURES = defineToken<{ signature: SignatureAlgorithm; pack: string | undefined }>('signatures');
@@ -49,11 +66,21 @@ export class Registry implements Iterable<KeyMethod> {
   readonly #injector: Injector;
   readonly #currentPack: () => string | undefined;
   readonly #tables;
+  readonly #optionNames;
 
   /** @internal */
   constructor(injector: Injector, currentPack: () => string | undefined) {
     this.#injector = injector;
     this.#currentPack = currentPack;
+    this.#optionNames = injector.cached(() => {
+      const namesFor = (use: keyof OptionNames) =>
+        [CORE_OPTIONS, ...injector.all(OPTIONS)].flatMap((names) => names[use] ?? []);
+      return {
+        export: [...namesFor('export'), ...namesFor('encrypt')],
+        encrypt: namesFor('encrypt'),
+        sign: namesFor('sign'),
+      };
+    });
     this.#tables = injector.cached(() => {
       const standard = new MethodTable(injector.all(STANDARD_TIER));
       const application = new MethodTable(injector.all(APPLICATION_TIER));
@@ -107,6 +134,16 @@ export class Registry implements Iterable<KeyMethod> {
   /** Every declared signature OID. */
   signatures(): SignatureAlgorithm[] {
     return [...this.#tables().signatures.values()];
+  }
+
+  /** Declares options that a pack's slots or formats take. */
+  addOptions(names: OptionNames): void {
+    this.#injector.add(OPTIONS, names);
+  }
+
+  /** @internal */
+  optionNames(): Required<OptionNames> {
+    return this.#optionNames();
   }
 
   /** Registers an engine and freezes its methods. The newest engine wins. */

@@ -34,6 +34,10 @@ export interface RawKeyOptions {
 /** Facts about a key beyond its size, such as `{ curve: 'P-256' }`. Never secret. */
 export type KeyDetails = Readonly<Record<string, string | number | undefined>>;
 
+// With plain `void`, a function that returns false or a promise would compile.
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type
+type Check<K> = (key: K, services: Services) => undefined | void;
+
 /** The type of each slot, for a pack whose key data is `K`. */
 export interface SlotTypes<K> {
   pubDecode: (parts: KeyParts, services: Services) => K;
@@ -68,9 +72,9 @@ export interface SlotTypes<K> {
   paramCmp: (a: K, b: K) => boolean;
   paramPrint: (key: K) => string;
   /** Throws unless the private values are sound. Core has run the other two checks. */
-  pkeyCheck: (key: K, services: Services) => void;
-  pkeyPublicCheck: (key: K, services: Services) => void;
-  pkeyParamCheck: (key: K, services: Services) => void;
+  pkeyCheck: Check<K>;
+  pkeyPublicCheck: Check<K>;
+  pkeyParamCheck: Check<K>;
   setPrivKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
   setPubKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
   getPrivKey: (key: K, options: EncodeOptions) => Uint8Array;

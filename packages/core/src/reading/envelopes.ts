@@ -1,3 +1,4 @@
+import { equal } from '../bytes/bytes.js';
 import { publicCopy } from '../bytes/public-memory.js';
 import { decodeBer } from '../der/ber.js';
 import { decodePkcs8 } from '../envelope/pkcs8.js';
@@ -30,15 +31,17 @@ function publicState(spki: Uint8Array, { registry, services }: DecodeContext): K
 }
 
 function privateState(pkcs8: Uint8Array, { registry, services }: DecodeContext): KeyState {
-  const { oid, parameters, key, publicKey } = decodePkcs8(pkcs8, services.limits);
+  const { oid, parameters, key, publicKeyBits } = decodePkcs8(pkcs8, services.limits);
   const method = methodForOid(registry, oid);
   const decode = requireSlot(method, Slots.privDecode, 'be read as private keys');
   const data = decodeBer(key, services.limits, (der) => decode({ parameters, key: der }, services));
   const state: KeyState = { method, type: 'private', data, source: pkcs8 };
-  if (publicKey) {
+  const own = publicKeyBits && publicParts(state);
+  // wolfSSL leaves out the BIT STRING's count of unused bits.
+  if (own && !equal(own.key, publicKeyBits)) {
     const stated = decodePublic(
       method,
-      { parameters: publicParts(state).parameters, key: publicKey },
+      { parameters: own.parameters, key: publicKeyBits.subarray(1) },
       services,
     );
     ensureValid(

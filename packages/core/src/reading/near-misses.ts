@@ -65,14 +65,18 @@ export function unreadableText({ text }: TextBlock): KeyslotError {
   );
 }
 
-export function unreadableBinary({ bytes, label, headers }: BinaryBlock, shape: Shape): KeyslotError {
+/** An error for binary data that can be named. */
+export function recogniseBinary(
+  { bytes, label, headers }: BinaryBlock,
+  shape: Shape,
+): KeyslotError | undefined {
   const start = String.fromCharCode(...bytes.subarray(0, 14));
   if (headers?.has('dek-info')) return missingFormat('encrypted');
   if (shape === 'encrypted' || shape === 'pkcs12' || shape === 'pkcs7') return missingFormat(shape);
   if (start === 'openssh-key-v1') return missingFormat('openssh');
   if (/^(\xfe\xed\xfe\xed|\xce\xce\xce\xce)/.test(start)) {
     return unsupported(
-      'This is a Java keystore. Convert it with: keytool -importkeystore -deststoretype pkcs12',
+      'This is a Java keystore. Convert it with: keytool -importkeystore -srckeystore FILE -destkeystore out.p12 -deststoretype pkcs12',
     );
   }
   if (label !== undefined) {
@@ -81,7 +85,7 @@ export function unreadableBinary({ bytes, label, headers }: BinaryBlock, shape: 
     );
     if (isFamiliar)
       return malformed(
-        `The block is labelled ${quote(label)}, but from byte 0 it holds something else. Get a fresh copy of it.`,
+        `The block is labelled ${quote(label)}, but holds something else. If its line ends were written as \\n, check that the backslashes were not lost.`,
       );
     return unsupported(`No loaded pack reads PEM blocks labelled ${quote(label)}.`);
   }
@@ -90,6 +94,10 @@ export function unreadableBinary({ bytes, label, headers }: BinaryBlock, shape: 
       `These ${bytes.length} bytes could be a raw key, which does not say its algorithm. Name it, with rawKey().`,
     );
   }
+  return undefined;
+}
+
+export function unreadableBinary(): KeyslotError {
   return unsupported(
     'The input is binary data, but no key, certificate, request or CRL that the loaded packs know.',
   );

@@ -29,6 +29,18 @@ export function fieldTags(bytes: Uint8Array, limits: Limits): number[] {
   }
 }
 
+/** The element that `bytes` starts with, if only zeros follow it, as when a whole buffer was saved. */
+export function withoutTrailingZeros(bytes: Uint8Array): Uint8Array | undefined {
+  try {
+    const element = new DerReader(bytes, 'data').element();
+    return element.length < bytes.length && bytes.subarray(element.length).every((byte) => byte === 0)
+      ? element
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** BER may split a string into segments, which sets its constructed bit. */
 function isString(tag: number | undefined, type: number): boolean {
   return tag === type || tag === (type | 0x20);

@@ -1,6 +1,6 @@
 import { DerReader } from '../der/reader.js';
 import { asKeyslotError, KeyslotError } from '../errors.js';
-import type { Entry, EntryKind } from '../formats/entry.js';
+import type { Entry, EntryKind, Lock } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import { Key, type KeyHost } from '../key/key.js';
 import type { KeyAttributes, KeyState } from '../key/state.js';
@@ -15,8 +15,8 @@ import type { Repair, Warning } from '../warnings.js';
 import type { DecodeContext } from './context.js';
 import { readItem, readPkcs8, readSpki } from './envelopes.js';
 import { readJwk } from './jwk.js';
-import { pgpError, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
-import { fieldTags, shapeOf } from './outline.js';
+import { pgpError, recogniseBinary, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
+import { fieldTags, shapeOf, withoutTrailingZeros } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 
 export interface ReaderHost extends KeyHost {
@@ -48,6 +48,13 @@ function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
     error = new KeyslotError(code, message + where, { offset, oid, pack, line, cause: error.cause });
   }
   return { kind: kind ?? kindOfLabel(label), label, line, error };
+}
+
+/** Input, or what an instance has already made of some. `undefined`, as an unset environment variable gives, is refused when read. */
+export type Source = Input | Key | readonly Entry[] | undefined;
+
+function isKey(input: unknown): input is Key {
+  return typeof (input as Partial<Key> | undefined)?.verifyItem === 'function';
 }
 
 function areEntries(input: unknown): input is readonly Entry[] {
@@ -92,8 +99,9 @@ export class Reader implements DecodeContext {
     this.#host.warn({ code, message: `Read the input although ${flaw}.`, line });
   };
 
-  readInput(input: Input | readonly Entry[]): Entry[] {
-    if (areEntries(input)) return [...input];
+  readInput(input: Source): Entry[] {
+    if (isKey(input)) return [this.#adopt({ kind: input.type, key: input })];
+    if (areEntries(input)) return input.map((entry) => this.#adopt(entry));
     const pieces = cleanUp(input, this.services.limits, this.repair);
     const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');
     const entries: Entry[] = [];
@@ -103,13 +111,18 @@ export class Reader implements DecodeContext {
       enforceLimit(this.services.limits, 'maxEntries', entries.length, 'The number of entries');
       if (found.length > 0 || piece.kind !== 'text') continue;
       if (hasMoreThanText) this.repair('surrounding-text', 'there is other text around it', piece.line);
-      else entries.push(failed(piece, unreadableText(piece)));
+      else
+        entries.push({
+          ...failed(piece, unreadableText(piece)),
+          unrecognized: !piece.text.includes('BEGIN'),
+        });
     }
     if (pieces.length > 0) return entries;
     return [
       {
         kind: 'unknown',
         error: new KeyslotError('MALFORMED', 'The input is empty. Check where it comes from.', { offset: 0 }),
+        unrecognized: true,
       },
     ];
   }
@@ -132,14 +145,14 @@ export class Reader implements DecodeContext {
     }
   }
 
-  locked(format: string, unlock: NonNullable<Entry['unlock']>): Entry {
+  locked(format: string, lock: Lock): Entry {
     const message = `The key is encrypted (${format}). Give its passphrase to unlockKey or unlock.`;
     return {
       kind: 'private',
       format,
       encrypted: true,
       error: new KeyslotError('PASSPHRASE_REQUIRED', message),
-      unlock,
+      lock,
     };
   }
 
@@ -153,6 +166,15 @@ export class Reader implements DecodeContext {
       this.#host,
       this.#attributes ? { ...state, attributes: { ...state.attributes, ...this.#attributes } } : state,
     );
+  }
+
+  /** Another instance's key is read again, so that this one's packs and policy apply. */
+  #adopt(entry: Entry): Entry {
+    const { key } = entry;
+    if (!key || Key.belongsTo(key, this.#host)) return entry;
+    const [copy] = this.readInput(key.export());
+    const adopted = copy?.key && this.makeKey({ ...Key.stateOf(copy.key), attributes: key.attributes });
+    return { ...entry, key: adopted, error: copy?.error };
   }
 
   #askFormats(block: Block): Entry[] | undefined {
@@ -201,7 +223,10 @@ export class Reader implements DecodeContext {
     try {
       tags = isCiphertext ? [] : fieldTags(block.bytes, this.services.limits);
     } catch (error) {
-      return this.#askFormats(block) ?? [failed(block, error)];
+      const bytes = withoutTrailingZeros(block.bytes);
+      if (!bytes) return this.#askFormats(block) ?? [failed(block, error)];
+      this.repair('padding', 'blank bytes follow its end', block.line);
+      return this.#readBinary({ ...block, bytes });
     }
     const shape = shapeOf(tags);
     try {
@@ -212,7 +237,9 @@ export class Reader implements DecodeContext {
       if (entries) return entries;
       const entry = shape === 'other' && !isCiphertext ? readTraditional(block, tags, this) : undefined;
       if (entry) return [entry];
-      throw unreadableBinary(block, shape);
+      const named = recogniseBinary(block, shape);
+      if (named) throw named;
+      return [{ ...failed(block, unreadableBinary()), unrecognized: tags.length === 0 }];
     } catch (error) {
       return [failed(block, error, KIND_OF_SHAPE[shape])];
     }

@@ -2,6 +2,7 @@ import { KeyslotError } from '../errors.js';
 import type { Entry, EntryKind } from '../formats/entry.js';
 import type { Key } from '../key/key.js';
 import { enforceAlgorithm, includesName } from '../settings/policy.js';
+import { checkChoice, checkOptions } from '../settings/validate.js';
 import type { Repair } from '../warnings.js';
 
 /** Options of every call that reads. */
@@ -29,7 +30,7 @@ function keyOf(entry: Entry): Key {
 function theOnly(entries: readonly Entry[], what: string): Key | undefined {
   const [first, ...others] = entries.map(keyOf);
   if (!first || others.every((other) => other.equals(first))) return first;
-  const message = `The input holds ${entries.length} ${what}, and they differ. Keep one in the file, or use read() and choose.`;
+  const message = `The input holds ${entries.length} ${what}, and they differ. Choose one: with read() in code, or with "keyslot convert --entry N".`;
   throw new KeyslotError('AMBIGUOUS', message);
 }
 
@@ -61,6 +62,14 @@ function chooseKey(entries: readonly Entry[], algorithms: readonly string[] | un
     return key;
   }
   throw nothingFound(entries, 'key');
+}
+
+export function checkReadOptions(options: ReadKeyOptions, known: readonly string[]): void {
+  checkOptions(options, known, 'the options for reading', 'INVALID_ARGUMENT');
+  checkChoice(options.type, ['private'], 'type to require');
+  const { algorithms = [] } = options as { algorithms?: unknown };
+  if (Array.isArray(algorithms) && algorithms.every((name) => typeof name === 'string')) return;
+  throw new KeyslotError('INVALID_ARGUMENT', "algorithms must be a list of names, as in ['RSA', 'EC'].");
 }
 
 export function selectKey(

@@ -26,6 +26,8 @@ export class Injector {
 
   add<T>({ id }: Token<T>, value: T): void {
     this.assertUnlocked();
+    if (value === undefined || value === null)
+      throw new KeyslotError('INVALID_ARGUMENT', `The service ${id.description ?? ''} needs a value.`);
     if (this.#pending) this.#pending.push({ id, value });
     else this.#container.register(id, { useValue: value });
     this.#version++;

@@ -19,7 +19,11 @@ export function suggest(name: string, known: readonly string[]): string {
   const nearest = known.reduce((best, candidate) =>
     distance(candidate) < distance(best) ? candidate : best,
   );
+  const prefix = known.find(
+    (candidate) => candidate.length > 1 && name.toLowerCase().startsWith(candidate.toLowerCase()),
+  );
   const choices = `Choose from: ${known.join(', ')}.`;
+  if (prefix !== undefined && distance(nearest) > 1) return `Did you mean "${prefix}"? ${choices}`;
   return distance(nearest) <= Math.ceil(nearest.length / 2)
     ? `Did you mean "${nearest}"? ${choices}`
     : choices;

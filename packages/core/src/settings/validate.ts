@@ -3,6 +3,8 @@ import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { DEFAULT_POLICY, type Policy } from './policy.js';
 import { suggest } from './suggest.js';
 
+const MOST_SECURITY_BITS = 512;
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -17,7 +19,10 @@ export function checkOptions<T>(
   if (!isRecord(options)) throw new KeyslotError(code, `Expected an object for ${where}.`);
   for (const name of Object.keys(options)) {
     if (options[name] === undefined || known.includes(name)) continue;
-    throw new KeyslotError(code, `Unknown key ${quote(name)} in ${where}. ${suggest(name, known)}`);
+    throw new KeyslotError(
+      code,
+      `Unknown ${code === 'CONFIG' ? 'key' : 'option'} ${quote(name)} in ${where}. ${suggest(name, known)}`,
+    );
   }
 }
 
@@ -57,6 +62,12 @@ export function toLimits(given: unknown = {}): Limits {
 
 export function toPolicy(given: unknown = {}): Policy {
   checkOptions(given, ['minSecurityBits', 'algorithms', 'denyDigests'], 'policy');
+  if (Number(given.minSecurityBits) > MOST_SECURITY_BITS) {
+    throw new KeyslotError(
+      'CONFIG',
+      'policy.minSecurityBits is a strength, not a key length: RSA-2048 has 112, and P-256 has 128.',
+    );
+  }
   return Object.freeze({
     minSecurityBits: wholeNumber(
       given.minSecurityBits ?? DEFAULT_POLICY.minSecurityBits,

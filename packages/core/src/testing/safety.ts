@@ -54,14 +54,19 @@ function damagedContents(key: Key): Uint8Array[] {
   return parts.map((each) => encode(wrap(oid, each)));
 }
 
-function demandOrderly(entries: readonly Entry[]): void {
+function demandOrderly(entries: readonly Entry[], isThorough = false): void {
   for (const { key, error } of entries) {
     demand(error?.code !== 'PACK_FAILED', `reading damaged input threw ${String(error?.cause)}`);
     try {
       key?.export();
       key?.print();
+      if (key?.type === 'public' && isThorough) key.checkPublic();
     } catch (thrown) {
-      demand(thrown instanceof KeyslotError, `using a key read from damaged input threw ${String(thrown)}`);
+      const isOrderly = thrown instanceof KeyslotError && thrown.code !== 'PACK_FAILED';
+      demand(
+        isOrderly,
+        `using a key read from damaged input threw ${String((thrown as Error).cause ?? thrown)}`,
+      );
     }
   }
 }
@@ -98,11 +103,10 @@ function bytesWithin(value: unknown, seen = new Set<unknown>()): Uint8Array[] {
 
 export const SAFETY_PROMISES: readonly Expectation[] = [
   ofEachKey('answers a damaged key with a KeyslotError', hasPublic, (key, { keys }) => {
-    for (const input of [
-      ...damagedContents(key),
-      ...(isPrivate(key) ? damagedContents(key.publicKey()) : []),
-    ])
-      demandOrderly(keys.read(input));
+    for (const input of isPrivate(key) ? damagedContents(key) : []) demandOrderly(keys.read(input));
+    // Checks can be slow, so only some of the copies get one.
+    for (const [i, input] of damagedContents(key.publicKey()).entries())
+      demandOrderly(keys.read(input), i % 6 === 0);
   }),
   {
     promise: 'answers a damaged file with a KeyslotError',

@@ -161,7 +161,7 @@ class CleanUp {
   }
 }
 
-export function cleanUp(input: Input, limits: Limits, repair: Repair): Piece[] {
+export function cleanUp(input: Input | undefined, limits: Limits, repair: Repair): Piece[] {
   const stage = new CleanUp(limits, repair);
   const data = typeof input === 'string' ? input : asBytes(input);
   if (data === undefined) {

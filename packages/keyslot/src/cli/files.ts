@@ -20,7 +20,7 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
-  EISDIR: 'it is a folder. Name the files in it, as in folder/*',
+  EISDIR: 'it is a folder. Name a file in it',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the file would be larger than is allowed',

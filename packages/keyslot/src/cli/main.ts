@@ -11,7 +11,7 @@ import { match } from './commands/match.js';
 import { request } from './commands/request.js';
 import { sign } from './commands/sign.js';
 import { verify } from './commands/verify.js';
-import { COULD_NOT_TELL, exitCodeFor, YES } from './exit.js';
+import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { Session, type SessionFlags } from './session.js';
 import { escapeLines, handleOutputErrors, tell } from './terminal.js';
 
@@ -27,6 +27,16 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   sign,
   list,
 ];
+
+const PASTED_KEY = /-----BEGIN|"kty"|^(--[\w-]+=)?(M[A-I]|LS0t|b3Bl)[A-Za-z\d+/=\s]{58,}$/;
+
+/** Every later message would repeat the argument, and with it the secret. */
+function refusePastedKeys(argv: readonly string[]): void {
+  if (!argv.some((argument) => PASTED_KEY.test(argument))) return;
+  throw usageError(
+    'An argument looks like a key itself. Name a file, or pipe the key in and give "-" as the file.',
+  );
+}
 
 function examplesHelp(examples: readonly string[]): string {
   const exitCodes = 'Exit code: 0 is yes, 1 is no (invalid, mismatch, bad signature), 2 is could not tell.';
@@ -49,7 +59,11 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       outputError: (message, write) => {
-        write(escapeLines(message.replace(/^error:/, 'keyslot:')));
+        write(
+          escapeLines(
+            message.replace(/^error:/, 'keyslot:').replace(/(unknown option '--?[\w-]+)[^\n]*'/, "$1'"),
+          ),
+        );
       },
     })
     .showHelpAfterError('Add --help to see the options and some examples.')
@@ -77,6 +91,7 @@ export async function main(argv: readonly string[], version: string): Promise<nu
   handleOutputErrors();
   let exitCode = YES;
   try {
+    refusePastedKeys(argv);
     await buildProgram(version, (code) => (exitCode = code)).parseAsync(argv);
     return exitCode;
   } catch (error) {

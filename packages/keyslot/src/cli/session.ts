@@ -106,16 +106,14 @@ export class Session {
   }
 
   async #unlock(entries: Entry[], file: string): Promise<Entry[]> {
-    const locked = entries.filter(({ unlock }) => unlock);
-    if (locked.length === 0) return entries;
-    const unlockWith = (passphrase: string | Uint8Array) =>
-      withProgress('Decrypting', () => this.keys.unlock(entries, passphrase));
-    if (this.#passphrase !== undefined) return unlockWith(this.#passphrase);
-    // Many PKCS#12 files have an empty passphrase, which nobody thinks of as one.
-    const tried = locked.every(({ format }) => format === 'PKCS#12') ? await unlockWith('') : entries;
-    if (!tried.some(({ unlock }) => unlock)) return tried;
+    const unlock = async (found: Entry[], passphrase: string | Uint8Array | undefined) =>
+      found.some(({ lock }) => lock)
+        ? withProgress('Decrypting', () => this.keys.unlock(found, passphrase))
+        : found;
+    const tried = await unlock(entries, this.#passphrase);
+    if (!tried.some(({ error }) => error?.code === 'PASSPHRASE_REQUIRED')) return tried;
     const typed = await promptHidden(`Passphrase for ${displayName(file)}`);
-    return typed === undefined ? entries.map(withFlagAdvice) : unlockWith(typed);
+    return typed === undefined ? tried.map(withFlagAdvice) : unlock(tried, typed);
   }
 
   #bytes(file: string): Promise<Uint8Array> {

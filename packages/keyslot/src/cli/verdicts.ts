@@ -1,8 +1,9 @@
 import { type Entry, KeyslotError } from '@keyslot/core';
 import { errorSummary } from '../summary/summary.js';
-import { exitCodeFor, NO, YES } from './exit.js';
+import { combine, exitCodeFor, NO, YES } from './exit.js';
+import { filesUnder } from './folders.js';
 import { entryName, type Session } from './session.js';
-import { printJson, print, table } from './terminal.js';
+import { print, printJson, table, tell } from './terminal.js';
 
 /** The answer for one entry. */
 export interface Verdict {
@@ -12,6 +13,15 @@ export interface Verdict {
   note: string;
   /** What `--json` adds to the outcome. */
   facts: object;
+}
+
+export function refusal(name: string, facts: object, error: KeyslotError): Verdict {
+  return {
+    name,
+    exitCode: exitCodeFor(error),
+    note: error.message,
+    facts: { ...facts, error: errorSummary(error) },
+  };
 }
 
 /** Runs a test that throws when the answer is not yes. */
@@ -24,40 +34,67 @@ export async function judge(
     return { name, exitCode: YES, note: await test(), facts };
   } catch (error) {
     if (!(error instanceof KeyslotError)) throw error;
-    return {
-      name,
-      exitCode: exitCodeFor(error),
-      note: error.message,
-      facts: { ...facts, error: errorSummary(error) },
-    };
+    return refusal(name, facts, error);
+  }
+}
+
+/** Reads each file, and each folder's files. In a folder, one with nothing like a key in it is passed over. */
+export async function* filesIn(
+  session: Session,
+  paths: readonly string[],
+): AsyncGenerator<{ file: string; entries: Entry[] }> {
+  for (const path of paths) {
+    const inFolder = filesUnder(path);
+    let found = 0;
+    for (const file of inFolder ?? [path]) {
+      const entries = await session.entries(file);
+      if (inFolder && entries.every(({ unrecognized }) => unrecognized)) {
+        tell(`${file} holds no key or certificate, and was passed over.`);
+        continue;
+      }
+      found++;
+      yield { file, entries };
+    }
+    if (found === 0)
+      yield {
+        file: path,
+        entries: [
+          {
+            kind: 'unknown',
+            error: new KeyslotError('NOT_FOUND', 'The folder holds no keys or certificates.'),
+          },
+        ],
+      };
   }
 }
 
 export async function* entriesOf(
   session: Session,
-  files: readonly string[],
+  paths: readonly string[],
 ): AsyncGenerator<{ file: string; name: string; entry: Entry }> {
-  for (const file of files) {
-    const entries = await session.entries(file);
+  for await (const { file, entries } of filesIn(session, paths)) {
     for (const [index, entry] of entries.entries())
       yield { file, name: entryName(file, index, entries.length), entry };
   }
 }
 
-export async function allEntries(session: Session, files: readonly string[]) {
+export async function allEntries(session: Session, paths: readonly string[]) {
   const found = [];
-  for await (const each of entriesOf(session, files)) found.push(each);
+  for await (const each of entriesOf(session, paths)) found.push(each);
   return found;
 }
 
-/** Prints the verdicts under the words for yes and no, and returns the highest exit code. */
+/** Prints the verdicts under the words for yes and no, and returns the exit code. */
 export function report(
   verdicts: readonly Verdict[],
   [yes, no]: readonly [string, string],
   json = false,
 ): number {
   const word = (exitCode: number) => (exitCode === YES ? yes : exitCode === NO ? no : 'unknown');
-  if (json) printJson(verdicts.map(({ exitCode, facts }) => ({ result: word(exitCode), ...facts })));
+  if (json)
+    printJson(
+      verdicts.map(({ exitCode, note, facts }) => ({ result: word(exitCode), message: note, ...facts })),
+    );
   else print(table(verdicts.map(({ exitCode, name, note }) => [word(exitCode), name, note])));
-  return verdicts.reduce((highest, { exitCode }) => Math.max(highest, exitCode), YES);
+  return verdicts.map(({ exitCode }) => exitCode).reduce(combine, YES);
 }

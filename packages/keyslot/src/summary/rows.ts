@@ -1,4 +1,4 @@
-import type { EntryKind, SignatureInfo } from '@keyslot/core';
+import type { EntryKind } from '@keyslot/core';
 import type { Summary } from './summary.js';
 
 export const KIND_NAMES: Readonly<Record<EntryKind, string>> = {
@@ -46,8 +46,8 @@ function strengthText(securityBits: number): string {
   return `${securityBits} bits${securityBits < LEAST_SOUND_STRENGTH ? ' (weak)' : ''}`;
 }
 
-function signatureText({ name, digest, valid }: SignatureInfo): string {
-  if (!valid) return `${name} (not supported)`;
+function signatureText({ name, digest, supported }: NonNullable<Summary['signature']>): string {
+  if (!supported) return `${name} (not supported)`;
   return digest === undefined || name.toLowerCase().includes(digest) ? name : `${name} with ${digest}`;
 }
 

@@ -41,7 +41,8 @@ export interface Summary {
   thisUpdate?: string;
   nextUpdate?: string;
   revokedCount?: number;
-  signature?: SignatureInfo;
+  /** The signature's algorithm, which is not a verdict on it. `supported` is `signatureInfo.valid`. */
+  signature?: Omit<SignatureInfo, 'valid'> & { supported: boolean };
   error?: { code: ErrorCode; message: string };
 }
 
@@ -68,7 +69,10 @@ function keyFields(keys: Keyslot, key: Key, format: string | undefined): Fields 
 }
 
 function itemFields(item: Item): Fields {
-  const signature = () => item.signatureInfo;
+  const signature = () => {
+    const { valid: supported, ...algorithm } = item.signatureInfo;
+    return { ...algorithm, supported };
+  };
   if (item.kind === 'crl') {
     return {
       issuer: () => item.issuer,

@@ -19,10 +19,10 @@ export const check: Subcommand<{ json?: boolean }> = {
   name: 'check',
   summary: "check that each key is sound, and within the config's policy",
   description: 'Of a certificate or request, it checks the key; "keyslot verify" checks the signature.',
-  examples: ['keyslot check server.key dhparams.pem', 'keyslot check --json --config policy.json keys/*'],
+  examples: ['keyslot check server.key dhparams.pem', 'keyslot check --json --config policy.json keys/'],
   configure(command) {
     command
-      .argument('<file...>', 'files in any format, or - for standard input')
+      .argument('<file...>', 'files in any format, folders, or - for standard input')
       .option('--json', 'print one JSON array');
   },
   async run(session, files, { json }) {

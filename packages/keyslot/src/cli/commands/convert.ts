@@ -1,16 +1,17 @@
-import type { ExportOptions, Key } from '@keyslot/core';
+import type { Entry, ExportOptions, Key } from '@keyslot/core';
 import { Option } from 'commander';
 import { chainIn, keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
 import { usageError, YES } from '../exit.js';
+import { wholeNumber } from '../flags.js';
 import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
 import { withProgress } from '../progress.js';
 import type { Session } from '../session.js';
 import { jsonText, tell } from '../terminal.js';
 
 const TYPES = ['spki', 'pkcs8', 'pkcs1', 'sec1', 'traditional', 'parameters'] as const;
-const OTHERS = ['jwk', 'jwks', 'openssh', 'raw-public', 'raw-private', 'certificates'] as const;
+const OTHERS = ['pem', 'jwk', 'jwks', 'openssh', 'raw-public', 'raw-private', 'certificates'] as const;
 
 interface Flags
   extends
@@ -19,6 +20,7 @@ interface Flags
     Pick<ExportOptions, 'pointForm' | 'curveForm' | 'privateForm' | 'allowLoss' | 'comment'> {
   to: (typeof TYPES | typeof OTHERS)[number];
   public?: boolean;
+  entry?: number;
 }
 
 interface Result {
@@ -33,16 +35,28 @@ function checkFlags(files: readonly string[], flags: Flags): void {
     throw usageError('Several files go only into --to jwks, --to certificates, or --to openssh --public.');
   if (flags.der && to !== 'certificates' && !TYPES.some((type) => type === to))
     throw usageError(`--der does not go with --to ${to}. Leave one out.`);
-  if (flags.encrypt && (flags.public || !['pkcs8', 'pkcs1', 'sec1', 'traditional', 'openssh'].includes(to))) {
+  if (flags.public && ['pkcs8', 'sec1', 'raw-private'].includes(to))
+    throw usageError(`${to} is for private keys. For the public half, use --to spki.`);
+  if (
+    flags.encrypt &&
+    (flags.public || !['pem', 'pkcs8', 'pkcs1', 'sec1', 'traditional', 'openssh'].includes(to))
+  ) {
     throw usageError('Only a private key can be encrypted, as pkcs8, pkcs1, sec1, traditional or openssh.');
   }
+}
+
+async function entriesToConvert(session: Session, file: string, { entry }: Flags): Promise<Entry[]> {
+  const entries = await session.entries(file);
+  const chosen = entry === undefined ? entries : entries.filter((_, index) => index + 1 === entry);
+  if (chosen.length > 0) return chosen;
+  throw usageError(`--entry must be from 1 to ${entries.length}, as "keyslot inspect" numbers them.`);
 }
 
 async function chooseKeys(session: Session, files: readonly string[], flags: Flags): Promise<Key[]> {
   const { keys } = session;
   const chosen = [];
   for (const file of files) {
-    const found = session.pick(file, await session.entries(file), (entries) => {
+    const found = session.pick(file, await entriesToConvert(session, file, flags), (entries) => {
       const isPublicOnly = flags.public ?? entries.every(({ kind }) => kind !== 'private');
       if (flags.to === 'jwks' || (flags.to === 'openssh' && isPublicOnly)) return keysIn(entries);
       return [flags.to === 'parameters' ? keys.readParameters(entries) : keys.readKey(entries)];
@@ -58,9 +72,10 @@ function toJwkSet(keys: readonly Key[], { allowLoss }: Flags): string {
     const jwk = key.export({ format: 'jwk', allowLoss });
     return { ...jwk, kid: jwk.kid ?? key.thumbprint() };
   });
+  const distinct = new Map(members.map((jwk) => [JSON.stringify(jwk), jwk]));
   if (keys.some(({ type }) => type === 'private'))
     tell('warning: this set holds private keys. For one to publish, add --public.');
-  return jsonText({ keys: members });
+  return jsonText({ keys: [...distinct.values()] });
 }
 
 async function convertKeys(session: Session, files: readonly string[], flags: Flags): Promise<Result> {
@@ -89,11 +104,16 @@ async function convertKeys(session: Session, files: readonly string[], flags: Fl
 async function convertCertificates(
   session: Session,
   files: readonly string[],
-  { der }: Flags,
+  flags: Flags,
 ): Promise<Result> {
+  const { der } = flags;
   const chain = [];
   for (const file of files)
-    chain.push(session.pick(file, await session.entries(file), (entries) => chainIn(session.keys, entries)));
+    chain.push(
+      session.pick(file, await entriesToConvert(session, file, flags), (entries) =>
+        chainIn(session.keys, entries),
+      ),
+    );
   const [first, ...others] = chain.flat();
   if (der && others.length > 0)
     throw usageError('A DER file holds one certificate, and there are several. Leave out --der.');
@@ -112,8 +132,16 @@ async function convertCertificates(
 export const convert: Subcommand<Flags> = {
   name: 'convert',
   summary: 'write a key in another format',
-  description:
-    'pkcs8 is "BEGIN PRIVATE KEY" and spki is "BEGIN PUBLIC KEY", which nearly everything reads. pkcs1 is "BEGIN RSA …", sec1 is "BEGIN EC …", and traditional is whichever of those fits. The result is not encrypted unless you ask.',
+  description: `The result is not encrypted unless you ask.
+
+  pkcs8, spki, pem      "BEGIN PRIVATE KEY", "BEGIN PUBLIC KEY", or whichever fits
+  pkcs1, sec1           "BEGIN RSA …" and "BEGIN EC …", for older software
+  traditional           whichever of those two fits
+  jwk, jwks             JSON, as JOSE uses it: one key, or a set
+  openssh               a private key, or with --public an authorized_keys line
+  certificates          the file's certificates, in the order that a web server wants
+  parameters            only the curve or group
+  raw-public            the key's bare bytes; likewise raw-private`,
   examples: [
     'keyslot convert id_ed25519 --to pkcs8 --out key.pem',
     'keyslot convert server.key --to pkcs8 --encrypt --out locked.key',
@@ -129,6 +157,11 @@ export const convert: Subcommand<Flags> = {
           .makeOptionMandatory(),
       )
       .option('--public', 'write only the public half')
+      .option(
+        '--entry <n>',
+        'which entry of a file that holds several, as "keyslot inspect" numbers them',
+        wholeNumber,
+      )
       .option('--comment <text>', "an OpenSSH key's comment (default: the one it has)")
       .option('--allow-loss', 'go on when the format cannot hold all that the key says')
       .addOption(

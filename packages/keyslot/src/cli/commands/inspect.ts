@@ -3,7 +3,7 @@ import { itemOf } from '@keyslot/x509';
 import { summaryRows } from '../../summary/rows.js';
 import { summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
-import { exitCodeFor, YES } from '../exit.js';
+import { combine, exitCodeFor, YES } from '../exit.js';
 import { escapeLine, escapeLines, print, printJson, table, tell } from '../terminal.js';
 import { entriesOf } from '../verdicts.js';
 
@@ -24,12 +24,12 @@ export const inspect: Subcommand<Flags> = {
   summary: 'say what each file holds',
   examples: [
     'keyslot inspect server.key',
-    'keyslot inspect --json keys/*',
+    'keyslot inspect --json keys/',
     'cat id_ed25519.pub | keyslot inspect -',
   ],
   configure(command) {
     command
-      .argument('<file...>', 'files in any format, or - for standard input')
+      .argument('<file...>', 'files in any format, folders, or - for standard input')
       .option('--text', 'print every number, as "openssl pkey -text" does')
       .option('--json', 'print one JSON array')
       .option('--show-private', 'like --text, with the secret numbers too');
@@ -41,7 +41,7 @@ export const inspect: Subcommand<Flags> = {
     let separator = '';
     for await (const { file, name, entry } of entriesOf(session, files)) {
       const summary = summarize(session.keys, entry);
-      if (summary.error) exitCode = Math.max(exitCode, exitCodeFor(summary.error));
+      if (summary.error) exitCode = combine(exitCode, exitCodeFor(summary.error));
       if (flags.json) {
         records.push({
           file,

@@ -1,45 +1,73 @@
-import { KeyslotError } from '@keyslot/core';
+import { type Entry, type Key, KeyslotError, Slots } from '@keyslot/core';
 import { algorithmText } from '../../summary/rows.js';
-import { errorSummary } from '../../summary/summary.js';
+import { keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
-import { exitCodeFor, NO, YES } from '../exit.js';
+import { NO, YES } from '../exit.js';
 import { displayName } from '../session.js';
-import { report, type Verdict } from '../verdicts.js';
+import { filesIn, refusal, report, type Verdict } from '../verdicts.js';
+
+interface Wanted {
+  name: string;
+  keys: Key[];
+  entries: Entry[];
+}
+
+/** Where a key stands among the later certificates of a chain, which do not count as the file's own. */
+function placeInChain(entries: readonly Entry[], keys: readonly Key[], name: string): string | undefined {
+  const index = entries.findIndex(({ der, key }) => der && key && keys.some((other) => other.equals(key)));
+  return index === -1
+    ? undefined
+    : `; it is that of entry ${index + 1} in ${name}, but only a file's own key or first certificate counts`;
+}
+
+function compare(wanted: Wanted, file: string, entries: Entry[]): Verdict {
+  const name = displayName(file);
+  const keys = keysIn(entries);
+  const [pair] = keys.flatMap((key) =>
+    wanted.keys.filter((other) => other.equals(key)).map((other) => [key, other] as const),
+  );
+  // A private key only states its public half, which is worth nothing unless the secret gives it.
+  for (const key of pair ?? []) if (key.type === 'private' && key.method.get(Slots.pkeyCheck)) key.check();
+  const shown = pair?.[0] ?? keys[0];
+  const verdict = pair
+    ? `${keys.length > 1 ? `one of its ${keys.length} keys is ` : ''}the same key as`
+    : 'not the key of';
+  const hint = pair
+    ? ''
+    : (placeInChain(wanted.entries, keys, wanted.name) ?? placeInChain(entries, wanted.keys, name) ?? '');
+  return {
+    name,
+    exitCode: pair ? YES : NO,
+    note: `${verdict} ${wanted.name} (${algorithmText(shown)})${hint}`,
+    facts: { file, fingerprint: shown.fingerprint() },
+  };
+}
 
 export const match: Subcommand<{ json?: boolean }> = {
   name: 'match',
   summary: 'say whether keys, certificates and requests hold the same key',
   description: 'Each file is compared with the first. The exit code is 0 only if all of them match.',
-  examples: ['keyslot match server.crt server.key', 'keyslot match server.crt keys/*'],
+  examples: ['keyslot match server.crt server.key', 'keyslot match server.crt keys/'],
   configure(command) {
     command
       .argument('<file>', 'the key, certificate or request to look for')
-      .argument('<others...>', 'the files to compare with it')
+      .argument('<others...>', 'the files or folders to compare with it')
       .option('--json', 'print one JSON array');
   },
   async run(session, [first = '', ...others], { json }) {
-    const wanted = await session.key(first);
+    const firstEntries = await session.entries(first);
+    const wanted = {
+      name: displayName(first),
+      entries: firstEntries,
+      keys: session.pick(first, firstEntries, keysIn),
+    };
     const verdicts: Verdict[] = [];
-    for (const file of others) {
-      const name = displayName(file);
+    for await (const { file, entries } of filesIn(session, others)) {
       try {
-        const key = await session.key(file);
-        const note = `${key.equals(wanted) ? 'the same key as' : 'not the key of'} ${displayName(first)} (${algorithmText(key)})`;
-        verdicts.push({
-          name,
-          exitCode: key.equals(wanted) ? YES : NO,
-          note,
-          facts: { file, fingerprint: key.fingerprint() },
-        });
+        verdicts.push(compare(wanted, file, entries));
       } catch (error) {
         if (!(error instanceof KeyslotError)) throw error;
-        const note = error.message.replace(`${name}: `, '');
-        verdicts.push({
-          name,
-          exitCode: exitCodeFor(error),
-          note,
-          facts: { file, error: errorSummary(error) },
-        });
+        verdicts.push(refusal(displayName(file), { file }, error));
       }
     }
     return report(verdicts, ['match', 'differs'], json);

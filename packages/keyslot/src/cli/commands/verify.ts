@@ -1,6 +1,7 @@
 import { type Key, KeyslotError } from '@keyslot/core';
 import { type Item, itemOf } from '@keyslot/x509';
 import { KIND_NAMES } from '../../summary/rows.js';
+import { summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { Issuers } from '../issuers.js';
 import { tell } from '../terminal.js';
@@ -9,6 +10,8 @@ import { allEntries, judge, report } from '../verdicts.js';
 interface Signer {
   description: string;
   key: () => Key;
+  /** What to add if it fails. */
+  advice?: string;
 }
 
 type Found = Awaited<ReturnType<typeof allEntries>>[number] & { item: Item | undefined };
@@ -20,22 +23,29 @@ function signersFor(item: Item, issuers: Issuers, given: readonly Found[] | unde
     description: issuer === item ? 'its own key' : issuer.subject,
     key: () => issuers.keyOf(issuer),
   }));
+  const isMisnamed = given?.some(({ item: holder }) => holder) && named.length === 0;
+  const advice = isMisnamed
+    ? ` It names ${item.issuer} as its issuer, and --issuer has no such certificate.`
+    : '';
   const bare = (given ?? []).flatMap(({ name, entry: { key }, item: holder }) =>
-    key && (!holder || named.length === 0) ? [{ description: `the key in ${name}`, key: () => key }] : [],
+    key && (!holder || named.length === 0)
+      ? [{ description: `the key in ${name}`, key: () => key, advice }]
+      : [],
   );
   return [...named, ...bare];
 }
 
 async function verifyItem(item: Item, signers: readonly Signer[]): Promise<string> {
   let failure: KeyslotError | undefined;
-  for (const { description, key } of signers) {
+  for (const { description, key, advice = '' } of signers) {
     try {
       await item.verify(key());
       return `signed by ${description} (${item.signatureInfo.name})`;
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
       // A candidate that could not be tried leaves the answer open.
-      if (!failure || failure.code === 'BAD_SIGNATURE') failure = error;
+      if (!failure || failure.code === 'BAD_SIGNATURE')
+        failure = new KeyslotError(error.code, error.message + advice);
     }
   }
   throw (
@@ -60,7 +70,10 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
   configure(command) {
     command
       .argument('<file...>', 'certificates, requests or CRLs, or - for standard input')
-      .option('--issuer <file>', 'the certificates or keys that should have signed them')
+      .option(
+        '--issuer <file>',
+        'the certificates or keys that signed them directly; for a chain, all its CAs',
+      )
       .option('--json', 'print one JSON array');
   },
   async run(session, files, { issuer, json }) {
@@ -82,7 +95,7 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
       // The key in a server's combined file is not a failure.
       if (!item && entry.key && filesWithItems.has(file)) continue;
       verdicts.push(
-        await judge(name, { file, kind: entry.kind, line: entry.line }, () => {
+        await judge(name, json ? { file, ...summarize(session.keys, entry), error: undefined } : {}, () => {
           if (item) return verifyItem(item, signersFor(item, issuers, given));
           throw (
             entry.error ??

@@ -1,0 +1,31 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const NEVER_ENTERED = ['.git', 'node_modules'];
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    // A broken link is reported when it is read.
+    return true;
+  }
+}
+
+/** The files below a folder, in order, or `undefined` if `path` cannot be listed. Links to folders are not followed. */
+export function filesUnder(path: string): string[] | undefined {
+  let children;
+  try {
+    children = path === '-' ? undefined : readdirSync(path, { withFileTypes: true });
+  } catch {
+    return undefined;
+  }
+  return children
+    ?.sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((child) => {
+      const childPath = join(path, child.name);
+      if (child.isDirectory())
+        return NEVER_ENTERED.includes(child.name) ? [] : (filesUnder(childPath) ?? childPath);
+      return isFile(childPath) ? childPath : [];
+    });
+}
