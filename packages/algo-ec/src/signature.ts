@@ -41,6 +41,12 @@ export async function sign(
   const { digest = '' } = options;
   if (!usableKeys.has(key)) scalarInRange(key);
   usableKeys.add(key);
+  // Converting takes a fifth as long as a P-256 signature, so the platform is asked for DER first.
+  const direct =
+    options.dsaEncoding === 'ieee-p1363'
+      ? undefined
+      : await platform.sign?.({ name: 'ECDSA-DER', digest }, platformKey, data);
+  if (direct) return direct;
   const fixed =
     (await platform.sign?.({ name: 'ECDSA', digest }, platformKey, data)) ??
     nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), {

@@ -10,7 +10,7 @@ export interface PlatformKey {
 
 /** A signature scheme, by its WebCrypto name. DSA and ECDSA signatures are r and s side by side. */
 export interface PlatformScheme {
-  /** Also `DSA`, and `RSA-RAW` for the bare private operation on a padded block. */
+  /** Also `DSA`, `ECDSA-DER` for signing straight to DER, and `RSA-RAW` for the bare private operation on a padded block. */
   readonly name: string;
   /** As `Digest.name`. */
   readonly digest?: string;

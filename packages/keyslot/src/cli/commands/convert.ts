@@ -134,12 +134,12 @@ export const convert: Subcommand<Flags> = {
   summary: 'write a key in another format',
   description: `The result is not encrypted unless you ask.
 
-  pkcs8, spki, pem      "BEGIN PRIVATE KEY", "BEGIN PUBLIC KEY", or whichever fits
+  pkcs8, spki, pem      "BEGIN PRIVATE KEY", "BEGIN PUBLIC KEY", or as fits
   pkcs1, sec1           "BEGIN RSA …" and "BEGIN EC …", for older software
   traditional           whichever of those two fits
   jwk, jwks             JSON, as JOSE uses it: one key, or a set
   openssh               a private key, or with --public an authorized_keys line
-  certificates          the file's certificates, in the order that a web server wants
+  certificates          its certificates, in the order a web server wants
   parameters            only the curve or group
   raw-public            the key's bare bytes; likewise raw-private`,
   examples: [
