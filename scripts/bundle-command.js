@@ -7,7 +7,7 @@ import { ROOT } from './run.js';
 
 const DIST = join(ROOT, 'packages/keyslot/dist');
 // Few runs need these, so each gets a file of its own that the others need not parse.
-const SELDOM_NEEDED = /^(js-yaml|parse-json|node-forge\/lib\/\w+\.js)$/;
+const SELDOM_NEEDED = /^(js-yaml|parse-json|import-meta-resolve|node-forge\/lib\/\w+\.js)$/;
 const OPTIONS = {
   absWorkingDir: ROOT,
   bundle: true,
@@ -32,8 +32,10 @@ function notice(folder) {
 export async function bundleCommand() {
   const parts = new Map();
   const setAside = ({ path, resolveDir }) => {
-    const name = `./keyslot-${path.replace(/\W+/g, '-')}.cjs`;
-    parts.set(name, { contents: `module.exports = require('${path}');`, resolveDir });
+    const isEsm = path === 'import-meta-resolve';
+    const name = `./keyslot-${path.replace(/\W+/g, '-')}.${isEsm ? 'mjs' : 'cjs'}`;
+    const contents = isEsm ? `export * from '${path}';` : `module.exports = require('${path}');`;
+    parts.set(name, { stdin: { contents, resolveDir }, format: isEsm ? 'esm' : 'cjs' });
     return { path: name, external: true };
   };
   const setup = (bundler) => bundler.onResolve({ filter: SELDOM_NEEDED }, setAside);
@@ -46,8 +48,8 @@ export async function bundleCommand() {
       outfile: join(DIST, 'keyslot.cjs'),
     }),
   ];
-  for (const [name, stdin] of parts)
-    results.push(await build({ ...OPTIONS, stdin, outfile: join(DIST, name) }));
+  for (const [name, part] of parts)
+    results.push(await build({ ...OPTIONS, ...part, outfile: join(DIST, name) }));
 
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const folders = new Set(
@@ -56,6 +58,8 @@ export async function bundleCommand() {
   const notices = [...folders].sort().map((folder) => notice(join(ROOT, folder)));
   writeFileSync(
     join(DIST, 'keyslot.cjs.LICENSE.txt'),
-    ['The keyslot*.cjs files hold copies of these packages.\n', ...notices].join(`\n${'-'.repeat(80)}\n`),
+    ['The keyslot*.cjs and .mjs files hold copies of these packages.\n', ...notices].join(
+      `\n${'-'.repeat(80)}\n`,
+    ),
   );
 }
