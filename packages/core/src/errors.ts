@@ -87,6 +87,13 @@ export function ensureValid(condition: boolean, reason: string): asserts conditi
     );
 }
 
+/** Whether a function that must be synchronous gave a promise. If so, its rejection is kept from ending the process. */
+export function disarmIfPromise(result: unknown): boolean {
+  if (typeof (result as Partial<Promise<unknown>> | null | undefined)?.then !== 'function') return false;
+  void (result as Promise<unknown>).then(undefined, () => undefined);
+  return true;
+}
+
 /** The `BAD_SIGNATURE` error, for a verify slot that can say more than "no". */
 export function badSignature(reason: string): KeyslotError {
   return new KeyslotError('BAD_SIGNATURE', `Bad signature: ${reason}.`);

@@ -1,5 +1,5 @@
 import type { AlgorithmIdentifier } from './der/reader.js';
-import { KeyslotError, messageOf } from './errors.js';
+import { disarmIfPromise, KeyslotError, messageOf } from './errors.js';
 import type { Entry } from './formats/entry.js';
 import { exportKey } from './formats/export.js';
 import { FORMATS } from './formats/format.js';
@@ -188,8 +188,7 @@ export class Keyslot {
       resolve: this.resolve.bind(this),
     };
     const result: unknown = (pack.register as (host: PackHost, options: unknown) => unknown)(host, options);
-    if (typeof (result as Partial<Promise<unknown>> | undefined)?.then !== 'function') return;
-    void (result as Promise<unknown>).then(undefined, () => undefined);
+    if (!disarmIfPromise(result)) return;
     throw new KeyslotError('CONFIG', 'register must not be async. Do slow work inside the slots.');
   }
 }

@@ -12,7 +12,7 @@ import {
 import { BmpString, fromBER } from 'asn1js';
 import type { Budget } from './derivation.js';
 import type { Password } from './password.js';
-import { encryptedKeyDecryptor } from './pkcs8.js';
+import { readEncryptedKey } from './pkcs8.js';
 
 // RFC 7292 section 4.2.
 const BAG_TYPES = '1.2.840.113549.1.12.10.1';
@@ -69,7 +69,7 @@ function prepare({ type, value, name }: Bag, budget: Budget, context: ReadContex
   const { services } = context;
   const read = (bytes: Uint8Array) => context.read({ kind: 'binary', bytes }, { comment: name });
   if (type === SHROUDED_KEY_BAG) {
-    const decrypt = encryptedKeyDecryptor(value, budget, services);
+    const { decrypt } = readEncryptedKey(value, budget, services);
     return async (password) => read(await decrypt(password));
   }
   if (type !== KEY_BAG && type !== CERT_BAG && type !== CRL_BAG) {

@@ -1,4 +1,5 @@
 import {
+  type AlgorithmIdentifier,
   checkChoice,
   decodeBer,
   type Derivation,
@@ -18,7 +19,7 @@ import { Budget, deriveSync } from './derivation.js';
 import { passphraseBytes, passwordReadings } from './password.js';
 import { HMAC_SHA256, PBES2, PBKDF2, SCRYPT } from './pbes2.js';
 import { assertPrivateKey } from './plaintext.js';
-import { type Decryptor, decryptorFor } from './schemes.js';
+import { type Decryptor, decryptorFor, takesBmpPassword } from './schemes.js';
 
 const LABEL = 'ENCRYPTED PRIVATE KEY';
 // OWASP's figure for PBKDF2 with SHA-256.
@@ -33,9 +34,14 @@ const algorithm = (oid: string, parameters: BaseBlock) =>
 const octets = (content: Uint8Array) => new OctetString({ valueHex: new Uint8Array(content) });
 const integer = (value: number) => new Integer({ value });
 
+interface EncryptedKey {
+  readonly scheme: AlgorithmIdentifier;
+  readonly decrypt: Decryptor;
+}
+
 // EncryptedPrivateKeyInfo ::= SEQUENCE { encryptionAlgorithm AlgorithmIdentifier, encryptedData OCTET STRING }
 // RFC 5958 section 3
-export function encryptedKeyDecryptor(encoded: Uint8Array, budget: Budget, services: Services): Decryptor {
+export function readEncryptedKey(encoded: Uint8Array, budget: Budget, services: Services): EncryptedKey {
   const [scheme, data] = decodeBer(encoded, services.limits, (der) => {
     const fields = DerReader.sequence(der, 'encrypted private key', services.limits);
     const read = [fields.algorithm(), fields.content(Tag.octetString)] as const;
@@ -43,7 +49,7 @@ export function encryptedKeyDecryptor(encoded: Uint8Array, budget: Budget, servi
     return read;
   });
   const decrypt = decryptorFor(scheme, data, budget, services);
-  return async (password) => assertPrivateKey(await decrypt(password), services.limits);
+  return { scheme, decrypt: async (password) => assertPrivateKey(await decrypt(password), services.limits) };
 }
 
 function chooseKdf(
@@ -73,10 +79,10 @@ function chooseKdf(
 }
 
 /** A lone key has no MAC to choose the reading of its passphrase, so each is tried. */
-async function decryptKey(decrypt: Decryptor, passphrase: Uint8Array): Promise<Uint8Array> {
+async function decryptKey({ scheme, decrypt }: EncryptedKey, passphrase: Uint8Array): Promise<Uint8Array> {
   const [standard, other] = passwordReadings(passphrase);
   return decrypt(standard).catch((error: unknown) => {
-    if (other) return decrypt(other);
+    if (other && takesBmpPassword(scheme)) return decrypt(other);
     throw error;
   });
 }
@@ -103,9 +109,9 @@ export const encryptedPkcs8: Format = {
   read(block, context) {
     if (block.kind !== 'binary' || block.shape !== 'encrypted') return undefined;
     context.expectLabel(block, LABEL);
-    const decrypt = encryptedKeyDecryptor(block.bytes, new Budget(context.services.limits), context.services);
+    const encrypted = readEncryptedKey(block.bytes, new Budget(context.services.limits), context.services);
     const open = async (passphrase: Uint8Array) =>
-      context.read({ kind: 'binary', bytes: await decryptKey(decrypt, passphrase) });
+      context.read({ kind: 'binary', bytes: await decryptKey(encrypted, passphrase) });
     return [context.locked(this.name, { open })];
   },
   write(key, options, context) {

@@ -35,6 +35,11 @@ const PKCS12_PBE: Readonly<Record<string, Cipher>> = {
   '1.2.840.113549.1.12.1.6': rc2(40),
 };
 
+/** Only these schemes take a passphrase as text, which writers have encoded in more than one way. */
+export function takesBmpPassword({ oid }: AlgorithmIdentifier): boolean {
+  return oid in PKCS12_PBE;
+}
+
 export function decryptorFor(
   algorithm: AlgorithmIdentifier,
   data: Uint8Array,
@@ -56,7 +61,7 @@ export function decryptorFor(
     iterations: budget.iterations(fields.smallInteger()),
   };
   checkCiphertext(cipher, undefined, data);
-  if (algorithm.oid in PKCS12_PBE) {
+  if (takesBmpPassword(algorithm)) {
     return ({ bmp }) =>
       decrypt(
         cipher,

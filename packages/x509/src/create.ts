@@ -180,20 +180,16 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
   const extensions = subjectExtensions(options, subject);
   const attribute =
     extensions.length > 0 && sequence([oid(EXTENSION_REQUEST), set([encodeExtensions(extensions)])]);
-  const fields = [
-    integer(0),
-    raw(subject),
-    raw(spkiOf(ownKey(keys, options.key, 'The key'))),
-    explicit(0, [attribute]),
-  ];
-  return create(keys, 'request', options, () => fields);
+  const key = ownKey(keys, options.key, 'The key');
+  const fields = [integer(0), raw(subject), raw(spkiOf(key)), explicit(0, [attribute])];
+  return create(keys, 'request', { ...options, key }, () => fields);
 }
 
 /** Makes a version 3 certificate: self-signed, or issued for a request or a public key. */
 export async function createCertificate(keys: Keyslot, options: CertificateOptions): Promise<Certificate> {
   checkOptions(options, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
-  const { key, issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
-  ownKey(keys, key, 'The signing key');
+  const { issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
+  const key = ownKey(keys, options.key, 'The signing key');
   if (request && options.publicKey) throw invalid('Give either a request or a public key.');
   if (issuer && !request && !options.publicKey)
     throw invalid('An issued certificate needs a request or a public key to certify.');
@@ -221,7 +217,7 @@ export async function createCertificate(keys: Keyslot, options: CertificateOptio
     ...subjectExtensions({ ...options, ca: options.ca ?? false }, subject, requestedNames),
   ]);
   const [serial, dates] = [encodeSerial(serialNumber), validity(options)];
-  return create(keys, 'certificate', options, (signatureAlgorithm) => [
+  return create(keys, 'certificate', { ...options, key }, (signatureAlgorithm) => [
     explicit(0, [integer(2)]),
     serial,
     signatureAlgorithm,

@@ -1,4 +1,4 @@
-import { asKeyslotError, ensureValid, KeyslotError } from '../errors.js';
+import { asKeyslotError, disarmIfPromise, ensureValid, KeyslotError } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { type KeyType, Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
@@ -20,8 +20,7 @@ function run({ method, data }: KeyState, slot: CheckSlot, services: Services): v
     throw asKeyslotError(error, `checking a ${nameOf(method)} key`);
   }
   ensureValid(result !== false, `it fails the ${slot.name} of ${nameOf(method)}`);
-  if (typeof (result as Partial<Promise<unknown>> | null | undefined)?.then !== 'function') return;
-  void (result as Promise<unknown>).then(undefined, () => undefined);
+  if (!disarmIfPromise(result)) return;
   throw new KeyslotError(
     'PACK_FAILED',
     `The ${slot.name} of ${nameOf(method)} is async, and checks must be synchronous.`,

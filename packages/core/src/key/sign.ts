@@ -32,6 +32,10 @@ function bytesOf(value: unknown, what: string): Uint8Array {
   throw new KeyslotError('INVALID_ARGUMENT', `The ${what} must be bytes, not ${typeof value}.`);
 }
 
+function dataBytes(data: unknown): Uint8Array {
+  return typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data');
+}
+
 /** Fills in the digest, and holds it against the key and the policy. */
 function withDigest({ method, data }: KeyState, options: SignOptions, services: Services): SignOptions {
   checkChoice(options.dsaEncoding, DSA_ENCODINGS, 'dsaEncoding');
@@ -76,7 +80,7 @@ export async function verifyBytes(
   requirePart(state, 'public', 'verify');
   const verify = requireSlot(state.method, Slots.verify, 'verify signatures');
   const request = {
-    data: typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data'),
+    data: dataBytes(data),
     signature: bytesOf(signature, 'signature'),
     options: withDigest(state, options, services),
     platformKey: platformKeyOf(state, 'public'),
@@ -94,7 +98,7 @@ export async function signBytes(
 ): Promise<Uint8Array> {
   const sign = requireSlot(state.method, Slots.sign, 'sign');
   const options = signingOptions(state, given, services);
-  const bytes = typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data');
+  const bytes = dataBytes(data);
   const signature = await sign(
     state.data,
     { data: bytes, options, platformKey: platformKeyOf(state, 'private') },

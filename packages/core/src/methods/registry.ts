@@ -67,6 +67,7 @@ export class Registry implements Iterable<KeyMethod> {
   readonly #currentPack: () => string | undefined;
   readonly #tables;
   readonly #optionNames;
+  readonly #activeMethods;
 
   /** @internal */
   constructor(injector: Injector, currentPack: () => string | undefined) {
@@ -81,6 +82,7 @@ export class Registry implements Iterable<KeyMethod> {
         sign: namesFor('sign'),
       };
     });
+    this.#activeMethods = injector.cached(() => this.#findActiveMethods());
     this.#tables = injector.cached(() => {
       const standard = new MethodTable(injector.all(STANDARD_TIER));
       const application = new MethodTable(injector.all(APPLICATION_TIER));
@@ -228,6 +230,10 @@ export class Registry implements Iterable<KeyMethod> {
 
   /** The method that reading would use for each algorithm name, those of engines included. */
   activeMethods(): KeyMethod[] {
+    return [...this.#activeMethods()];
+  }
+
+  #findActiveMethods(): KeyMethod[] {
     const { listed, engines } = this.#tables();
     const all = [...listed, ...engines.flatMap(({ table }) => table.sorted)].map(({ method }) => method);
     const active = all.map(
