@@ -19,7 +19,7 @@ import {
   selectKey,
   selectParameters,
 } from './reading/select.js';
-import { type Passphrase, unlockEntries } from './reading/unlock.js';
+import type { Passphrase } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
 import { provideDefaults, resolveServices } from './services/services.js';
 import type { Limits } from './settings/limits.js';
@@ -96,7 +96,7 @@ export class Keyslot {
     passphrase: Passphrase | undefined,
     options: ReadOptions = {},
   ): Promise<Entry[]> {
-    return unlockEntries(this.#reader(options).readInput(input), passphrase);
+    return this.#reader(options).unlockInput(input, passphrase);
   }
 
   /** `readKey`, for input that may be encrypted. */
@@ -106,7 +106,7 @@ export class Keyslot {
     options: ReadKeyOptions = {},
   ): Promise<Key> {
     const reader = this.#reader(options, KEY_OPTIONS);
-    return selectKey(await unlockEntries(reader.readInput(input), passphrase), options, reader.repair);
+    return selectKey(await reader.unlockInput(input, passphrase), options, reader.repair);
   }
 
   /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */

@@ -139,3 +139,10 @@ test("another instance's key comes under this one's policy", () => {
     expect(failure(() => strict.readKey(source)).code).toBe('POLICY');
   expect(strict.readKey(key('ed25519')).export()).toBe(pem('ed25519'));
 });
+
+test("what another instance found encrypted comes under this one's policy too", async () => {
+  const strict = instance({ policy: { minSecurityBits: 128 } });
+  const locked = keys.read(key('rsa-1024').export({ passphrase: 'x', iterations: 1 }));
+  expect((await strict.unlock(locked, 'x'))[0].error).toEqual(coded('POLICY'));
+  await expect(strict.unlockKey(locked, 'x')).rejects.toEqual(coded('POLICY'));
+});

@@ -18,6 +18,7 @@ import { readJwk } from './jwk.js';
 import { pgpError, recogniseBinary, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
 import { fieldTags, shapeOf, withoutTrailingZeros } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
+import { type Passphrase, unlockEntries } from './unlock.js';
 
 export interface ReaderHost extends KeyHost {
   formats(): readonly Format[];
@@ -125,6 +126,12 @@ export class Reader implements DecodeContext {
         unrecognized: true,
       },
     ];
+  }
+
+  /** A lock that another instance made opens into that instance's keys. */
+  async unlockInput(input: Source, passphrase: Passphrase | undefined): Promise<Entry[]> {
+    const entries = await unlockEntries(this.readInput(input), passphrase);
+    return entries.map((entry) => this.#adopt(entry));
   }
 
   read(block: Block, attributes?: KeyAttributes): Entry[] {
