@@ -1,4 +1,5 @@
 import { type Entry, type Keyslot, KeyslotError, type ReadOptions, type Source } from '@keyslot/core';
+import { invalid } from './asn1.js';
 import { Certificate } from './certificate.js';
 import { Crl } from './crl.js';
 import type { ItemKind } from './item.js';
@@ -42,10 +43,7 @@ function readFirst<Kind extends ItemKind>(
 ) {
   if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function')
     return firstItem(keys, keys.read(input, options), kind);
-  throw new KeyslotError(
-    'INVALID_ARGUMENT',
-    'The first argument must be the instance from createKeyslot, and the second the input.',
-  );
+  throw invalid('The first argument must be the instance from createKeyslot, and the second the input.');
 }
 
 /** The first certificate in the input. */

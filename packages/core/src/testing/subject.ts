@@ -1,5 +1,5 @@
 import { equal } from '../bytes/bytes.js';
-import { KeyslotError } from '../errors.js';
+import { hasCode, messageOf } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import type { ExportOptions } from '../key/export-options.js';
 import type { Key } from '../key/key.js';
@@ -80,10 +80,9 @@ export function ofEachKey(
         try {
           await test(key, subject);
         } catch (error) {
-          throw new Error(
-            `With the ${key.algorithm} ${key.type} sample: ${error instanceof Error ? error.message : String(error)}`,
-            { cause: error },
-          );
+          throw new Error(`With the ${key.algorithm} ${key.type} sample: ${messageOf(error)}`, {
+            cause: error,
+          });
         }
       }
     },
@@ -107,7 +106,7 @@ export function unlessUnsupported<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch (error) {
-    if (error instanceof KeyslotError && error.code === 'UNSUPPORTED_OPERATION') return undefined;
+    if (hasCode(error, 'UNSUPPORTED_OPERATION')) return undefined;
     throw error;
   }
 }

@@ -107,24 +107,22 @@ async function convertCertificates(
   flags: Flags,
 ): Promise<Result> {
   const { der } = flags;
-  const chain = [];
+  const chains = [];
   for (const file of files)
-    chain.push(
+    chains.push(
       session.pick(file, await entriesToConvert(session, file, flags), (entries) =>
         chainIn(session.keys, entries),
       ),
     );
-  const [first, ...others] = chain.flat();
+  const certificates = chains.flat();
+  const [first, ...others] = certificates;
   if (der && others.length > 0)
     throw usageError('A DER file holds one certificate, and there are several. Leave out --der.');
   return {
     data:
       der && first
         ? first.export({ format: 'der' })
-        : chain
-            .flat()
-            .map((certificate) => certificate.export())
-            .join(''),
+        : certificates.map((certificate) => certificate.export()).join(''),
     secret: false,
   };
 }
