@@ -18,4 +18,6 @@ export default {
   // Jest's sandbox reaches globals through a slow proxy unless they are named here.
   sandboxInjectedGlobals: ['Math'],
   testTimeout: 120_000,
+  // Jest would leave one core idle, which is half of a small machine.
+  maxWorkers: '100%',
 } satisfies Config;

@@ -65,6 +65,7 @@ export { Services } from './services/services.js';
 
 // For packs: the toolkit.
 export * as bytes from './bytes/index.js';
+export { snapshot } from './bytes/snapshot.js';
 export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reader.js';
 export { decodeBer } from './der/ber.js';
 export { Tag } from './der/tags.js';

@@ -1,3 +1,4 @@
+import { snapshot } from './bytes/snapshot.js';
 import type { AlgorithmIdentifier } from './der/reader.js';
 import { disarmIfPromise, KeyslotError, messageOf } from './errors.js';
 import type { Entry } from './formats/entry.js';
@@ -106,7 +107,8 @@ export class Keyslot {
     options: ReadKeyOptions = {},
   ): Promise<Key> {
     const reader = this.#reader(options, KEY_OPTIONS);
-    return selectKey(await reader.unlockInput(input, passphrase), options, reader.repair);
+    const wanted = snapshot({ ...options });
+    return selectKey(await reader.unlockInput(input, passphrase), wanted, reader.repair);
   }
 
   /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */

@@ -6,6 +6,7 @@ import {
   KeyslotError,
   Services,
   type SignOptions,
+  snapshot,
   Tag,
 } from '@keyslot/core';
 import {
@@ -186,8 +187,9 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
 }
 
 /** Makes a version 3 certificate: self-signed, or issued for a request or a public key. */
-export async function createCertificate(keys: Keyslot, options: CertificateOptions): Promise<Certificate> {
-  checkOptions(options, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
+export async function createCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {
+  checkOptions(given, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
+  const options = snapshot({ ...given });
   const { issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
   const key = ownKey(keys, options.key, 'The signing key');
   if (request && options.publicKey) throw invalid('Give either a request or a public key.');

@@ -3,7 +3,7 @@ import type { Controls } from '../methods/controls.js';
 import { nameOf } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { asBytes } from '../text/input.js';
+import { asBytes } from '../bytes/snapshot.js';
 import { type KeyState, requirePart } from './state.js';
 
 /** Bytes are copied on the way in and out, so that no key shares them with the caller. */

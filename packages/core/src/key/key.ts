@@ -1,4 +1,5 @@
 import { toHex } from '../bytes/bytes.js';
+import { snapshot } from '../bytes/snapshot.js';
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import { KeyslotError } from '../errors.js';
 import type { Controls, DefaultDigest } from '../methods/controls.js';
@@ -293,6 +294,6 @@ export class Key {
   #checked(options: SignOptions | undefined): SignOptions {
     if (options === undefined) return {};
     checkOptions(options, this.#host.registry.optionNames().sign, 'the signing options', 'INVALID_ARGUMENT');
-    return options;
+    return snapshot({ ...options });
   }
 }

@@ -3,7 +3,7 @@ import { ensureValid, KeyslotError } from '../errors.js';
 import { methodForName } from '../methods/hints.js';
 import { requireSlot } from '../methods/key-method.js';
 import { type RawKeyOptions, Slots } from '../methods/slots.js';
-import { asBytes } from '../text/input.js';
+import { asBytes } from '../bytes/snapshot.js';
 import { Key, type KeyHost } from './key.js';
 import { publicParts } from './state.js';
 

@@ -1,3 +1,4 @@
+import { snapshot } from '../bytes/snapshot.js';
 import { type AlgorithmIdentifier, isAbsentOrNull } from '../der/reader.js';
 import { encode, NULL } from '../der/writer.js';
 import { badSignature, ensureValid, hasCode, KeyslotError } from '../errors.js';
@@ -8,7 +9,7 @@ import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignatureAlgorithm, SignedParts, SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { forged, signBytes, signingOptions, verifyBytes } from './sign.js';
+import { bytesOf, forged, signBytes, signingOptions, verifyBytes } from './sign.js';
 import { type KeyState, requirePart } from './state.js';
 
 function fits(
@@ -54,7 +55,7 @@ export async function signItem(
   if (done.outcome === 1) return { body: done.body, algorithm: done.algorithm, signature: done.signature };
   const algorithm =
     done.outcome === 3 ? done.algorithm : identifierFor(state.method, options.digest, registry);
-  const body = encodeBody(algorithm);
+  const body = bytesOf(encodeBody(algorithm), 'body');
   const chosen = done.outcome === 3 ? done.options : options;
   const signature = await signBytes(state, body, chosen, services);
   if (state.type === 'private' && state.method.get(Slots.verify)) {
@@ -70,10 +71,15 @@ export async function signItem(
 /** OpenSSL's `ASN1_item_verify_ctx`. */
 export async function verifyItem(
   state: KeyState,
-  item: SignedParts,
+  given: SignedParts,
   registry: Registry,
   services: Services,
 ): Promise<void> {
+  const item = {
+    body: bytesOf(given.body, 'body'),
+    algorithm: snapshot(given.algorithm),
+    signature: bytesOf(given.signature, 'signature'),
+  };
   const { method } = state;
   const { oid, parameters } = item.algorithm;
   requirePart(state, 'public', 'verify');

@@ -6,7 +6,7 @@ import { normalizeDigestName } from '../services/digests.js';
 import type { Services } from '../services/services.js';
 import { enforceStrength } from '../settings/policy.js';
 import { checkChoice } from '../settings/validate.js';
-import { asBytes } from '../text/input.js';
+import { asBytes } from '../bytes/snapshot.js';
 import { platformKeyOf } from './platform-key.js';
 import { type KeyState, requirePart } from './state.js';
 
@@ -26,9 +26,10 @@ export function enforceDigest(name: string, { policy }: Services): void {
   );
 }
 
-function bytesOf(value: unknown, what: string): Uint8Array {
-  const bytes = value instanceof Uint8Array ? value : asBytes(value);
-  if (bytes) return bytes;
+/** A copy, because a slot may read it after an `await`, when the caller has reused its buffer. */
+export function bytesOf(value: unknown, what: string): Uint8Array {
+  const bytes = asBytes(value);
+  if (bytes) return bytes.slice();
   throw new KeyslotError('INVALID_ARGUMENT', `The ${what} must be bytes, not ${typeof value}.`);
 }
 
@@ -99,11 +100,9 @@ export async function signBytes(
   const sign = requireSlot(state.method, Slots.sign, 'sign');
   const options = signingOptions(state, given, services);
   const bytes = dataBytes(data);
-  const signature = await sign(
-    state.data,
-    { data: bytes, options, platformKey: platformKeyOf(state, 'private') },
-    services,
-  );
+  const request = { data: bytes, options, platformKey: platformKeyOf(state, 'private') };
+  const signature = asBytes(await sign(state.data, request, services))?.slice();
+  if (!signature) throw new TypeError('The sign slot did not give bytes.');
   // A remote signer may hold another key than the public one that we were given.
   if (state.type === 'public' && state.method.get(Slots.verify))
     await verifyBytes(state, bytes, signature, options, services);

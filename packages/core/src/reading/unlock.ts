@@ -1,6 +1,6 @@
 import { asKeyslotError, KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
-import { asBytes } from '../text/input.js';
+import { asBytes } from '../bytes/snapshot.js';
 
 /** Text, its bytes, or a function that is called at most once, and only if a passphrase is needed. */
 export type Passphrase =

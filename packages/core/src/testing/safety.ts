@@ -7,7 +7,7 @@ import type { Entry } from '../formats/entry.js';
 import { Key } from '../key/key.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
 import { scanPem } from '../text/pem.js';
-import { asBytes } from '../text/input.js';
+import { asBytes } from '../bytes/snapshot.js';
 import {
   demand,
   derOf,

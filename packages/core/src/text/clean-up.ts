@@ -1,3 +1,4 @@
+import { asBytes } from '../bytes/snapshot.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { hasCode, KeyslotError } from '../errors.js';
@@ -5,7 +6,7 @@ import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
 import type { Piece } from './block.js';
 import { decodeText, isBinary } from './encoding.js';
-import { asBytes, type Input, unusableInput } from './input.js';
+import { type Input, unusableInput } from './input.js';
 import { jwksAtTop, mentionsJwk, parseJson } from './json.js';
 import { hasPemMarker, scanPem } from './pem.js';
 import { decodeBare, embeddedBase64, plainText, unwrapValue } from './unwrap.js';

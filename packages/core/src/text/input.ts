@@ -1,3 +1,4 @@
+import { classOf } from '../bytes/snapshot.js';
 import { KeyslotError } from '../errors.js';
 import type { Jwk } from '../envelope/jwk.js';
 
@@ -13,16 +14,6 @@ const ADVICE: Readonly<Record<string, string>> = {
   Blob: 'Pass await blob.arrayBuffer().',
   Object: 'A JWK has a "kty", and a JWK Set has "keys".',
 };
-
-/** Objects of another realm, such as a test sandbox, fail `instanceof`. */
-function classOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice('[object '.length, -1);
-}
-
-export function asBytes(input: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
-  return classOf(input) === 'ArrayBuffer' ? new Uint8Array(input as ArrayBuffer) : undefined;
-}
 
 export function unusableInput(input: unknown): KeyslotError {
   const kind = classOf(input);
