@@ -1,6 +1,14 @@
 import { der } from '@keyslot/core';
-import { createCertificate, createRequest, Services, webCryptoPlatform } from 'keyslot';
-import { coded, fixture, instance, key, keys, pem, recordedPq } from '#support';
+import {
+  allPacks,
+  createCertificate,
+  createRequest,
+  definePack,
+  itemOf,
+  Services,
+  webCryptoPlatform,
+} from 'keyslot';
+import { coded, fixture, instance, key, keys, pem, recordedPq, unarmour } from '#support';
 
 const BAD = coded('BAD_SIGNATURE');
 const SIGNERS = {
@@ -62,4 +70,50 @@ test('options count as they were at the call', async () => {
   wanted.altNames.push('b.example');
   wanted.ca = true;
   expect(await creating).toMatchObject({ ca: false, altNames: [{ value: 'a.example' }] });
+});
+
+describe('nothing that leaves the library is a view of shared memory', () => {
+  const certificate = String(fixture('signed/leaf.crt'));
+
+  test.each([
+    ['a mislabelled certificate', certificate.replaceAll('CERTIFICATE', 'PUBLIC KEY')],
+    ['DER joined to a private key', Buffer.concat([unarmour(pem('ed25519')), unarmour(certificate)])],
+    ['a PKCS#7 bundle', fixture('signed/bundle.p7b')],
+  ])('%s', (_, input) => {
+    const { der: encoded } = keys.read(input).findLast((entry) => entry.der);
+    expect(encoded.buffer.byteLength).toBe(encoded.length);
+  });
+
+  test('a certificate does not change with its entry', () => {
+    const [entry] = keys.read(certificate);
+    const item = itemOf(keys, entry);
+    entry.der.fill(0);
+    expect(item.export()).toBe(certificate);
+  });
+
+  test("a pack's pooled Buffer is copied", () => {
+    const own = instance({
+      packs: [
+        ...allPacks,
+        definePack({
+          name: 'p',
+          register: ({ addFormat }) => addFormat({ name: 'p', write: () => Buffer.from('x') }),
+        }),
+      ],
+    });
+    expect(own.readKey(pem('ed25519')).export({ format: 'p' }).buffer.byteLength).toBe(1);
+  });
+
+  test('attributes are copies', () => {
+    const half = keys
+      .readKey({ ...key('ed25519').export({ format: 'jwk' }), kid: 'a', key_ops: ['sign'] })
+      .publicKey();
+    half.attributes.jwk.kid = 'b';
+    half.attributes.jwk.key_ops.push('sign');
+    expect(half.export({ format: 'jwk' })).toMatchObject({ kid: 'a', key_ops: ['verify'] });
+  });
+
+  test("one instance cannot change another's digests", () => {
+    expect(() => (instance().resolve(Services.digests).byName = undefined)).toThrow(/read only/);
+  });
 });

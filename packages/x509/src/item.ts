@@ -57,7 +57,8 @@ export abstract class SignedItem {
   constructor(keys: Keyslot, entry: Entry & { der: Uint8Array }) {
     this.#keys = keys;
     this.#entry = entry;
-    this.#der = entry.der;
+    // A copy, so that what was verified is what is read, whatever becomes of the entry.
+    this.#der = new Uint8Array(entry.der);
   }
 
   /** The signature's algorithm, digest and strength. */

@@ -10,7 +10,6 @@ const withScratch = scratchLender();
 
 interface DecodeOptions {
   allowCarriageReturns?: boolean;
-  allocate?: (length: number) => Uint8Array;
 }
 
 function count(text: string, character: string): number {
@@ -36,7 +35,7 @@ export function decodeBase64(text: string, options?: DecodeOptions): Uint8Array 
   }
   // atob also passes over spaces and missing padding, which shows in the length.
   if (binary.length !== length) return undefined;
-  const bytes = options?.allocate?.(length) ?? new Uint8Array(length);
+  const bytes = new Uint8Array(length);
   for (let i = 0; i < length; i++) bytes[i] = binary.charCodeAt(i);
   return bytes;
 }

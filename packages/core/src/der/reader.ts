@@ -1,4 +1,3 @@
-import { offsetOf } from '../bytes/public-memory.js';
 import { KeyslotError } from '../errors.js';
 import { DEFAULT_LIMITS, enforceLimit, type Limits } from '../settings/limits.js';
 import { decodeOid } from './oid.js';
@@ -148,7 +147,7 @@ export class DerReader {
   }
 
   #failAt(at: number, reason: string): never {
-    const offset = offsetOf(this.#bytes) + at;
+    const offset = this.#bytes.byteOffset + at;
     const message = `The ${this.#what} is damaged at byte ${offset}: ${reason}. Get a fresh copy of it.`;
     throw new KeyslotError('MALFORMED', message, { offset });
   }

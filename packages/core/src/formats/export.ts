@@ -1,3 +1,4 @@
+import { unshared } from '../bytes/snapshot.js';
 import { encode, type Value, withEncoded } from '../der/writer.js';
 import { encodePkcs8 } from '../envelope/pkcs8.js';
 import { encodeSpki } from '../envelope/spki.js';
@@ -167,7 +168,7 @@ export function exportKey(host: Exporter, key: Key, options: ExportOptions): unk
   for (const candidate of host.formats()) {
     if (passphrase !== undefined && !candidate.encrypts) continue;
     const written = candidate.write?.(key, options, context);
-    if (written !== undefined) return written;
+    if (written !== undefined) return ArrayBuffer.isView(written) ? unshared(written) : written;
   }
   throw unwritable(options);
 }

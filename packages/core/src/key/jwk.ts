@@ -1,4 +1,5 @@
 import { encodeBase64Url } from '../bytes/base64.js';
+import { snapshot } from '../bytes/snapshot.js';
 import { KeyslotError } from '../errors.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
@@ -46,7 +47,7 @@ export function publicMetadata({ key_ops: operations, ...others }: Jwk): Jwk {
 }
 
 export function toJwk(state: KeyState, type: 'private' | 'public', lose: (what: string) => void): Jwk {
-  const metadata = structuredClone(state.attributes?.jwk ?? {});
+  const metadata = snapshot(state.attributes?.jwk ?? {});
   const members = keyMembers(state, type, lose);
   return { ...members, ...(type === state.type ? metadata : publicMetadata(metadata)), ...members };
 }

@@ -114,7 +114,7 @@ export class Key {
 
   /** What else the key's file said about it. */
   get attributes(): KeyAttributes {
-    return { ...this.#state.attributes };
+    return snapshot({ ...this.#state.attributes });
   }
 
   /** True for a key that inherits its parameters, as one in a DSA certificate may. */

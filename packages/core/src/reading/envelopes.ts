@@ -1,5 +1,5 @@
 import { equal } from '../bytes/bytes.js';
-import { publicCopy } from '../bytes/public-memory.js';
+import { unshared } from '../bytes/snapshot.js';
 import { decodeBer } from '../der/ber.js';
 import { decodePkcs8 } from '../envelope/pkcs8.js';
 import { decodeSpki } from '../envelope/spki.js';
@@ -67,7 +67,9 @@ export function readPkcs8(block: BinaryBlock, context: DecodeContext): Entry {
 }
 
 export function readItem(block: BinaryBlock, context: DecodeContext): Entry {
-  const { bytes: der, label, line } = block;
+  const { label, line } = block;
+  // In a joined file, the memory beside it may hold a private key.
+  const der = unshared(block.bytes);
   const { kind, spki } = locatePublicKey(der, context.services.limits);
   context.expectLabel(block, ...ITEM_LABELS[kind]);
   const format = kind === 'request' ? 'PKCS#10' : 'X.509';
@@ -79,7 +81,7 @@ export function readItem(block: BinaryBlock, context: DecodeContext): Entry {
       label,
       line,
       der,
-      key: spki && context.makeKey(publicState(publicCopy(spki), context)),
+      key: spki && context.makeKey(publicState(spki.slice(), context)),
     };
   } catch (error) {
     return { kind, format, label, line, der, error: asKeyslotError(error, 'reading a public key') };

@@ -1,3 +1,4 @@
+import { snapshot } from '../bytes/snapshot.js';
 import { KeyslotError, quote } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { missingPack } from '../methods/hints.js';
@@ -19,10 +20,10 @@ function metadataOf(jwk: JsonBlock['value']): Jwk {
         ? typeof value === 'string'
         : Array.isArray(value) && value.every((item) => typeof item === 'string')
     ) {
-      metadata[name] = Array.isArray(value) ? Object.freeze([...(value as string[])]) : value;
+      metadata[name] = snapshot(value);
     }
   }
-  return Object.freeze(metadata);
+  return metadata;
 }
 
 function unknownJwk({ kty, crv, alg }: JsonBlock['value'], { registry }: DecodeContext): KeyslotError {

@@ -64,7 +64,7 @@ export function normalizeDigestName(name: string): string {
     .replace(/^(md|ripemd)-/, '$1');
 }
 
-export const defaultDigests: Digests = {
+export const defaultDigests = Object.freeze<Digests>({
   byName(name) {
     const found = BY_NAME.get(normalizeDigestName(name));
     if (found) return found;
@@ -76,4 +76,4 @@ export const defaultDigests: Digests = {
     if (found) return found;
     throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest with OID ${oid} is not supported.`, { oid });
   },
-};
+});

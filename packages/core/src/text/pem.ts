@@ -1,5 +1,4 @@
 import { decodeBase64, encodeBase64 } from '../bytes/base64.js';
-import { publicMemory } from '../bytes/public-memory.js';
 import { KeyslotError } from '../errors.js';
 import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
@@ -19,7 +18,6 @@ const CLEAN_BEGIN = /-----BEGIN ([A-Z\d]+(?:[ .#-][A-Z\d]+){0,8})-----\n/y;
 // Word processors change dashes, and shells and URLs change spaces.
 const MARKER =
   /[-\u2010-\u2015\u2212]{2,5} ?(BEGIN|END)([A-Za-z\d\s.#+%_-]{1,72}?)[-\u2010-\u2015\u2212]{2,5}/g;
-const PUBLIC = { allocate: publicMemory };
 const FAMILIAR_LABEL = /KEY|CERT|CRL|PARAM|PKCS|REQUEST/;
 
 /** Wraps binary data in PEM armour (RFC 7468), with RFC 1421 headers if any are given. */
@@ -49,7 +47,7 @@ function cleanBlockAt(
   const footer = `-----END ${label}-----`;
   if (bodyEnd === -1 || text.slice(bodyEnd, bodyEnd + footer.length) !== footer) return undefined;
   const body = text.slice(bodyStart, bodyEnd);
-  const bytes = decodeBase64(body, label === 'PUBLIC KEY' ? PUBLIC : undefined);
+  const bytes = decodeBase64(body);
   const end = bodyEnd + footer.length;
   return bytes && { label, bytes, end: text[end] === '\n' ? end + 1 : end };
 }
