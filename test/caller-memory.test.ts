@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { der } from '@keyslot/core';
 import {
   allPacks,
@@ -8,7 +9,7 @@ import {
   Services,
   webCryptoPlatform,
 } from 'keyslot';
-import { coded, fixture, instance, key, keys, pem, recordedPq, unarmour } from '#support';
+import { coded, fixture, instance, key, keys, pem, recordedPq, ROOT, spawn, unarmour } from '#support';
 
 const BAD = coded('BAD_SIGNATURE');
 const SIGNERS = {
@@ -115,5 +116,12 @@ describe('nothing that leaves the library is a view of shared memory', () => {
 
   test("one instance cannot change another's digests", () => {
     expect(() => (instance().resolve(Services.digests).byName = undefined)).toThrow(/read only/);
+  });
+});
+
+test("no secret is left in Node's Buffer pool, where the probe does find one that it planted", () => {
+  expect(spawn(process.execPath, ['--no-warnings', join(ROOT, 'test/support/pool-probe.js')])).toMatchObject({
+    stderr: '',
+    stdout: '["control"]\n',
   });
 });

@@ -1,6 +1,8 @@
 import type * as NodeCrypto from 'node:crypto';
+import { fromBigInt } from '../bytes/bytes.js';
 import { decodeSpki } from '../envelope/spki.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
+import { withCleanPool } from './buffer-pool.js';
 import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
 
 type Crypto = typeof NodeCrypto;
@@ -46,10 +48,10 @@ const fromJwk: Importer = (crypto, key) => {
   const jwk = key.jwk();
   // Node would ignore the further primes.
   if (!jwk || jwk.oth) return undefined;
-  return (key.type === 'private' ? crypto.createPrivateKey : crypto.createPublicKey)({
-    key: jwk,
-    format: 'jwk',
-  });
+  const source = { key: jwk, format: 'jwk' } as const;
+  if (key.type === 'public') return crypto.createPublicKey(source);
+  const { Buffer } = process.getBuiltinModule('node:buffer');
+  return withCleanPool(Buffer, () => crypto.createPrivateKey(source));
 };
 
 const fromDer: Importer = (crypto, key) => {
@@ -175,6 +177,12 @@ export function nodePlatform(): Platform | undefined {
           ? crypto.scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job))
           : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
       ),
-    isPrime: (candidate) => attempt(() => crypto.checkPrimeSync(candidate, { checks: PRIMALITY_ROUNDS })),
+    isPrime(candidate) {
+      // Given a BigInt, Node would write it into the Buffer pool.
+      const digits = fromBigInt(candidate, 1);
+      const verdict = attempt(() => crypto.checkPrimeSync(digits, { checks: PRIMALITY_ROUNDS }));
+      digits.fill(0);
+      return verdict;
+    },
   };
 }

@@ -45,6 +45,20 @@ async function generate(
   return new Uint8Array(await subtle.exportKey('pkcs8', privateKey));
 }
 
+function importKey(subtle: SubtleCrypto, scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> {
+  const jwk = key.jwk();
+  const algorithm = { ...algorithmFor(scheme), namedCurve: jwk?.crv };
+  const isPrivate = key.type === 'private';
+  const usages: KeyUsage[] = [isPrivate ? 'sign' : 'verify'];
+  // Node's WebCrypto leaves the secret of other private JWKs in the Buffer pool.
+  if (jwk && !jwk.oth && (!isPrivate || jwk.kty === 'RSA' || jwk.kty === 'EC'))
+    return subtle.importKey('jwk', jwk, algorithm, false, usages);
+  const der = key.der();
+  return subtle
+    .importKey(isPrivate ? 'pkcs8' : 'spki', source(der), algorithm, false, usages)
+    .finally(() => der.fill(0));
+}
+
 /** The adapter for WebCrypto, where the runtime has it. Browsers offer it only to secure pages. */
 export function webCryptoPlatform(): Platform | undefined {
   const subtle = (globalThis as { crypto?: { subtle?: SubtleCrypto } }).crypto?.subtle;
@@ -54,23 +68,8 @@ export function webCryptoPlatform(): Platform | undefined {
   const cryptoKey = (scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> => {
     const byScheme = imported.get(key) ?? new Map<string, Promise<CryptoKey>>();
     const id = `${scheme.name} ${scheme.digest ?? ''}`;
-    let pending = byScheme.get(id);
-    if (!pending) {
-      const jwk = key.jwk();
-      const algorithm = { ...algorithmFor(scheme), namedCurve: jwk?.crv };
-      const usages: KeyUsage[] = [key.type === 'private' ? 'sign' : 'verify'];
-      pending =
-        jwk && !jwk.oth
-          ? subtle.importKey('jwk', jwk, algorithm, false, usages)
-          : subtle.importKey(
-              key.type === 'private' ? 'pkcs8' : 'spki',
-              source(key.der()),
-              algorithm,
-              false,
-              usages,
-            );
-      imported.set(key, byScheme.set(id, pending));
-    }
+    const pending = byScheme.get(id) ?? importKey(subtle, scheme, key);
+    imported.set(key, byScheme.set(id, pending));
     return pending;
   };
   return {
