@@ -1,6 +1,7 @@
 import {
   type AlgorithmIdentifier,
   arithmetic,
+  assertMayFallBack,
   bytes,
   dssSignature,
   ensureValid,
@@ -63,7 +64,9 @@ export async function verify(
   const verdict = STANDARD_ORDER_BITS.includes(orderBits)
     ? await platform.verify?.({ name: 'DSA', digest }, platformKey, data, fixed)
     : undefined;
-  return verdict ?? holds(group, publicValue(key), digests.byName(digest).hash(data), numbers);
+  if (verdict !== undefined) return verdict;
+  assertMayFallBack({ platform });
+  return holds(group, publicValue(key), digests.byName(digest).hash(data), numbers);
 }
 
 export function printSignature({ oid }: AlgorithmIdentifier, signature: Uint8Array): string | undefined {

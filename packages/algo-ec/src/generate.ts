@@ -1,5 +1,6 @@
 import {
   arithmetic,
+  assertMayFallBack,
   bytes,
   checkOptions,
   type GenerateSettings,
@@ -24,5 +25,6 @@ export async function generate(
   const parts =
     jwk === undefined ? undefined : await generation.onPlatform({ name: 'EC', curve: jwk }, services);
   if (parts) return { ...decodePrivate(parts, curves, services), domain };
+  assertMayFallBack(services);
   return privateKey(domain, bytes.fromBigInt(arithmetic.randomBelow(numbers.n, services)));
 }

@@ -1,4 +1,10 @@
-import { checkOptions, type GenerateSettings, generation, type Services } from '@keyslot/core';
+import {
+  assertMayFallBack,
+  checkOptions,
+  type GenerateSettings,
+  generation,
+  type Services,
+} from '@keyslot/core';
 import { decodePrivate } from './encoding.js';
 import type { PqKey } from './key.js';
 import { hasSeedForm, lengthsOf, type Variant } from './variants.js';
@@ -14,6 +20,7 @@ export async function generate(
     ? undefined
     : await generation.onPlatform({ name: variant.name }, services);
   if (parts) return decodePrivate(variant, parts);
+  assertMayFallBack(services);
   const seed = services.random(lengthsOf(variant).seed);
   if (hasSeedForm(variant)) return { variant, seed };
   const { secretKey } = variant.scheme.keygen(seed);

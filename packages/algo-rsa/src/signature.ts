@@ -1,5 +1,6 @@
 import {
   arithmetic,
+  assertMayFallBack,
   badSignature,
   bytes,
   checkChoice,
@@ -65,6 +66,7 @@ export async function sign(key: RsaKey, request: SignRequest, services: Services
   const [scheme, pad] = prepare(key, request, services);
   const direct = scheme && (await platform.sign?.(scheme, request.platformKey, request.data));
   if (direct) return direct;
+  assertMayFallBack(services);
   const padded = pad();
   if (!padded) throw tooShort(key);
   const raw = await platform.sign?.({ name: 'RSA-RAW' }, request.platformKey, padded);
@@ -76,7 +78,8 @@ export async function sign(key: RsaKey, request: SignRequest, services: Services
 }
 
 /** RSAVP1 (RFC 8017 section 5.2.2). It handles nothing secret. */
-function recoverPadding({ n, e }: RsaKey, signature: Uint8Array): Uint8Array | undefined {
+function recoverPadding({ n, e }: RsaKey, signature: Uint8Array, services: Services): Uint8Array | undefined {
+  assertMayFallBack(services);
   const [modulus, value] = [bytes.toBigInt(n), bytes.toBigInt(signature)];
   return value < modulus
     ? bytes.fromBigInt(arithmetic.modPow(value, bytes.toBigInt(e), modulus), n.length)
@@ -106,7 +109,7 @@ export async function verify(
     const verdict = await onPlatform({ name: PKCS1, digest: options.digest });
     if (verdict !== undefined) return verdict;
     const [padded, expected] = [
-      recoverPadding(key, signature),
+      recoverPadding(key, signature, services),
       padPkcs1(data, services.digests.byName(options.digest ?? ''), n.length),
     ];
     return padded !== undefined && expected !== undefined && bytes.equal(padded, expected);
@@ -125,7 +128,7 @@ export async function verify(
     ? await onPlatform({ name: 'RSA-PSS', digest: pss.digest.name, saltLength })
     : undefined;
   if (verdict !== undefined) return verdict;
-  const padded = recoverPadding(key, signature);
+  const padded = recoverPadding(key, signature, services);
   const found = padded && pssSaltLength(data, padded, pss, bits(key));
   return found !== undefined && found === (saltLength ?? Math.max(found, leastSalt));
 }

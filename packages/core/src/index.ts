@@ -55,6 +55,7 @@ export type {
   PlatformKeySpec,
   PlatformScheme,
 } from './platform/platform.js';
+export { assertMayFallBack } from './platform/refusal.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
 export type { Format, ReadContext, WriteContext } from './formats/format.js';
 export type { KeyAttributes } from './key/state.js';

@@ -28,6 +28,7 @@ export function platformKeyOf(state: KeyState, type: 'private' | 'public'): Plat
         throw error;
       }
     },
+    publicHalf: type === 'private' ? () => platformKeyOf(state, 'public') : undefined,
     der() {
       const parts = requireSlot(
         method,

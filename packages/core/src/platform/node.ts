@@ -1,30 +1,47 @@
 import type * as NodeCrypto from 'node:crypto';
 import { fromBigInt } from '../bytes/bytes.js';
-import { decodeSpki } from '../envelope/spki.js';
-import { DEFAULT_LIMITS } from '../settings/limits.js';
-import { withCleanPool } from './buffer-pool.js';
+import { KeyslotError } from '../errors.js';
+import { importKey } from './node-keys.js';
 import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
+import { assertMayFallBack, codeOf, refusal, refusedKey } from './refusal.js';
+import { builtin, isFipsMode, runtime } from './runtime.js';
 
 type Crypto = typeof NodeCrypto;
 
+const NAME = 'node:crypto';
 const PRIMALITY_ROUNDS = 64;
+// What Node says of a name that it does not know, and what OpenSSL says of a key that it cannot decode.
+const UNKNOWN_NAME = /^ERR_(CRYPTO_INVALID_(DIGEST|CURVE)|INVALID_ARG_VALUE|OSSL_EC_UNKNOWN_GROUP)$/;
+const UNKNOWN_KEY = /^ERR_OSSL_(UNSUPPORTED|EVP_DECODE_ERROR|EC_UNKNOWN_GROUP)$/;
 
-/** Runtimes lack different things, and say so by throwing. The pack's own path then gives the verdict. */
+/** Returns only if `error` means that the runtime lacks something, which the pack may then do. */
+function assertLacking(error: unknown, codes = UNKNOWN_NAME): void {
+  assertMayFallBack({ platform: { name: NAME, isExclusive: isFipsMode } });
+  // Imitations of Node have no codes that tell the two apart.
+  if (error instanceof KeyslotError || (runtime() === 'node' && !codes.test(codeOf(error))))
+    throw refusal(NAME, error);
+}
+
 function attempt<T>(operation: () => T): T | undefined {
   try {
     return operation();
-  } catch {
+  } catch (error) {
+    assertLacking(error);
     return undefined;
   }
 }
 
-/** The result of a call with a Node-style callback. */
+/** The same for a call with a Node-style callback. */
 function later<T>(start: (done: (error: Error | null, result?: T) => void) => void): Promise<T | undefined> {
-  return new Promise<T | undefined>((resolve) => {
+  return new Promise<T | undefined>((resolve, reject) => {
     start((error, result) => {
-      resolve(error ? undefined : result);
+      if (error) reject(error);
+      else resolve(result);
     });
-  }).catch(() => undefined);
+  }).catch((error: unknown) => {
+    assertLacking(error);
+    return undefined;
+  });
 }
 
 /** A Buffer may share its memory with others, and is then copied. */
@@ -35,55 +52,20 @@ function plain(buffer: Uint8Array | undefined): Uint8Array | undefined {
   );
 }
 
-type Importer = (crypto: Crypto, key: PlatformKey) => NodeCrypto.KeyObject | undefined;
-
-const fromPkcs1: Importer = (crypto, key) =>
-  crypto.createPublicKey({
-    key: decodeSpki(key.der(), DEFAULT_LIMITS).key as Buffer,
-    format: 'der',
-    type: 'pkcs1',
-  });
-
-const fromJwk: Importer = (crypto, key) => {
-  const jwk = key.jwk();
-  // Node would ignore the further primes.
-  if (!jwk || jwk.oth) return undefined;
-  const source = { key: jwk, format: 'jwk' } as const;
-  if (key.type === 'public') return crypto.createPublicKey(source);
-  const { Buffer } = process.getBuiltinModule('node:buffer');
-  return withCleanPool(Buffer, () => crypto.createPrivateKey(source));
-};
-
-const fromDer: Importer = (crypto, key) => {
-  const der = key.der() as Buffer;
-  try {
-    return key.type === 'private'
-      ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' })
-      : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' });
-  } finally {
-    der.fill(0);
-  }
-};
-
-/** Tries the fastest way first. JWK and PKCS#1 skip OpenSSL 3.0's slow decoder, but an EC JWK costs a point multiplication. */
-function importKey(
+/** OpenSSL says the same of a bad key as of an unknown algorithm. If it takes the public half, it knows the algorithm. */
+function importIfKnown(
   crypto: Crypto,
-  { name }: PlatformScheme,
+  scheme: PlatformScheme,
   key: PlatformKey,
 ): NodeCrypto.KeyObject | undefined {
-  const fastest =
-    key.type === 'private'
-      ? fromJwk
-      : name.startsWith('RSA')
-        ? fromPkcs1
-        : name === 'ECDSA'
-          ? fromDer
-          : fromJwk;
-  for (const importer of new Set([fastest, fromJwk, fromDer])) {
-    const imported = attempt(() => importer(crypto, key));
-    if (imported) return imported;
+  try {
+    return importKey(crypto, scheme, key);
+  } catch (error) {
+    assertLacking(error, UNKNOWN_KEY);
+    const half = runtime() === 'node' ? key.publicHalf?.() : undefined;
+    if (half && importIfKnown(crypto, scheme, half)) throw refusedKey(NAME, error);
+    return undefined;
   }
-  return undefined;
 }
 
 function signingKey({ constants }: Crypto, { name, saltLength }: PlatformScheme, key: NodeCrypto.KeyObject) {
@@ -131,22 +113,22 @@ function scryptOptions({ N, r, p }: Derivation & { name: 'scrypt' }): NodeCrypto
   return { N, r, p, maxmem: 128 * r * (N + 2 * p + 2) };
 }
 
-/** The adapter for `node:crypto`, where the runtime has it. No import is used, so bundlers see nothing of Node. */
+/** The adapter for `node:crypto`, where the runtime has it. */
 export function nodePlatform(): Platform | undefined {
-  const { process } = globalThis as {
-    process?: { getBuiltinModule?: (name: string) => unknown; versions?: { deno?: string } };
-  };
-  const crypto = process?.getBuiltinModule?.('node:crypto') as Crypto | undefined;
+  const crypto = builtin('node:crypto');
   if (!crypto) return undefined;
   // Deno says "bad" to some good signatures that it cannot handle, such as high S on secp256k1.
-  const isRefusalFinal = process?.versions?.deno === undefined;
+  const isBadFinal = runtime() !== 'deno';
   const imported = new WeakMap<PlatformKey, NodeCrypto.KeyObject | undefined>();
   const keyObject = (scheme: PlatformScheme, key: PlatformKey) => {
-    if (!imported.has(key)) imported.set(key, importKey(crypto, scheme, key));
-    return imported.get(key);
+    if (!imported.has(key)) imported.set(key, importIfKnown(crypto, scheme, key));
+    const found = imported.get(key);
+    if (!found) assertMayFallBack({ platform });
+    return found;
   };
-  return {
-    name: 'node:crypto',
+  const platform: Platform = {
+    name: NAME,
+    isExclusive: isFipsMode,
     // These two run on the calling thread: a trip through the thread pool takes longer than most signatures.
     sign(scheme, platformKey, data) {
       const key = keyObject(scheme, platformKey);
@@ -162,7 +144,7 @@ export function nodePlatform(): Platform | undefined {
       const isGood =
         key &&
         attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature));
-      return isGood === true || isRefusalFinal ? isGood : undefined;
+      return isGood === true || isBadFinal ? isGood : undefined;
     },
     generate: (spec) => generate(crypto, spec),
     derive: (job) =>
@@ -180,9 +162,12 @@ export function nodePlatform(): Platform | undefined {
     isPrime(candidate) {
       // Given a BigInt, Node would write it into the Buffer pool.
       const digits = fromBigInt(candidate, 1);
-      const verdict = attempt(() => crypto.checkPrimeSync(digits, { checks: PRIMALITY_ROUNDS }));
-      digits.fill(0);
-      return verdict;
+      try {
+        return attempt(() => crypto.checkPrimeSync(digits, { checks: PRIMALITY_ROUNDS }));
+      } finally {
+        digits.fill(0);
+      }
     },
   };
+  return platform;
 }

@@ -6,6 +6,8 @@ export interface PlatformKey {
   jwk(): Jwk | undefined;
   /** PKCS#8 or SPKI. */
   der(): Uint8Array;
+  /** Of a private key. */
+  publicHalf?(): PlatformKey;
 }
 
 /** A signature scheme, by its WebCrypto name. DSA and ECDSA signatures are r and s side by side. */
@@ -37,12 +39,14 @@ export type Derivation = {
   | { readonly name: 'scrypt'; readonly N: number; readonly r: number; readonly p: number }
 );
 
-/** An answer, now or later. `undefined` means that the platform cannot do this, and the pack must. */
+/** An answer, now or later. `undefined` means that the platform lacks this, and the pack must do it. One that refuses throws. */
 export type PlatformAnswer<T> = T | undefined | Promise<T | undefined>;
 
 /** The runtime's own cryptography. A missing function is one that can never answer. */
 export interface Platform {
   readonly name: string;
+  /** True while nothing may be done in JavaScript in its place, as in FIPS mode. */
+  isExclusive?(): boolean;
   sign?(scheme: PlatformScheme, key: PlatformKey, data: Uint8Array): PlatformAnswer<Uint8Array>;
   verify?(
     scheme: PlatformScheme,

@@ -1,6 +1,9 @@
 import { fromBigInt } from '../bytes/bytes.js';
 import type { Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
 
+import { assertMayFallBack, refusal, refusedKey } from './refusal.js';
+import { isFipsMode } from './runtime.js';
+
 const HASHES: Readonly<Record<string, string>> = {
   sha1: 'SHA-1',
   sha256: 'SHA-256',
@@ -8,12 +11,17 @@ const HASHES: Readonly<Record<string, string>> = {
   sha512: 'SHA-512',
 };
 
-/** WebCrypto rejects whatever it lacks. The pack's own path then gives the verdict. */
+const NAME = 'WebCrypto';
+
+/** WebCrypto says `TypeError` of an algorithm that it cannot even describe, such as a curve with no name. */
 async function attempt<T>(operation: () => Promise<T>): Promise<T | undefined> {
   try {
     return await operation();
-  } catch {
-    return undefined;
+  } catch (error) {
+    assertMayFallBack({ platform: { name: NAME, isExclusive: isFipsMode } });
+    const { name } = error as Error;
+    if (name === 'NotSupportedError' || name === 'TypeError') return undefined;
+    throw name === 'DataError' ? refusedKey(NAME, error) : refusal(NAME, error);
   }
 }
 
@@ -45,7 +53,7 @@ async function generate(
   return new Uint8Array(await subtle.exportKey('pkcs8', privateKey));
 }
 
-function importKey(subtle: SubtleCrypto, scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> {
+async function importKey(subtle: SubtleCrypto, scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> {
   const jwk = key.jwk();
   const algorithm = { ...algorithmFor(scheme), namedCurve: jwk?.crv };
   const isPrivate = key.type === 'private';
@@ -54,9 +62,14 @@ function importKey(subtle: SubtleCrypto, scheme: PlatformScheme, key: PlatformKe
   if (jwk && !jwk.oth && (!isPrivate || jwk.kty === 'RSA' || jwk.kty === 'EC'))
     return subtle.importKey('jwk', jwk, algorithm, false, usages);
   const der = key.der();
-  return subtle
-    .importKey(isPrivate ? 'pkcs8' : 'spki', source(der), algorithm, false, usages)
-    .finally(() => der.fill(0));
+  try {
+    return await subtle.importKey(isPrivate ? 'pkcs8' : 'spki', source(der), algorithm, false, usages);
+  } catch (error) {
+    // Browsers call a form that they lack bad data, such as a third prime or an ML-DSA key with no seed.
+    throw !jwk || jwk.oth ? new TypeError('WebCrypto lacks this form of key.') : error;
+  } finally {
+    der.fill(0);
+  }
 }
 
 /** The adapter for WebCrypto, where the runtime has it. Browsers offer it only to secure pages. */
@@ -73,7 +86,8 @@ export function webCryptoPlatform(): Platform | undefined {
     return pending;
   };
   return {
-    name: 'WebCrypto',
+    name: NAME,
+    isExclusive: isFipsMode,
     sign: (scheme, key, data) =>
       attempt(
         async () =>
@@ -85,7 +99,8 @@ export function webCryptoPlatform(): Platform | undefined {
       ),
     generate: (spec) => attempt(() => generate(subtle, spec)),
     derive(job) {
-      if (job.name !== 'pbkdf2') return undefined;
+      if (job.name !== 'pbkdf2')
+        return attempt(() => Promise.reject(new TypeError('WebCrypto has only PBKDF2.')));
       const algorithm = {
         name: 'PBKDF2',
         hash: HASHES[job.digest] ?? job.digest,

@@ -1,6 +1,7 @@
 import { bitLength, fromBigInt, toBigInt } from '../bytes/bytes.js';
 import { DerReader } from '../der/reader.js';
 import { ensureValid } from '../errors.js';
+import { assertMayFallBack } from '../platform/refusal.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
 import { isPrime, modPow, randomBelow } from './arithmetic.js';
@@ -64,6 +65,7 @@ export function usable<G extends Group>(group: G): G {
 
 /** A new pair whose private value is below `bound`. */
 export function generate<G extends Group>(group: G, bound: bigint, services: Services): Pair<G> {
+  assertMayFallBack(services);
   return { group, x: fromBigInt(randomBelow(bound, services)) };
 }
 
