@@ -14,10 +14,7 @@ export function checkParameters(key: DhKey, services: Services): void {
   const { p, q, j, named, privateLength = 0 } = key.group;
   if (!named) primeGroup.checkGroup(key.group, services);
   if (!named && q === undefined) {
-    ensureValid(
-      arithmetic.isPrime(p / 2n, services),
-      'p is not a safe prime, and no subgroup order q is given',
-    );
+    arithmetic.ensurePrime(p / 2n, 'p is not a safe prime, and no subgroup order q is given', services);
   }
   ensureValid(j === undefined || j * (q ?? 0n) === p - 1n, 'the cofactor j is not (p - 1) / q');
   ensureValid(privateLength <= bits(key), 'the private value length is longer than p');

@@ -1,6 +1,20 @@
 import { getDiffieHellman } from 'node:crypto';
-import { bytes, der } from '@keyslot/core';
-import { armour, coded, failure, hex, key, keys, numbersOf, pkcs8Of, recorded, spkiOf } from '#support';
+import { bytes, der, Services } from '@keyslot/core';
+import {
+  armour,
+  coded,
+  failure,
+  hex,
+  instance,
+  key,
+  keys,
+  numbersOf,
+  openssl,
+  pkcs8Of,
+  recorded,
+  spkiOf,
+  withOpenssl,
+} from '#support';
 
 const [PKCS3, X942] = ['1.2.840.113549.1.3.1', '1.2.840.10046.2.1'];
 const [p, g, q] = numbersOf(recorded('dhx-custom').parameters);
@@ -11,7 +25,7 @@ const x942 = (...numbers) => armour('X9.42 DH PARAMETERS', group(...numbers));
 const pkcs3 = (...numbers) => armour('DH PARAMETERS', group(...numbers));
 
 test.each([
-  [/p is not prime/, pkcs3(safePrime * 757n, 2n)],
+  [/p is not prime/, pkcs3(safePrime * 751n, 2n)],
   [/not a safe prime/, pkcs3(p, g)],
   [/generator g is not between/, pkcs3(safePrime, 1n)],
   [/generator g is not between/, pkcs3(ffdhe, ffdhe - 1n)],
@@ -64,4 +78,15 @@ test('controls', () => {
   expect(failure(() => small.withTlsEncodedPoint(bytes.fromBigInt(1n, 256))).code).toBe('INVALID_KEY');
   expect(key('dhx-custom').recipientType()).toBe('keyAgreement');
   expect(failure(() => small.recipientType()).code).toBe('UNSUPPORTED_OPERATION');
+});
+
+test('a key that fails a cheap check costs no primality test', () => {
+  const own = instance();
+  const tested = [];
+  own.provide(Services.platform, { name: 'counting', isPrime: (number) => tested.push(number) > 0 });
+  for (const input of [x942(p, g, q, 2n), x942(p, g + 1n, q), spkiOf(X942, group(p, g, q), der.integer(1))])
+    expect(failure(() => own.read(input)[0].key.check()).code).toBe('INVALID_KEY');
+  expect(tested).toEqual([]);
+  own.readParameters(x942(p, g, q)).check();
+  expect(tested).toEqual([q, p]);
 });

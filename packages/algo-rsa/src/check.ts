@@ -66,7 +66,7 @@ function ensureInverse(coefficient: Uint8Array, of: bigint, prime: bigint): void
 
 export function checkPrivate(key: RsaKey, services: Services): void {
   for (const [i, prime] of checkConsistency(key).entries()) {
-    ensureValid(arithmetic.isPrime(prime, services), `prime ${i + 1} is not prime`);
+    arithmetic.ensurePrime(prime, `prime ${i + 1} is not prime`, services);
   }
 }
 

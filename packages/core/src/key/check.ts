@@ -2,6 +2,8 @@ import { asKeyslotError, disarmIfPromise, ensureValid, KeyslotError } from '../e
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { type KeyType, Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
+import { ensurePrime } from '../toolkit/arithmetic.js';
+import { deferringInto, type PrimeClaim } from '../toolkit/slow-checks.js';
 import { type KeyState, requirePart } from './state.js';
 
 type CheckSlot = (typeof Slots)['pkeyCheck' | 'pkeyPublicCheck' | 'pkeyParamCheck'];
@@ -28,7 +30,9 @@ function run({ method, data }: KeyState, slot: CheckSlot, services: Services): v
 }
 
 /** Checks `part`, after what it depends on. */
-export function checkKey(state: KeyState, part: KeyType, services: Services): void {
+export function checkKey(state: KeyState, part: KeyType, given: Services): void {
+  const primes: PrimeClaim[] = [];
+  const services = deferringInto(primes, given);
   const { method } = state;
   requirePart(state, part, 'check it');
   const needsParameterCheck =
@@ -36,4 +40,6 @@ export function checkKey(state: KeyState, part: KeyType, services: Services): vo
   if (needsParameterCheck) run(state, Slots.pkeyParamCheck, services);
   if (part !== 'parameters') run(state, Slots.pkeyPublicCheck, services);
   if (part === 'private') run(state, Slots.pkeyCheck, services);
+  primes.sort((a, b) => (a.candidate < b.candidate ? -1 : a.candidate > b.candidate ? 1 : 0));
+  for (const { candidate, reason } of primes) ensurePrime(candidate, reason, given);
 }

@@ -1,5 +1,7 @@
 import { bitLength, toBigInt } from '../bytes/bytes.js';
+import { ensureValid } from '../errors.js';
 import type { Services } from '../services/services.js';
+import { queueOf } from './slow-checks.js';
 
 // Miller-Rabin passes a chosen composite once in 4^rounds at worst, so 64 rounds give 128 bits.
 const PRIMALITY_ROUNDS = 64;
@@ -69,4 +71,12 @@ export function isPrime(candidate: bigint, services: Services): boolean {
     if (!passesMillerRabin(candidate, randomBelow(candidate, services))) return false;
   }
   return true;
+}
+
+/** Throws `INVALID_KEY` with `reason` unless `candidate` is prime. In a check slot, the slow part waits until the key's cheap checks have passed. */
+export function ensurePrime(candidate: bigint, reason: string, services: Services): void {
+  ensureValid((smallFactor(candidate) ?? candidate) === candidate, reason);
+  const queue = queueOf(services);
+  if (queue) queue.push({ candidate, reason });
+  else ensureValid(isPrime(candidate, services), reason);
 }

@@ -4,7 +4,7 @@ import { ensureValid } from '../errors.js';
 import { assertMayFallBack } from '../platform/refusal.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import { isPrime, modPow, randomBelow } from './arithmetic.js';
+import { ensurePrime, modPow, randomBelow } from './arithmetic.js';
 import { printNumber } from './print.js';
 
 // Arithmetic modulo a prime. It is here because packs may not import each other, and two need it.
@@ -109,9 +109,9 @@ export function hasPlausibleOrder({ p, q = 0n }: Group): boolean {
 /** Checks that `p` and `q` are prime and that `g` has order `q` (SP 800-56A section 5.5.2). */
 export function checkGroup({ p, g, q }: Group, services: Services): void {
   ensureValid(g > 1n && g < p - 1n, 'the generator g is not between 1 and p - 1');
-  ensureValid(isPrime(p, services), 'the modulus p is not prime');
+  ensurePrime(p, 'the modulus p is not prime', services);
   if (q === undefined) return;
-  ensureValid(isPrime(q, services), 'the subgroup order q is not prime');
+  ensurePrime(q, 'the subgroup order q is not prime', services);
   ensureValid((p - 1n) % q === 0n, 'q does not divide p - 1');
   ensureValid(modPow(g, q, p) === 1n, 'the generator g does not have order q');
 }
