@@ -10,14 +10,23 @@ function withOrder(group: DhGroup): primeGroup.Group {
   return arithmetic.modPow(g, p / 2n, p) === 1n ? { p, g, q: p / 2n } : group;
 }
 
+/** Twice the strength of the smallest usual groups. OpenSSL states less only for a p below 1024 bits. */
+function fewestPrivateBits(key: DhKey): number {
+  return bits(key) < 1024 ? 112 : 160;
+}
+
 export function checkParameters(key: DhKey, services: Services): void {
-  const { p, q, j, named, privateLength = 0 } = key.group;
+  const { p, q, j, named, privateLength = bits(key) } = key.group;
   if (!named) primeGroup.checkGroup(key.group, services);
   if (!named && q === undefined) {
     arithmetic.ensurePrime(p / 2n, 'p is not a safe prime, and no subgroup order q is given', services);
   }
   ensureValid(j === undefined || j * (q ?? 0n) === p - 1n, 'the cofactor j is not (p - 1) / q');
   ensureValid(privateLength <= bits(key), 'the private value length is longer than p');
+  ensureValid(
+    privateLength >= fewestPrivateBits(key),
+    `its private values have only ${privateLength} bits, and can be guessed`,
+  );
 }
 
 export function checkPublic(key: DhKey): void {
@@ -25,11 +34,15 @@ export function checkPublic(key: DhKey): void {
 }
 
 export function checkPrivate(key: DhKey): void {
-  const { named, privateLength = Infinity } = key.group;
-  primeGroup.checkPrivateValue({ ...key, group: named ?? key.group });
+  const { named, privateLength } = key.group;
+  primeGroup.checkPrivateValue({ ...key, group: withOrder(key.group) });
+  if (privateLength === undefined) return;
+  const length = bytes.bitLength(primeGroup.privateValue(key));
+  ensureValid(length <= privateLength, 'the private value x is longer than the parameters allow');
+  // PKCS#3 section 7.1 sets the top bit. In a named group OpenSSL follows SP 800-56A, which does not.
   ensureValid(
-    bytes.bitLength(primeGroup.privateValue(key)) <= privateLength,
-    'the private value x is longer than the parameters allow',
+    named !== undefined || length === privateLength,
+    'the private value x is shorter than the parameters require',
   );
 }
 

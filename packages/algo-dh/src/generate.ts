@@ -1,7 +1,10 @@
 import {
+  arithmetic,
+  assertMayFallBack,
   bytes,
   checkChoice,
   checkOptions,
+  ensureValid,
   type GenerateSettings,
   generation,
   KeyslotError,
@@ -55,5 +58,11 @@ export async function generate(
   const order = (group.named ?? group).q ?? group.p / 2n;
   // SP 800-56A section 5.6.1.1.1: twice the strength is enough.
   const length = group.privateLength ?? Math.max(2 * securityBits({ group }), FEWEST_EXPONENT_BITS);
-  return primeGroup.generate(group, length < bytes.bitLength(order) ? 2n ** BigInt(length) : order, services);
+  const bound = length < bytes.bitLength(order) ? 2n ** BigInt(length) : order;
+  if (group.privateLength === undefined) return primeGroup.generate(group, bound, services);
+  // PKCS#3 section 7.1: a stated length is exact.
+  const least = 2n ** BigInt(length - 1);
+  ensureValid(least < bound, 'the private value length leaves no value below the order of the group');
+  assertMayFallBack(services);
+  return { group, x: bytes.fromBigInt(least - 1n + arithmetic.randomBelow(bound - least + 1n, services)) };
 }

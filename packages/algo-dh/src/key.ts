@@ -23,7 +23,8 @@ export function size(key: DhKey): number {
 
 export function securityBits({ group }: DhKey): number {
   const { q } = group.named ?? group;
-  return primeGroup.securityBits(group, q === undefined ? group.privateLength : bytes.bitLength(q));
+  const orderBits = q === undefined ? Infinity : bytes.bitLength(q);
+  return primeGroup.securityBits(group, Math.min(orderBits, group.privateLength ?? Infinity));
 }
 
 export function details({ group }: DhKey): KeyDetails {

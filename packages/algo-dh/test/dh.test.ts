@@ -31,7 +31,12 @@ test.each([
   [/generator g is not between/, pkcs3(ffdhe, ffdhe - 1n)],
   [/length is longer than p/, pkcs3(ffdhe, 2n, 4096n)],
   [/q is not prime/, x942(p, g, q * 2n)],
-  [/q does not divide/, x942(p, g, 2n ** 127n - 1n)],
+  [/q does not divide/, x942(p, g, 2n ** 160n - 47n)],
+  [/p has fewer than 512/, pkcs3(23n, 5n)],
+  [/only 1 bits/, pkcs3(ffdhe, 2n, 1n)],
+  [/small enough to guess/, pkcs8Of(PKCS3, group(ffdhe, 2n), der.integer(1))],
+  [/x is out of range/, pkcs8Of(PKCS3, group(safePrime, 4n), der.integer(safePrime / 2n + 2n ** 200n))],
+  [/shorter than the parameters/, pkcs8Of(PKCS3, group(safePrime, 2n, 200n), der.integer(2n ** 198n))],
   [/does not have order q/, x942(p, g + 1n, q)],
   [/cofactor j/, x942(p, g, q, 2n)],
   [/y is not between/, spkiOf(X942, group(p, g, q), der.integer(1))],
@@ -89,4 +94,26 @@ test('a key that fails a cheap check costs no primality test', () => {
   expect(tested).toEqual([]);
   own.readParameters(x942(p, g, q)).check();
   expect(tested).toEqual([q, p]);
+});
+
+test('a short private value length counts against the strength, and gives no key', async () => {
+  const [prime] = numbersOf(await keys.generateKey('DH').then((made) => made.export({ type: 'parameters' })));
+  const strict = instance({ policy: { minSecurityBits: 128 } });
+  expect([1n, 200n, 256n].map((length) => strict.read(pkcs3(prime, 2n, length))[0].error?.code)).toEqual([
+    'POLICY',
+    'POLICY',
+    undefined,
+  ]);
+  const parameters = keys.readParameters(pkcs3(prime, 2n, 1n));
+  await expect(keys.generateKey('DH', { parameters })).rejects.toEqual(coded('INVALID_KEY', /guessed/));
+});
+
+withOpenssl('openssl', () => {
+  test('accepts every key that we make for a stated length', async () => {
+    const parameters = keys.readParameters(pkcs3(safePrime, 2n, 200n));
+    for (let i = 0; i < 12; i++) {
+      const input = (await keys.generateKey('DH', { parameters })).export();
+      expect(openssl('pkey -check -noout', { input }).stdout).toMatch(/Key is valid/);
+    }
+  });
 });

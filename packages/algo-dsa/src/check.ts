@@ -1,8 +1,15 @@
-import { primeGroup, type Services } from '@keyslot/core';
+import { bytes, ensureValid, primeGroup, type Services } from '@keyslot/core';
 import { complete, type DsaKey, publicValue } from './key.js';
+
+/** With any other q, OpenSSL cuts the digest otherwise than FIPS 186 does, and makes signatures that nobody verifies. */
+export function checkOrderLength(key: DsaKey): void {
+  const length = bytes.bitLength(complete(key).group.q);
+  ensureValid(length % 8 === 0, `the subgroup order q has ${length} bits, which is not whole bytes`);
+}
 
 export function checkParameters(key: DsaKey, services: Services): void {
   primeGroup.checkGroup(complete(key).group, services);
+  checkOrderLength(key);
 }
 
 export function checkPublic(key: DsaKey): void {

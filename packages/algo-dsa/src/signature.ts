@@ -6,10 +6,12 @@ import {
   dssSignature,
   ensureValid,
   KeyslotError,
+  primeGroup,
   type Services,
   type SignRequest,
   type VerifyRequest,
 } from '@keyslot/core';
+import { checkOrderLength } from './check.js';
 import { complete, type DsaGroup, type DsaKey, publicValue } from './key.js';
 import { SIGNATURES } from './oids.js';
 
@@ -19,10 +21,12 @@ const STANDARD_ORDER_BITS = [160, 224, 256];
 const PRINTED_DIGESTS = ['sha1', 'sha224', 'sha256'];
 
 export async function sign(
-  _key: DsaKey,
+  key: DsaKey,
   { data, options, platformKey }: SignRequest,
   { platform }: Services,
 ): Promise<Uint8Array> {
+  primeGroup.checkSize(complete(key).group);
+  checkOrderLength(key);
   const fixed = await platform.sign?.({ name: 'DSA', digest: options.digest }, platformKey, data);
   if (fixed) return dssSignature.fromFixed(fixed, options);
   throw new KeyslotError(
@@ -52,6 +56,7 @@ export async function verify(
     platformKey,
   } = request;
   const { group } = complete(key);
+  primeGroup.checkSize(group);
   // With g or y at 1, one signature would pass for any data.
   ensureValid(
     [group.g, publicValue(key)].every((value) => value > 1n && value < group.p - 1n),

@@ -1,4 +1,5 @@
-import { der } from '@keyslot/core';
+import { generatePrimeSync } from 'node:crypto';
+import { arithmetic, der } from '@keyslot/core';
 import { armour, coded, failure, key, keys, numbersOf, recorded, spkiOf } from '#support';
 
 const [, p, q, g, y, x] = numbersOf(recorded('dsa-1024').traditional);
@@ -13,7 +14,10 @@ const changed = (changes) =>
 test.each([
   [/p is not prime/, { p: p * (2n * q + 1n) }],
   [/q is not prime/, { q: q * 2n }],
-  [/q does not divide/, { q: 2n ** 127n - 1n }],
+  [/q does not divide/, { q: 2n ** 160n - 47n }],
+  [/p has fewer than 512/, { p: 23n, q: 11n, g: 4n, y: 18n, x: 3n }],
+  [/q has fewer than 160/, { q: 11n }],
+  [/small enough to guess/, { x: 1n, y: g }],
   [/does not have order q/, { g: g + 1n }],
   [/y is not between/, { y: y + p }],
   [/not in the subgroup/, { y: p - y }],
@@ -72,4 +76,21 @@ test('a key whose y is wrong is not written as PKCS#8, which would make it anoth
 test('a key with g and y at 1 verifies nothing', async () => {
   const anyData = der.encode(der.sequence(der.integer(1), der.integer(1)));
   await expect(changed({ g: 1n, y: 1n }).verify('data', anyData)).rejects.toEqual(coded('INVALID_KEY'));
+});
+
+test('a toy group, in which anyone can forge, verifies nothing', async () => {
+  const toy = changed({ p: 23n, q: 11n, g: 4n, y: 18n, x: 3n });
+  for (let r = 1; r < 11; r++)
+    await expect(toy.verify('m', Uint8Array.of(r, 1), { dsaEncoding: 'ieee-p1363' })).rejects.toEqual(
+      coded('INVALID_KEY'),
+    );
+});
+
+test('a key whose q is not whole bytes neither passes check nor makes a signature that fails', async () => {
+  const order = generatePrimeSync(250, { bigint: true });
+  const prime = generatePrimeSync(1024, { bigint: true, add: 2n * order, rem: 1n });
+  const base = arithmetic.modPow(2n, (prime - 1n) / order, prime);
+  const odd = changed({ p: prime, q: order, g: base, y: arithmetic.modPow(base, x, prime) });
+  expect(failure(() => odd.check())).toEqual(coded('INVALID_KEY', /250 bits/));
+  await expect(odd.sign('m')).rejects.toEqual(coded('INVALID_KEY', /250 bits/));
 });

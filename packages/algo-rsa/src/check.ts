@@ -4,6 +4,8 @@ import { saltRoom } from './padding.js';
 
 const { toBigInt } = bytes;
 const USUAL_EXPONENT = 65537n;
+// The least that OpenSSL makes.
+const FEWEST_BITS = 512;
 
 /** A known factor that is coprime to the rest shows at once that n is neither a prime nor a power of one. */
 function splits(n: bigint, factor: Uint8Array | undefined): boolean {
@@ -19,6 +21,7 @@ export function checkPublic(key: RsaKey): void {
   ensureValid(e < n, 'the public exponent is not below the modulus');
   ensureValid(n % 2n === 1n, 'the modulus is even');
   ensureValid(arithmetic.smallFactor(n) === undefined, 'the modulus has a small factor');
+  ensureValid(bits(key) >= FEWEST_BITS, `the modulus has fewer than ${FEWEST_BITS} bits`);
   if (splits(n, key.secret?.p)) return;
   // If n is a power of the prime p, then p divides this.
   const fermat = arithmetic.modPow(2n, n - 1n, n) - 1n;

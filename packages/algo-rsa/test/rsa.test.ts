@@ -47,6 +47,7 @@ function withThirdPrimeChanged(index) {
 
 test.each([
   [/modulus is even/, () => publicKey(n * 2n, e)],
+  [/fewer than 512 bits/, () => publicKey(1009n * 1013n, e)],
   [/modulus is prime/, () => publicKey(p, e)],
   [/power of a prime/, () => publicKey(p * p, e)],
   [/small factor/, () => publicKey(n * 751n, e)],

@@ -33,6 +33,12 @@ const STRENGTHS = [
   [1024, 80],
 ] as const;
 
+// The least that OpenSSL and FIPS 186 have ever taken. Below these, a logarithm takes moments.
+const FEWEST_PRIME_BITS = 512;
+const FEWEST_ORDER_BITS = 160;
+// No generator gives a shorter value by chance, and a search finds one in 2^32 steps.
+const FEWEST_PRIVATE_BITS = 64;
+
 function readDigits(reader: DerReader, { limits }: Services): Uint8Array {
   const digits = reader.unsigned();
   enforceLimit(limits, 'maxPrimeBits', bitLength(digits), 'The bit length of a number in the key');
@@ -106,8 +112,18 @@ export function hasPlausibleOrder({ p, q = 0n }: Group): boolean {
   return q > 2n ** 64n && (p - 1n) % q === 0n;
 }
 
+/** Refuses a toy group, in which anyone can find a private value or forge a signature. */
+export function checkSize({ p, q }: Group): void {
+  ensureValid(bitLength(p) >= FEWEST_PRIME_BITS, `the modulus p has fewer than ${FEWEST_PRIME_BITS} bits`);
+  ensureValid(
+    q === undefined || bitLength(q) >= FEWEST_ORDER_BITS,
+    `the subgroup order q has fewer than ${FEWEST_ORDER_BITS} bits`,
+  );
+}
+
 /** Checks that `p` and `q` are prime and that `g` has order `q` (SP 800-56A section 5.5.2). */
 export function checkGroup({ p, g, q }: Group, services: Services): void {
+  checkSize({ p, g, q });
   ensureValid(g > 1n && g < p - 1n, 'the generator g is not between 1 and p - 1');
   ensurePrime(p, 'the modulus p is not prime', services);
   if (q === undefined) return;
@@ -130,6 +146,7 @@ export function checkPrivateValue(pair: Pair): void {
   const { p, q } = pair.group;
   const x = toBigInt(privateValue(pair));
   ensureValid(x > 0n && x < (q ?? p - 1n), 'the private value x is out of range');
+  ensureValid(bitLength(x) >= FEWEST_PRIVATE_BITS, 'the private value x is small enough to guess');
   checkHalvesAgree(pair);
 }
 
