@@ -1,5 +1,6 @@
 import { bytes, ensureValid } from '@keyslot/core';
 import { expandedOf, type PqKey, publicOf } from './key.js';
+import { hasTrueLowBits, isSecretReduced } from './lattice.js';
 import { lengthsOf } from './variants.js';
 
 const MESSAGE = new Uint8Array(32);
@@ -34,11 +35,19 @@ function halvesAgree(key: PqKey): boolean {
   // FIPS 205 section 3.1: the root is computed again.
   if (variant.family === 'SLH-DSA')
     return bytes.equal(variant.scheme.keygen(secret.subarray(0, lengthsOf(variant).seed)).publicKey, half);
-  // noble does not give t0, so a fault in it is seen only if it breaks this signature.
+  // The signature shows a fault in the stored hash of the public key.
   return variant.scheme.verify(variant.scheme.sign(MESSAGE, secret, { extraEntropy: false }), MESSAGE, half);
 }
 
 export function checkPrivate(key: PqKey): void {
+  const { variant } = key;
+  if (variant.family === 'ML-KEM')
+    ensureValid(isSecretReduced(expandedOf(key), variant.bits / 256), 'a secret coefficient is out of range');
+  if (variant.family === 'ML-DSA')
+    ensureValid(
+      hasTrueLowBits(variant.name, expandedOf(key)),
+      'its t0 does not agree with its secret vectors',
+    );
   ensureValid(
     holds(() => halvesAgree(key)),
     'the private key does not give the public key',

@@ -113,3 +113,26 @@ test('an ML-DSA CA issues for a request, and for an ML-KEM key that cannot sign 
     coded('UNSUPPORTED_OPERATION'),
   );
 });
+
+test.each(['ML-DSA-44', 'ML-DSA-65', 'ML-DSA-87'])(
+  'a %s key with one bit of t0 changed neither passes check nor signs',
+  async (name) => {
+    const expanded = read(name).export({ format: 'raw-private', privateForm: 'expanded' });
+    keys.rawKey(name, { private: expanded }).check();
+    for (const index of [-1, -13, -1664]) {
+      const broken = keys.rawKey(name, { private: changed(expanded, index) });
+      expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', /t0/));
+      await expect(broken.sign('m')).rejects.toEqual(coded('INVALID_KEY'));
+    }
+  },
+);
+
+test.each(['ML-KEM-512', 'ML-KEM-1024'])('check refuses a %s secret coefficient that has q added', (name) => {
+  const expanded = Buffer.from(read(name).export({ format: 'raw-private', privateForm: 'expanded' }));
+  let at = (Number(name.slice(7)) / 256) * 384 - 3;
+  while ((expanded.readUInt16LE(at) & 0xfff) + 3329 > 0xfff) at -= 3;
+  expanded.writeUInt16LE(expanded.readUInt16LE(at) + 3329, at);
+  expect(failure(() => keys.rawKey(name, { private: expanded }).check())).toEqual(
+    coded('INVALID_KEY', /coefficient/),
+  );
+});
