@@ -1,6 +1,5 @@
 import type * as NodeCrypto from 'node:crypto';
 import { decodeSpki } from '../envelope/spki.js';
-import { hasCode } from '../errors.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
 import { withCleanPool } from './buffer-pool.js';
 import type { PlatformKey, PlatformScheme } from './platform.js';
@@ -54,8 +53,6 @@ export function importKey(
       const imported = importer(crypto, key);
       if (imported) return imported;
     } catch (error) {
-      // A pack that finds the key bad is not overruled by a form that it does not check.
-      if (hasCode(error, 'INVALID_KEY')) throw error;
       failure = error;
     }
   }
