@@ -9,6 +9,7 @@ import { Key } from './key/key.js';
 import { keyFromRaw, type RawKey } from './key/raw.js';
 import { printSignature, signatureInfo } from './key/signature-info.js';
 import { parametersOf } from './key/state.js';
+import { unknownPolicyNames } from './methods/policy-names.js';
 import { Registry } from './methods/registry.js';
 import type { SignatureInfo } from './methods/signing.js';
 import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
@@ -22,7 +23,7 @@ import {
 } from './reading/select.js';
 import type { Passphrase } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
-import { provideDefaults, resolveServices } from './services/services.js';
+import { provideDefaults, resolveServices, validated } from './services/services.js';
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
@@ -68,7 +69,12 @@ export class Keyslot {
     this.#strict = options.strict ?? false;
     this.#host = {
       registry: this.registry,
-      services: injector.cached(() => resolveServices(injector)),
+      services: injector.cached(() => {
+        const services = resolveServices(injector);
+        const [unknown] = unknownPolicyNames(this.registry, services);
+        if (unknown) throw unknown.error;
+        return services;
+      }),
       formats: injector.cached(() => injector.all(FORMATS)),
       exportKey: (key, exportOptions) => exportKey(this.#host, key, exportOptions),
       warn: (warning) => onWarning?.(warning),
@@ -78,6 +84,9 @@ export class Keyslot {
     this.packs = Object.freeze(
       (packs as readonly PackEntry[]).map((entry, index) => this.#load(entry, index)),
     );
+    // Any other unknown name fails on first use, in case its method is still to be added.
+    const slip = unknownPolicyNames(this.registry, resolveServices(injector)).find(({ isSlip }) => isSlip);
+    if (slip) throw slip.error;
   }
 
   /** Every entry of the input, in order. One that cannot be read carries its error and hides no other. */
@@ -142,7 +151,7 @@ export class Keyslot {
 
   /** Adds or replaces a service, for every later call. */
   provide<T>(token: Token<T>, service: T): void {
-    this.#injector.add(token, service);
+    this.#injector.add(token, validated(token, service));
   }
 
   /** The current value of a service. */

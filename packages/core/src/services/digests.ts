@@ -55,6 +55,8 @@ const KNOWN = [
 ];
 const BY_NAME = new Map(KNOWN.map((known) => [known.name, known]));
 
+export const DIGEST_NAMES = [...BY_NAME.keys()];
+
 export function normalizeDigestName(name: string): string {
   if (BY_NAME.has(name) || name === 'md2' || name === 'md4') return name;
   return name
@@ -68,7 +70,7 @@ export const defaultDigests = Object.freeze<Digests>({
   byName(name) {
     const found = BY_NAME.get(normalizeDigestName(name));
     if (found) return found;
-    const hint = suggest(name, [...BY_NAME.keys()]);
+    const hint = suggest(name, DIGEST_NAMES);
     throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest ${quote(name)} is not supported. ${hint}`);
   },
   byOid(oid) {

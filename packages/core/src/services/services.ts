@@ -4,6 +4,7 @@ import type { Platform } from '../platform/platform.js';
 import { webCryptoPlatform } from '../platform/web-crypto.js';
 import type { Limits } from '../settings/limits.js';
 import type { Policy } from '../settings/policy.js';
+import { toLimits, toPolicy } from '../settings/validate.js';
 import { defaultDigests, type Digests } from './digests.js';
 import { defineToken, type Injector, type Token } from './injector.js';
 
@@ -26,6 +27,14 @@ export const Services: { readonly [Name in keyof Services]: Token<Services[Name]
   platform: defineToken<Platform>('platform'),
   random: defineToken<Services['random']>('random'),
 });
+
+/** A policy or limits that are provided later get the same scrutiny as those in the options. */
+export function validated<T>({ id }: Token<T>, service: T): T {
+  if (service === undefined) return service;
+  return (
+    id === Services.policy.id ? toPolicy(service) : id === Services.limits.id ? toLimits(service) : service
+  ) as T;
+}
 
 export function provideDefaults(injector: Injector, limits: Limits, policy: Policy): void {
   injector.add(Services.limits, limits);

@@ -11,20 +11,24 @@ function editDistance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
-/** The sentence that follows "unknown name": the nearest known name if one is close, and all of them. */
-export function suggest(name: string, known: readonly string[]): string {
-  if (known.length === 0) return 'There are none to choose from.';
+/** The known name that `name` is likely a slip for. */
+export function nearest(name: string, known: readonly string[]): string | undefined {
+  if (known.length === 0) return undefined;
   const distance = (candidate: string) =>
     editDistance(name.slice(0, 64).toLowerCase(), candidate.toLowerCase());
-  const nearest = known.reduce((best, candidate) =>
-    distance(candidate) < distance(best) ? candidate : best,
+  const best = known.reduce((closest, candidate) =>
+    distance(candidate) < distance(closest) ? candidate : closest,
   );
   const prefix = known.find(
     (candidate) => candidate.length > 1 && name.toLowerCase().startsWith(candidate.toLowerCase()),
   );
-  const choices = `Choose from: ${known.join(', ')}.`;
-  if (prefix !== undefined && distance(nearest) > 1) return `Did you mean "${prefix}"? ${choices}`;
-  return distance(nearest) <= Math.ceil(nearest.length / 2)
-    ? `Did you mean "${nearest}"? ${choices}`
-    : choices;
+  if (prefix !== undefined && distance(best) > 1) return prefix;
+  return distance(best) <= Math.ceil(best.length / 2) ? best : undefined;
+}
+
+/** The sentence that follows "unknown name": the nearest known name if one is close, and all of them. */
+export function suggest(name: string, known: readonly string[]): string {
+  if (known.length === 0) return 'There are none to choose from.';
+  const guess = nearest(name, known);
+  return `${guess === undefined ? '' : `Did you mean "${guess}"? `}Choose from: ${known.join(', ')}.`;
 }

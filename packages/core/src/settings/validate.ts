@@ -70,7 +70,8 @@ export function toPolicy(given: unknown = {}): Policy {
   }
   return Object.freeze({
     minSecurityBits: wholeNumber(
-      given.minSecurityBits ?? DEFAULT_POLICY.minSecurityBits,
+      // Not for null, which is what YAML makes of a value that was left out.
+      given.minSecurityBits === undefined ? DEFAULT_POLICY.minSecurityBits : given.minSecurityBits,
       'policy.minSecurityBits',
     ),
     denyDigests: names(given.denyDigests ?? DEFAULT_POLICY.denyDigests, 'policy.denyDigests'),
