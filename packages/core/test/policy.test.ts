@@ -34,3 +34,25 @@ test('a provided policy is checked, and copied', () => {
   policy.minSecurityBits = 0;
   expect(failure(() => keys.readKey(pem('rsa-2048'))).code).toBe('POLICY');
 });
+
+test.each([{ minSecurityBits: 128 }, { algorithms: ['EC'] }])(
+  'tightening to %j reaches keys that exist',
+  async (policy) => {
+    const keys = instance();
+    const key = keys.readKey(pem('rsa-2048'));
+    const certificate = readCertificate(keys, fixture('signed/rsa-2048.sha256.crt'));
+    const signature = await key.sign('m');
+    keys.provide(Services.policy, policy);
+    for (const use of [
+      () => key.sign('m'),
+      () => key.verify('m', signature),
+      () => key.signItem(() => signature),
+      () => certificate.verify(key),
+      async () => key.check(),
+      async () => key.export(),
+      async () => keys.readKey(key),
+    ])
+      await expect(use()).rejects.toEqual(coded('POLICY'));
+    expect([key.bits, key.fingerprint()]).toEqual([2048, certificate.publicKey.fingerprint()]);
+  },
+);

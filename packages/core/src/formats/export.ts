@@ -6,7 +6,7 @@ import { KeyslotError, quote } from '../errors.js';
 import type { ExportOptions, ExportType } from '../key/export-options.js';
 import { toJwk } from '../key/jwk.js';
 import { Key } from '../key/key.js';
-import { type KeyState, oidOf, requirePart } from '../key/state.js';
+import { enforceKeyPolicy, type KeyState, oidOf, requirePart } from '../key/state.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
 import { Slots } from '../methods/slots.js';
@@ -151,6 +151,7 @@ function jwk(host: Exporter, state: KeyState, { type, allowLoss }: ExportOptions
 
 export function exportKey(host: Exporter, key: Key, options: ExportOptions): unknown {
   const state = Key.stateOf(key);
+  enforceKeyPolicy(state, host.services());
   const known = host.registry.optionNames();
   checkOptions(options, known.export, 'the options of export', 'INVALID_ARGUMENT');
   const { format = 'pem', passphrase } = options;

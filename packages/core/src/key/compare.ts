@@ -1,9 +1,11 @@
-import { equal } from '../bytes/bytes.js';
+import { equal, toHex } from '../bytes/bytes.js';
+import { withEncoded } from '../der/writer.js';
+import { encodeSpki } from '../envelope/spki.js';
 import { KeyslotError } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { dataFor, type KeyState, lacksParameters, publicParts } from './state.js';
+import { dataFor, type KeyState, lacksParameters, oidOf, publicParts, requirePart } from './state.js';
 
 export function sameParameters(a: KeyState, b: KeyState, services: Services): boolean {
   const other = dataFor(a.method, b, services);
@@ -16,6 +18,13 @@ export function sameKey(a: KeyState, b: KeyState, services: Services): boolean {
   const compare = a.method.get(Slots.pubCmp);
   if (compare) return compare(a.data, dataFor(a.method, b, services)?.data);
   return equal(publicParts(a, { canonical: true }).key, publicParts(b, { canonical: true }).key);
+}
+
+export function fingerprint(state: KeyState, { digests }: Services): string {
+  const { method, data } = state;
+  requirePart(state, 'public', 'take a fingerprint');
+  const parts = requireSlot(method, Slots.pubEncode, 'be written as SPKI')(data, { canonical: true });
+  return withEncoded(encodeSpki(oidOf(method), parts), (spki) => toHex(digests.byName('sha256').hash(spki)));
 }
 
 /** `EVP_PKEY_copy_parameters`. Returns `to` itself if it already has those parameters. */

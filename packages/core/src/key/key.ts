@@ -1,4 +1,3 @@
-import { toHex } from '../bytes/bytes.js';
 import { snapshot } from '../bytes/snapshot.js';
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import { KeyslotError } from '../errors.js';
@@ -12,7 +11,7 @@ import type { Services } from '../services/services.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
 import { indentLines } from '../toolkit/print.js';
 import { checkKey } from './check.js';
-import { copyParameters, sameKey, sameParameters } from './compare.js';
+import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
 import { runControl } from './control.js';
 import { Custody } from './custody.js';
 import type { ExportOptions } from './export-options.js';
@@ -79,6 +78,13 @@ export class Key {
 
   get #state(): KeyState {
     return this.#custody.state;
+  }
+
+  /** The state, if the policy still allows the key: it may have been tightened since the key was made. */
+  get #allowed(): KeyState {
+    const state = this.#state;
+    enforceKeyPolicy(state, this.#host.services());
+    return state;
   }
 
   /** The method that handles the key. */
@@ -151,8 +157,7 @@ export class Key {
 
   /** The SHA-256 of the canonical SPKI, in hexadecimal. Curve and point forms do not change it. */
   fingerprint(): string {
-    const spki = this.export({ type: 'spki', format: 'der', canonical: true });
-    return toHex(this.#host.services().digests.byName('sha256').hash(spki));
+    return fingerprint(this.#state, this.#host.services());
   }
 
   /** The JWK thumbprint of RFC 7638, with SHA-256, in base64url. It makes a good `kid`. */
@@ -184,23 +189,23 @@ export class Key {
 
   /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. */
   check(): void {
-    checkKey(this.#state, this.type, this.#host.services());
+    checkKey(this.#allowed, this.type, this.#host.services());
   }
 
   /** Checks the public value, and the parameters that it depends on. */
   checkPublic(): void {
-    checkKey(this.#state, 'public', this.#host.services());
+    checkKey(this.#allowed, 'public', this.#host.services());
   }
 
   /** Checks the parameters. An algorithm that has none passes. */
   checkParameters(): void {
-    checkKey(this.#state, 'parameters', this.#host.services());
+    checkKey(this.#allowed, 'parameters', this.#host.services());
   }
 
   /** Signs bytes, or a string as UTF-8. */
   sign(data: string | ArrayBufferView | ArrayBuffer, options?: SignOptions): Promise<Uint8Array<ArrayBuffer>>;
   async sign(data: unknown, options?: SignOptions): Promise<Uint8Array> {
-    return this.#custody.lend('signing', (state) =>
+    return this.#lend('signing', (state) =>
       signBytes(state, data, this.#checked(options), this.#host.services()),
     );
   }
@@ -211,21 +216,21 @@ export class Key {
     signature: ArrayBufferView | ArrayBuffer,
     options?: SignOptions,
   ): Promise<void> {
-    await this.#custody.lend('verifying', (state) =>
+    await this.#lend('verifying', (state) =>
       verifyBytes(state, data, signature, this.#checked(options), this.#host.services()),
     );
   }
 
   /** Signs any to-be-signed ASN.1 structure, which `encodeBody` writes once the algorithm is chosen. */
   async signItem(encodeBody: EncodeBody, options?: SignOptions): Promise<SignedParts> {
-    return this.#custody.lend('signing', (state) =>
+    return this.#lend('signing', (state) =>
       signItem(state, encodeBody, this.#checked(options), this.#host.registry, this.#host.services()),
     );
   }
 
   /** Verifies a signed ASN.1 structure under the algorithm that it names. */
   async verifyItem(item: SignedParts): Promise<void> {
-    await this.#custody.lend('verifying', (state) =>
+    await this.#lend('verifying', (state) =>
       verifyItem(state, item, this.#host.registry, this.#host.services()),
     );
   }
@@ -235,7 +240,7 @@ export class Key {
     op: Op,
     ...[argument]: Controls<Key>[Op]['argument'] extends undefined ? [] : [Controls<Key>[Op]['argument']]
   ): Controls<Key>[Op]['result'] {
-    const { result, isKey } = runControl(this.#state, op, argument, this.#host.services());
+    const { result, isKey } = runControl(this.#allowed, op, argument, this.#host.services());
     const wrapped = isKey
       ? new Key(this.#host, { method: this.#method, type: 'public', data: result })
       : result;
@@ -275,7 +280,7 @@ export class Key {
   /** Runs a slot made with `defineSlot`. */
   call<Args extends unknown[], Result>(slot: CustomSlot<Args, Result>, ...args: Args): Result {
     const run = this.#method.get(slot);
-    if (run) return run(this.#state.data, ...args);
+    if (run) return run(this.#allowed.data, ...args);
     throw new KeyslotError(
       'UNSUPPORTED_OPERATION',
       `${this.algorithm} keys do not fill the slot ${slot.name}.`,
@@ -289,6 +294,11 @@ export class Key {
 
   [dispose](): void {
     this.free();
+  }
+
+  #lend<T>(activity: string, work: (state: KeyState) => Promise<T>): Promise<T> {
+    enforceKeyPolicy(this.#state, this.#host.services());
+    return this.#custody.lend(activity, work);
   }
 
   #checked(options: SignOptions | undefined): SignOptions {

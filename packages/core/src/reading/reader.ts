@@ -1,9 +1,9 @@
 import { DerReader } from '../der/reader.js';
-import { asKeyslotError, KeyslotError } from '../errors.js';
+import { asKeyslotError, hasCode, KeyslotError } from '../errors.js';
 import type { Entry, EntryKind, Lock } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import { Key, type KeyHost } from '../key/key.js';
-import type { KeyAttributes, KeyState } from '../key/state.js';
+import { enforceKeyPolicy, type KeyAttributes, type KeyState } from '../key/state.js';
 import type { Registry } from '../methods/registry.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
@@ -178,10 +178,21 @@ export class Reader implements DecodeContext {
   /** Another instance's key is read again, so that this one's packs and policy apply. */
   #adopt(entry: Entry): Entry {
     const { key } = entry;
-    if (!key || Key.belongsTo(key, this.#host)) return entry;
+    if (!key) return entry;
+    if (Key.belongsTo(key, this.#host)) return this.#underPolicy(entry, key);
     const [copy] = this.readInput(key.export());
     const adopted = copy?.key && this.makeKey({ ...Key.stateOf(copy.key), attributes: key.attributes });
     return { ...entry, key: adopted, error: copy?.error };
+  }
+
+  /** The policy may have been tightened since the key was read. */
+  #underPolicy(entry: Entry, key: Key): Entry {
+    try {
+      enforceKeyPolicy(Key.stateOf(key), this.#host.services());
+    } catch (error) {
+      if (hasCode(error, 'POLICY')) return { ...entry, key: undefined, error };
+    }
+    return entry;
   }
 
   #askFormats(block: Block): Entry[] | undefined {
