@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadKeyslot as loadFromCore } from '@keyslot/core/config';
 import { allPacks, loadKeyslot } from 'keyslot';
-import { cli, coded, folderWith, pem, ROOT, spkiOf } from '#support';
+import { cli, coded, folderWith, pem, ROOT, spawn, spkiOf } from '#support';
 
 const FOO_PACK = `
 import { definePack, KeyMethod } from '@keyslot/core';
@@ -144,5 +144,70 @@ describe.each([
     const { stdout, stderr } = cli('list --json', { cwd: project({ [name]: content }) });
     expect(stderr).toBe('');
     expect(JSON.parse(stdout).packs).toEqual(['@keyslot/algo-ec']);
+  });
+});
+
+describe('a policy is never dropped in silence', () => {
+  const STRICT = '{ minSecurityBits: 128 }';
+
+  test.each([
+    ['keyslot.config.mjs', `export const policy = ${STRICT};`, /no default export/],
+    ['keyslot.config.mjs', `export const policy = ${STRICT}; export default {};`, /exports "policy" by name/],
+    [
+      'keyslot.config.mjs',
+      Buffer.from(`\ufeffexport const policy = ${STRICT};`, 'utf16le'),
+      /no default export/,
+    ],
+    ['keyslot.config.ts', `export const policy: object = ${STRICT};`, /no default export/],
+    ['.keyslotrc.json/x', '', /keyslotrc.json: EISDIR/],
+  ])('%s (%#)', (name, content, message) => {
+    expect(cli('check rsa.pem', { cwd: project({ [name]: content }) })).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(message),
+    });
+  });
+
+  test('a TypeScript config applies', () => {
+    const cwd = project({ 'keyslot.config.ts': `export default { policy: ${STRICT} as object };` });
+    expect(cli('check rsa.pem', { cwd }).status).toBe(1);
+  });
+
+  test('a broken link, a missing folder, and a package.json that was named and has no config', async () => {
+    const cwd = project({});
+    await expect(loadKeyslot({ configFile: join(cwd, 'package.json') })).rejects.toEqual(
+      coded('CONFIG', /no "keyslot"/),
+    );
+    await expect(loadKeyslot({ searchFrom: join(cwd, 'gone') })).rejects.toEqual(
+      coded('CONFIG', /no such folder/),
+    );
+    symlinkSync('gone.json', join(cwd, '.keyslotrc.json'));
+    await expect(loadKeyslot({ searchFrom: cwd })).rejects.toEqual(coded('CONFIG', /keyslotrc.json: ENOENT/));
+  });
+
+  const inProcess = (cwd, script) =>
+    spawn(process.execPath, ['--input-type=module'], {
+      cwd: ROOT,
+      input: `import fs from 'node:fs'; import { loadKeyslot, Services } from 'keyslot';
+        const least = async () => (await loadKeyslot()).resolve(Services.policy).minSecurityBits;
+        process.chdir(${JSON.stringify(cwd)}); ${script}`,
+    }).stdout;
+
+  test('a config that may not be read', () => {
+    const cwd = project({ '.keyslotrc.json': {} });
+    const script = `await least(); fs.chmodSync('.', 0o755); fs.chmodSync('.keyslotrc.json', 0);
+      if (process.getuid() === 0) process.setuid(65534);
+      await least().catch((error) => console.log(error.message));`;
+    expect(inProcess(cwd, script)).toMatch(/keyslotrc.json: EACCES/);
+  });
+
+  test.each([
+    ['keyslot.config.mjs', 'export default'],
+    ['keyslot.config.cjs', 'module.exports ='],
+  ])('%s is read again when it has changed', (name, start) => {
+    const script = `for (const bits of [80, 128, 80]) {
+      fs.writeFileSync('${name}', '${start} { policy: { minSecurityBits: ' + bits + ' } };');
+      console.log(await least());
+    }`;
+    expect(inProcess(project({}), script)).toBe('80\n128\n80\n');
   });
 });

@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import {
   type CosmiconfigResult,
   defaultLoaders,
@@ -46,6 +46,17 @@ function foldersToSearch(start: string): string[] {
   }
 }
 
+/** cosmiconfig passes over a config that it cannot read, which would drop its policy. */
+function assertReadableIfPresent(path: string): void {
+  try {
+    lstatSync(path);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return;
+    throw error;
+  }
+  readFileSync(path);
+}
+
 export async function findConfig(
   configFile: string | undefined,
   searchFrom: string,
@@ -58,8 +69,15 @@ export async function findConfig(
   try {
     const explorer = createExplorer(Object.fromEntries(tracked));
     let found = configFile === undefined ? null : await explorer.load(configFile);
-    for (const folder of configFile === undefined ? foldersToSearch(searchFrom) : [])
-      found ??= await explorer.search(folder);
+    if (configFile !== undefined && basename(configFile) === 'package.json' && found?.config === undefined)
+      throw new Error('it has no "keyslot" field.');
+    if (configFile === undefined && !existsSync(searchFrom)) throw new Error('there is no such folder.');
+    for (const folder of configFile === undefined ? foldersToSearch(searchFrom) : []) {
+      if (found) break;
+      for (const place of getDefaultSearchPlaces('keyslot'))
+        assertReadableIfPresent((reading = join(folder, place)));
+      found = await explorer.search(folder);
+    }
     return found ? { file: found.filepath, content: (found.config as unknown) ?? {} } : undefined;
   } catch (error) {
     const isMissing = configFile !== undefined && !existsSync(configFile);

@@ -4,6 +4,7 @@ import type { Pack } from '../pack.js';
 import { checkOptions } from '../settings/validate.js';
 import { findConfig, type FoundConfig } from './find.js';
 import { type BundledPacks, importBundled, importPacks } from './packs.js';
+import { CONFIG_KEYS } from './script.js';
 
 export type { BundledPacks };
 
@@ -39,7 +40,7 @@ async function defaultPacks({ bundledPacks }: LoadOptions): Promise<Pack[]> {
 async function fromConfig({ file, content }: FoundConfig, options: LoadOptions): Promise<Keyslot> {
   const { bundledPacks = {}, onPack, onWarning, strict } = options;
   try {
-    checkOptions(content, ['packs', 'policy', 'limits'], 'the config');
+    checkOptions(content, CONFIG_KEYS, 'the config');
     const packs =
       content.packs === undefined
         ? await defaultPacks(options)
