@@ -1,5 +1,17 @@
 import { der } from '@keyslot/core';
-import { armour, BIN, fixture, folderWith, instance, pem, recorded, spawn, spkiOf, unarmour } from '#support';
+import {
+  armour,
+  BIN,
+  fieldsOf,
+  fixture,
+  folderWith,
+  instance,
+  pem,
+  recorded,
+  spawn,
+  spkiOf,
+  unarmour,
+} from '#support';
 
 const MIB = 2 ** 20;
 const huge = (bits) => der.integer(2n ** BigInt(bits) + 1n);
@@ -14,6 +26,14 @@ const pbes2 = (kdf) =>
 const salt = der.octetString(new Uint8Array(8));
 const block = (body) => `-----BEGIN PRIVATE KEY-----\n${body}\n-----END PRIVATE KEY-----\n`;
 
+const longOid = der.element(6, [Buffer.alloc(4 * MIB, 1)]);
+
+function withSubject(value) {
+  const [body, ...signature] = fieldsOf(unarmour(String(fixture('signed/leaf.csr'))));
+  const name = der.sequence(der.element(0x31, [der.sequence(der.oid('2.5.4.3'), value)]));
+  return der.encode(der.sequence(der.sequence(...fieldsOf(body).with(1, name)), ...signature));
+}
+
 function withBcryptRounds(rounds) {
   const bytes = unarmour(String(fixture('ssh/locked-aes256-ctr')));
   bytes.writeUInt32BE(rounds, bytes.indexOf('bcrypt') + 30);
@@ -25,7 +45,7 @@ function underCaps(content, file = 'input') {
   const cwd = folderWith({ input: content });
   const { status, stdout } = spawn(
     process.execPath,
-    ['--max-old-space-size=400', BIN, 'inspect', '--json', '--passin', 'pass:x', file],
+    ['--max-old-space-size=256', BIN, 'inspect', '--json', '--passin', 'pass:x', file],
     { cwd, timeout: 60_000 },
   );
   return [status, JSON.parse(stdout).at(-1).error.code, JSON.parse(stdout).at(-1).error.message];
@@ -47,6 +67,9 @@ test.each([
         der.sequence(der.sequence(der.element(6, [Buffer.alloc(MIB, 0x81)])), der.bitString(salt)),
       ),
   ],
+  ['maxOidBytes', () => Buffer.concat([Buffer.of(0x30, 0x80), der.encode(longOid), Buffer.of(0, 0)])],
+  ['maxNameBytes', () => withSubject(longOid)],
+  ['maxNameBytes', () => withSubject(der.element(0x1c, [Buffer.alloc(16 * MIB)]))],
   ['maxRsaModulusBits', () => armour('RSA PUBLIC KEY', der.sequence(huge(1e6), der.integer(3)))],
   [
     'maxRsaExponentBits',
@@ -112,7 +135,7 @@ test.each([
   });
   const { status, stdout } = spawn(
     process.execPath,
-    ['--max-old-space-size=400', BIN, 'inspect', '--json', 'bare', 'body', 'json', 'ssh'],
+    ['--max-old-space-size=256', BIN, 'inspect', '--json', 'bare', 'body', 'json', 'ssh'],
     { cwd, timeout: 60_000 },
   );
   expect([status, JSON.parse(stdout).filter(({ error }) => error.code === 'PACK_FAILED')]).toEqual([2, []]);

@@ -30,10 +30,11 @@ export interface Bag {
 /** Gives entries once the passphrase is known. Its cost has been counted. */
 export type Opener = (password: Password) => Promise<Entry[]>;
 
-function readFriendlyName(attributes: DerReader | undefined): string | undefined {
+function readFriendlyName(attributes: DerReader | undefined, limits: Limits): string | undefined {
   while (attributes?.peek() !== undefined) {
     const attribute = attributes.enter();
     const element = attribute.oid() === FRIENDLY_NAME ? attribute.enter(Tag.set).element() : undefined;
+    enforceLimit(limits, 'maxNameBytes', element?.length ?? 0, 'The length of a friendly name');
     const name = element?.[0] === 0x1e ? fromBER(element).result : undefined;
     if (name instanceof BmpString) return name.getValue().replaceAll('\0', '');
   }
@@ -49,7 +50,7 @@ export function readBags(encoded: Uint8Array, limits: Limits, depth = 0): Bag[] 
       return {
         type: fields.oid(),
         value: fields.content(Tag.explicit(0)),
-        name: readFriendlyName(fields.optional(Tag.set)),
+        name: readFriendlyName(fields.optional(Tag.set), limits),
       };
     }),
   );

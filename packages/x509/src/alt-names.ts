@@ -1,4 +1,4 @@
-import { bytes, der, DerReader, type Limits, quote, Tag } from '@keyslot/core';
+import { bytes, der, DerReader, enforceLimit, type Limits, quote, Tag } from '@keyslot/core';
 import { encode, explicit, implicit, invalid, type Node, oid, sequence } from './asn1.js';
 import { encodeName } from './name-input.js';
 import { nameText } from './name.js';
@@ -47,19 +47,18 @@ function ipBytes(text: string): Uint8Array | undefined {
 
 function readAltName(list: DerReader, limits: Limits): AltName {
   const tag = list.peek();
+  const element = list.element();
+  enforceLimit(limits, 'maxNameBytes', element.length, 'The length of an alternative name');
+  const content = new DerReader(element, 'alternative name').content();
   const type = TEXT_TYPES.find((candidate) => tag === Tag.implicit(TAG_NUMBERS[candidate]));
-  if (type) return { type, value: new TextDecoder().decode(list.content()) };
-  if (tag === Tag.implicit(TAG_NUMBERS.ip)) return { type: 'ip', value: ipText(list.content()) };
+  if (type) return { type, value: new TextDecoder().decode(content) };
+  if (tag === Tag.implicit(TAG_NUMBERS.ip)) return { type: 'ip', value: ipText(content) };
   if (tag === Tag.explicit(TAG_NUMBERS.directory))
-    return { type: 'directory', value: nameText(list.content(), limits) };
-  if (tag !== Tag.implicit(TAG_NUMBERS.oid)) return { type: 'other', value: bytes.toHex(list.element()) };
+    return { type: 'directory', value: nameText(content, limits) };
+  if (tag !== Tag.implicit(TAG_NUMBERS.oid)) return { type: 'other', value: bytes.toHex(element) };
   return {
     type: 'oid',
-    value: new DerReader(
-      der.encode(der.element(Tag.oid, [list.content()])),
-      'alternative name',
-      limits,
-    ).oid(),
+    value: new DerReader(der.encode(der.element(Tag.oid, [content])), 'alternative name', limits).oid(),
   };
 }
 

@@ -1,7 +1,7 @@
 import { type AlgorithmIdentifier, der, DerReader, KeyslotError } from '@keyslot/core';
 import {
-  type AsnType,
   type BaseBlock,
+  BaseStringBlock,
   Constructed,
   fromBER,
   Integer,
@@ -18,6 +18,8 @@ type Fields = readonly (Node | undefined | false)[];
 
 const CONTEXT_CLASS = 3;
 const CONSTRUCTED = 0x20;
+// X.680 section 41. asn1js is shown nothing else, since it expands an OID or a number many times over.
+const TEXT_TAGS = [0x0c, 0x12, 0x13, 0x14, 0x15, 0x16, 0x19, 0x1a, 0x1b, 0x1c, 0x1d, 0x1e];
 const present = (fields: Fields) => fields.filter((field): field is Node => Boolean(field));
 
 export const sequence = (fields: Fields): Node => new Sequence({ value: present(fields) });
@@ -57,14 +59,14 @@ export function encode(node: Node): Uint8Array {
   return new Uint8Array(node.toBER());
 }
 
-/** Parses one primitive element. BER rules apply, because real certificates break DER's character sets. */
-export function parsePrimitive(element: Uint8Array): AsnType | undefined {
-  if (((element[0] ?? 0) & CONSTRUCTED) !== 0) return undefined;
+/** The text of a string element. BER rules apply, because real certificates break DER's character sets. */
+export function parseText(element: Uint8Array): string | undefined {
+  if (!TEXT_TAGS.includes(element[0] ?? 0)) return undefined;
   try {
     const { offset, result } = fromBER(element, { parseEmbedded: false });
-    return offset === -1 ? undefined : result;
+    return offset !== -1 && result instanceof BaseStringBlock ? result.getValue() : undefined;
   } catch {
-    // asn1js throws on some values, such as a bad time.
+    // asn1js throws on some values, such as a UniversalString beyond Unicode.
     return undefined;
   }
 }

@@ -1,6 +1,5 @@
-import { bytes, DerReader, type Limits, Tag } from '@keyslot/core';
-import { BaseStringBlock } from 'asn1js';
-import { parsePrimitive } from './asn1.js';
+import { bytes, DerReader, enforceLimit, type Limits, Tag } from '@keyslot/core';
+import { parseText } from './asn1.js';
 import { typeByOid } from './attribute-types.js';
 
 /** One part of a distinguished name. */
@@ -21,15 +20,14 @@ function readAttribute(fields: DerReader): StoredAttribute {
   const type = typeByOid(fields.oid()).name;
   const element = fields.element();
   fields.end();
-  const parsed = parsePrimitive(element);
-  return parsed instanceof BaseStringBlock
-    ? { type, value: parsed.getValue(), isText: true }
-    : { type, value: `#${bytes.toHex(element)}`, isText: false };
+  const text = parseText(element);
+  return { type, value: text ?? `#${bytes.toHex(element)}`, isText: text !== undefined };
 }
 
 // Name ::= SEQUENCE OF SET OF SEQUENCE { type OBJECT IDENTIFIER, value ANY }
 // RFC 5280 section 4.1.2.4
 function readName(encoded: Uint8Array, limits: Limits): StoredAttribute[][] {
+  enforceLimit(limits, 'maxNameBytes', encoded.length, 'The length of a name');
   return DerReader.sequence(encoded, 'name', limits).list((parts) =>
     parts.enter(Tag.set).list((members) => readAttribute(members.enter())),
   );

@@ -1,64 +1,98 @@
-import { type AsnType, BitString, fromBER, OctetString } from 'asn1js';
 import { equal } from '../bytes/bytes.js';
-import { hasCode, KeyslotError } from '../errors.js';
-import type { Limits } from '../settings/limits.js';
+import { hasCode } from '../errors.js';
+import { enforceLimit, type Limits } from '../settings/limits.js';
 import { Tag } from './tags.js';
-import { element, encode, type Value } from './writer.js';
+import { type Element, element, encode } from './writer.js';
 
-/** asn1js gives none for a primitive element, nor for text that is marked as constructed. */
-function childrenOf({ idBlock, valueBlock }: AsnType): AsnType[] | undefined {
-  const { value } = valueBlock as { value?: unknown };
-  return idBlock.isConstructed && Array.isArray(value) ? (value as AsnType[]) : undefined;
+const CONSTRUCTED = 0x20;
+const INDEFINITE = 0x80;
+
+/** X.690 section 8.6.4: every segment starts with a count of unused bits, and only the last may have any. */
+function joinBits(segments: readonly Element[]): Element {
+  return element(Tag.bitString, [
+    segments.at(-1)?.parts[0],
+    ...segments.flatMap(({ parts }) => parts.slice(1)),
+  ]);
 }
 
-function contentOf(node: AsnType): Uint8Array {
-  return node.valueBeforeDecodeView.subarray(node.idBlock.blockLength + node.lenBlock.blockLength);
-}
+/**
+ * Rewrites framing, and leaves every content as it arrived. asn1js would decode each content too,
+ * at a cost in memory that no limit of ours could bound.
+ */
+class Reframer {
+  readonly #bytes: Uint8Array;
+  readonly #limits: Limits;
+  #at = 0;
+  #nodes = 0;
 
-function segmentsOf(node: AsnType): Uint8Array[] {
-  return childrenOf(node)?.flatMap(segmentsOf) ?? [contentOf(node)];
-}
-
-/** Only the framing changes: contents are kept as they arrived. */
-function reframe(node: AsnType): Value {
-  const tag = node.valueBeforeDecodeView[0] ?? 0;
-  if (node instanceof OctetString) return element(Tag.octetString, segmentsOf(node));
-  if (node instanceof BitString) {
-    // X.690 section 8.6.4: every segment starts with a count of unused bits, and only the last may have any.
-    const segments = segmentsOf(node);
-    return element(Tag.bitString, [
-      segments.at(-1)?.subarray(0, 1),
-      ...segments.map((bits) => bits.subarray(1)),
-    ]);
+  constructor(bytes: Uint8Array, limits: Limits) {
+    this.#bytes = bytes;
+    this.#limits = limits;
   }
-  return element(tag, childrenOf(node)?.map(reframe) ?? [contentOf(node)]);
-}
 
-function parse(ber: Uint8Array, limits: Limits): ReturnType<typeof fromBER> | undefined {
-  try {
-    return fromBER(ber, {
-      maxDepth: limits.maxDepth,
-      maxNodes: limits.maxNodes,
-      maxContentLength: Number.MAX_SAFE_INTEGER,
-      parseEmbedded: false,
-      copyInput: false,
-      requireFullInput: true,
-    });
-  } catch {
-    // asn1js reports most faults in its result, but throws on a bad time.
-    return undefined;
+  whole(): Element | undefined {
+    const root = this.#element(this.#bytes.length, 0);
+    return this.#at === this.#bytes.length ? root : undefined;
+  }
+
+  #element(end: number, depth: number): Element | undefined {
+    enforceLimit(this.#limits, 'maxDepth', depth, 'The nesting depth of the data');
+    enforceLimit(this.#limits, 'maxNodes', ++this.#nodes, 'The node count of the data');
+    const tag = this.#bytes[this.#at++] ?? 0;
+    const length = this.#length();
+    if (tag === 0 || (tag & 0x1f) === 0x1f || (length ?? 0) > end - this.#at) return undefined;
+    if (tag & CONSTRUCTED) return this.#constructed(tag, length, end, depth);
+    if (length === undefined) return undefined;
+    if (tag === Tag.oid)
+      enforceLimit(this.#limits, 'maxOidBytes', length, 'The length of an object identifier');
+    const content = this.#bytes.subarray(this.#at, (this.#at += length));
+    return element(tag, tag === Tag.bitString ? [content.subarray(0, 1), content.subarray(1)] : [content]);
+  }
+
+  /** X.690 section 8.1.3. The indefinite form gives `undefined`. */
+  #length(): number | undefined {
+    const first = this.#bytes[this.#at++] ?? 0;
+    if (first <= INDEFINITE) return first === INDEFINITE ? undefined : first;
+    return this.#bytes
+      .subarray(this.#at, (this.#at += first & 0x7f))
+      .reduce((sum, byte) => sum * 256 + byte, 0);
+  }
+
+  #constructed(
+    tag: number,
+    length: number | undefined,
+    outerEnd: number,
+    depth: number,
+  ): Element | undefined {
+    const end = length === undefined ? outerEnd : this.#at + length;
+    const isAtMarker = () =>
+      this.#at + 2 <= end && this.#bytes[this.#at] === 0 && this.#bytes[this.#at + 1] === 0;
+    const children: Element[] = [];
+    while (length === undefined ? !isAtMarker() : this.#at < end) {
+      const child = this.#element(end, depth + 1);
+      if (!child) return undefined;
+      children.push(child);
+    }
+    if (length === undefined) this.#at += 2;
+    const type = tag ^ CONSTRUCTED;
+    if (type !== Tag.octetString && type !== Tag.bitString) return element(tag, children);
+    if (children.some((child) => child.tag !== type)) return undefined;
+    return type === Tag.bitString
+      ? joinBits(children)
+      : element(
+          type,
+          children.flatMap(({ parts }) => parts),
+        );
   }
 }
 
-/** Rewrites BER with definite, shortest lengths and unsegmented strings. Other input gives `undefined`. */
+/** Rewrites BER with definite, shortest lengths and unsegmented strings. DER, and what is not BER, give `undefined`. */
 export function berToDer(ber: Uint8Array, limits: Limits): Uint8Array | undefined {
-  const parsed = parse(ber, limits);
-  if (parsed && parsed.offset !== -1) return encode(reframe(parsed.result));
-  const exceeded = /maximum ASN\.1 (nesting depth|node count)/i.exec(parsed?.result.error ?? '')?.[1];
-  if (exceeded === undefined) return undefined;
-  const name = exceeded === 'node count' ? 'maxNodes' : 'maxDepth';
-  const message = `The ${exceeded} of the data is above the limit of ${limits[name]}. If you trust the input, raise limits.${name}.`;
-  throw new KeyslotError('LIMIT', message);
+  const root = ber[0] === Tag.sequence ? new Reframer(ber, limits).whole() : undefined;
+  const der = root && encode(root);
+  if (!der || !equal(der, ber)) return der;
+  der.fill(0);
+  return undefined;
 }
 
 /** Decodes as DER, which is fast and usual, and only on failure as BER. */
@@ -66,9 +100,8 @@ export function decodeBer<T>(bytes: Uint8Array, limits: Limits, decode: (der: Ui
   try {
     return decode(bytes);
   } catch (error) {
-    const der =
-      hasCode(error, 'MALFORMED') && bytes[0] === Tag.sequence ? berToDer(bytes, limits) : undefined;
-    if (der === undefined || equal(der, bytes)) throw error;
+    const der = hasCode(error, 'MALFORMED') ? berToDer(bytes, limits) : undefined;
+    if (der === undefined) throw error;
     return decode(der);
   }
 }

@@ -1,7 +1,6 @@
-import { berToDer } from '../der/ber.js';
+import { decodeBer } from '../der/ber.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
-import { hasCode } from '../errors.js';
 import type { Limits } from '../settings/limits.js';
 import type { Shape } from '../text/block.js';
 
@@ -17,16 +16,10 @@ function strictTags(bytes: Uint8Array): number[] {
   return tags;
 }
 
-/** The tags of the fields in a SEQUENCE of DER or BER. Anything else has none. */
-export function fieldTags(bytes: Uint8Array, limits: Limits): number[] {
-  if (bytes[0] !== Tag.sequence) return [];
-  try {
-    return strictTags(bytes);
-  } catch (error) {
-    const der = hasCode(error, 'MALFORMED') ? berToDer(bytes, limits) : undefined;
-    if (!der) throw error;
-    return strictTags(der);
-  }
+/** The tags of the fields in a SEQUENCE, and its DER if it came as BER. Anything else has no fields. */
+export function outline(bytes: Uint8Array, limits: Limits): { tags: number[]; der: Uint8Array } {
+  if (bytes[0] !== Tag.sequence) return { tags: [], der: bytes };
+  return decodeBer(bytes, limits, (der) => ({ tags: strictTags(der), der }));
 }
 
 /** The element that `bytes` starts with, if only zeros follow it, as when a whole buffer was saved. */

@@ -16,7 +16,7 @@ import type { DecodeContext } from './context.js';
 import { readItem, readPkcs8, readSpki } from './envelopes.js';
 import { readJwk } from './jwk.js';
 import { pgpError, recogniseBinary, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
-import { fieldTags, shapeOf, withoutTrailingZeros } from './outline.js';
+import { outline, shapeOf, withoutTrailingZeros } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
 
@@ -237,9 +237,9 @@ export class Reader implements DecodeContext {
         ? { ...given, bytes: new DerReader(given.bytes, 'certificate').element() }
         : given;
     const isCiphertext = block.headers?.has('dek-info') ?? false;
-    let tags: number[];
+    let [tags, der] = [[] as number[], block.bytes];
     try {
-      tags = isCiphertext ? [] : fieldTags(block.bytes, this.services.limits);
+      if (!isCiphertext) ({ tags, der } = outline(block.bytes, this.services.limits));
     } catch (error) {
       const bytes = withoutTrailingZeros(block.bytes);
       if (!bytes) return this.#askFormats(block) ?? [failed(block, error)];
@@ -247,13 +247,15 @@ export class Reader implements DecodeContext {
       return this.#readBinary({ ...block, bytes });
     }
     const shape = shapeOf(tags);
+    const converted = der === block.bytes ? block : { ...block, bytes: der };
     try {
-      if (shape === 'spki') return [readSpki(block, this)];
-      if (shape === 'pkcs8') return [readPkcs8(block, this)];
+      if (shape === 'spki') return [readSpki(converted, this)];
+      if (shape === 'pkcs8') return [readPkcs8(converted, this)];
+      // What was signed, and what is in a format of a pack's own, must stay as it arrived.
       if (shape === 'x509') return [readItem(block, this)];
-      const entries = this.#askFormats({ ...block, shape });
+      const entries = this.#askFormats({ ...(shape === 'other' ? block : converted), shape });
       if (entries) return entries;
-      const entry = shape === 'other' && !isCiphertext ? readTraditional(block, tags, this) : undefined;
+      const entry = shape === 'other' && !isCiphertext ? readTraditional(converted, tags, this) : undefined;
       if (entry) return [entry];
       const named = recogniseBinary(block, shape);
       if (named) throw named;

@@ -1,6 +1,6 @@
 import { toHex } from '../bytes/bytes.js';
-import { decodeBer } from '../der/ber.js';
-import { asKeyslotError, KeyslotError } from '../errors.js';
+import { berToDer } from '../der/ber.js';
+import { asKeyslotError, hasCode, KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import type { KeyState } from '../key/state.js';
 import { methodForName, missingPack } from '../methods/hints.js';
@@ -38,12 +38,12 @@ function attempt(
   const { services, parameters } = context;
   const inherited = parameters?.method === method ? parameters.data : undefined;
   try {
-    return decodeBer(bytes, services.limits, (der) => ({
+    return {
       method,
       type,
-      data: decode(der, services, inherited),
-      source: type === 'private' ? der : undefined,
-    }));
+      data: decode(bytes, services, inherited),
+      source: type === 'private' ? bytes : undefined,
+    };
   } catch (error) {
     return asKeyslotError(error, `reading ${labelOf({ method, type })}`);
   }
@@ -78,12 +78,12 @@ function claimedForm(block: BinaryBlock, { registry, expectedAlgorithm }: Decode
     : { method: methodForName(registry, expectedAlgorithm), type: 'parameters' };
 }
 
-/** Reads the forms that do not name their algorithm: by their label, and failing that by their structure. */
-export function readTraditional(
+/** By the label, and failing that by the structure. */
+function decode(
   block: BinaryBlock,
   tags: readonly number[],
   context: DecodeContext,
-): Entry | undefined {
+): KeyState | KeyslotError | undefined {
   const form = claimedForm(block, context);
   let outcome = form && attempt(form, block.bytes, context);
   if (outcome === undefined || (outcome instanceof KeyslotError && outcome.code === 'MALFORMED')) {
@@ -97,6 +97,19 @@ export function readTraditional(
         ? (outcome ?? missingPack(context.registry, 'shapes', toHex(Uint8Array.from(tags))) ?? guess)
         : guess;
   }
+  return outcome;
+}
+
+/** Reads the forms that do not name their algorithm. */
+export function readTraditional(
+  block: BinaryBlock,
+  tags: readonly number[],
+  context: DecodeContext,
+): Entry | undefined {
+  const asDer = decode(block, tags, context);
+  const isUnread = asDer === undefined || hasCode(asDer, 'MALFORMED');
+  const bytes = isUnread ? berToDer(block.bytes, context.services.limits) : undefined;
+  const outcome = bytes ? decode({ ...block, bytes }, tags, context) : asDer;
   if (outcome instanceof KeyslotError) throw outcome;
   if (outcome === undefined) return undefined;
   const { method, type } = outcome;

@@ -14,6 +14,8 @@ export interface Limits {
   maxNodes: number;
   /** Encoded length of an object identifier. */
   maxOidBytes: number;
+  /** Encoded length of a distinguished name, an alternative name or a friendly name. */
+  maxNameBytes?: number;
   maxRsaModulusBits: number;
   maxRsaExponentBits: number;
   /** Size of a DH or DSA prime. */
@@ -26,13 +28,14 @@ export interface Limits {
   maxBcryptRounds: number;
 }
 
-export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
+export const DEFAULT_LIMITS: Readonly<Required<Limits>> = Object.freeze({
   maxInputBytes: 256 * 2 ** 20,
   maxTextBytes: 16 * 2 ** 20,
   maxEntries: 100_000,
   maxDepth: 32,
   maxNodes: 100_000,
   maxOidBytes: 128,
+  maxNameBytes: 65_536,
   maxRsaModulusBits: 16_384,
   maxRsaExponentBits: 256,
   maxPrimeBits: 10_000,
@@ -43,9 +46,10 @@ export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze({
 
 /** Throws `LIMIT` when `value`, which `what` describes, is above the named limit. */
 export function enforceLimit(limits: Limits, name: keyof Limits, value: number, what: string): void {
-  if (value <= limits[name]) return;
+  const limit = limits[name] ?? DEFAULT_LIMITS[name];
+  if (value <= limit) return;
   throw new KeyslotError(
     'LIMIT',
-    `${what} is ${value}, above the limit of ${limits[name]}. If you trust the input, raise limits.${name}.`,
+    `${what} is ${value}, above the limit of ${limit}. If you trust the input, raise limits.${name}.`,
   );
 }
