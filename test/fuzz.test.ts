@@ -7,3 +7,13 @@ test('a quick seeded run of the fuzzer finds nothing, and reaches past the parse
   for (const target of ['text', 'keys', 'x509', 'jwk'])
     expect(stdout).toMatch(new RegExp(`${target} .* [1-9]\\d* +│\n`));
 });
+
+test.each([
+  [{ FUZZ_SECONDS: '0.001' }, /takes more than/],
+  [{ FUZZ_MEGABYTES: '4' }, /memory/],
+])('the fuzzer fails past %j', (env, finding) => {
+  expect(spawn(process.execPath, [join(ROOT, 'test/fuzz/run.js'), '2', '200'], { env })).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(finding),
+  });
+});

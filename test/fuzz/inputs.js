@@ -1,7 +1,19 @@
 import { encodePem } from '@keyslot/core';
 import { allPacks, createKeyslot } from 'keyslot';
 import { files } from '../runtimes/fixtures.js';
-import { mutateBytes, mutateJwk, mutateText, mutateTree, parseTree, randomSource } from './mutate.js';
+import {
+  growText,
+  growTree,
+  mutateBytes,
+  mutateJwk,
+  mutateText,
+  mutateTree,
+  parseTree,
+  randomSource,
+} from './mutate.js';
+
+// Huge inputs are slow, so they are few.
+const GROWN_ONE_IN = 150;
 
 const keys = createKeyslot({ packs: allPacks });
 const content = (path) => Buffer.from(files[path], 'base64');
@@ -40,6 +52,7 @@ function binaryTarget(sources) {
   const trees = seeds.flatMap(({ tree }) => (tree ? [tree] : []));
   return (random) => {
     const { label, bytes, tree } = random.pick(seeds);
+    if (tree && random.below(GROWN_ONE_IN) === 0) return growTree(tree, random);
     let changed =
       tree && random.below(4) > 0 ? mutateTree(tree, random.pick(trees), random) : mutateBytes(bytes, random);
     const again = random.below(4) === 0 && parseTree(changed);
@@ -85,5 +98,7 @@ const LOTTERY = Object.entries(TARGETS).flatMap(([name, [share]]) => Array(share
 export function inputNumber(number) {
   const random = randomSource(number);
   const target = random.pick(LOTTERY);
-  return { target, input: TARGETS[target][1](random) };
+  const input = TARGETS[target][1](random);
+  const isGrown = typeof input === 'string' && input !== '' && random.below(GROWN_ONE_IN) === 0;
+  return { target, input: isGrown ? growText(input, random) : input };
 }

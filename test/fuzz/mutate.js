@@ -99,7 +99,8 @@ export function parseTree(bytes) {
   }
 }
 
-function writeTree({ tag, prefix, children, content, isIndefinite }) {
+function writeTree({ tag, prefix, children, content, isIndefinite, raw }) {
+  if (raw) return raw;
   const parts = children ? [prefix, ...children.map(writeTree)] : [content];
   return isIndefinite
     ? Buffer.concat([Buffer.of(tag | 0x20, 0x80), ...parts, Buffer.of(0, 0)])
@@ -134,6 +135,26 @@ export function mutateTree(tree, donor, random) {
     () => (node.isIndefinite = true),
   ])();
   return Buffer.concat(root.map(writeTree));
+}
+
+/** Makes one element huge, as one run of a byte or as many children, with the framing around it in DER or BER. */
+export function growTree(tree, { below, pick }) {
+  const root = tree.map(copy);
+  const { list, index } = pick(placesIn(root));
+  const size = 2 ** (14 + below(8));
+  const run = { tag: below(2) ? list[index].tag : pick(BYTES), content: Buffer.alloc(size, pick(BYTES)) };
+  const original = writeTree(list[index]);
+  const repeated = { raw: Buffer.alloc(Math.ceil(size / original.length) * original.length, original) };
+  list.splice(index, 1, below(4) ? run : repeated);
+  if (below(2)) root[0].isIndefinite = true;
+  return Buffer.concat(root.map(writeTree));
+}
+
+/** Repeats a short stretch of text until it is huge. */
+export function growText(text, { below }) {
+  const at = below(text.length);
+  const unit = text.slice(at, at + 1 + below(8));
+  return text.slice(0, at) + unit.repeat(2 ** (14 + below(7)) / unit.length) + text.slice(at);
 }
 
 export function mutateText(text, { below, pick }) {
