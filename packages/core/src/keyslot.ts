@@ -76,6 +76,7 @@ export class Keyslot {
         return services;
       }),
       formats: injector.cached(() => injector.all(FORMATS)),
+      packs: () => this.packs,
       exportKey: (key, exportOptions) => exportKey(this.#host, key, exportOptions),
       warn: (warning) => onWarning?.(warning),
     };

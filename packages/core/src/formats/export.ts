@@ -15,7 +15,7 @@ import { checkChoice, checkOptions } from '../settings/validate.js';
 import { encodePem } from '../text/pem.js';
 import type { Warning } from '../warnings.js';
 import type { Format } from './format.js';
-import { missingFormat } from './hints.js';
+import { FORMAT_HINTS, hintError } from './hints.js';
 
 interface Structure {
   label: string;
@@ -115,8 +115,11 @@ function checkEncryption(
 }
 
 function unwritable({ format = 'pem', passphrase }: ExportOptions): KeyslotError {
-  if (format === 'openssh') return missingFormat('openssh');
-  if (passphrase !== undefined && (format === 'pem' || format === 'der')) return missingFormat('encrypted');
+  const isPlainEncryption = passphrase !== undefined && (format === 'pem' || format === 'der');
+  const hint = FORMAT_HINTS.find(({ writes, shape }) =>
+    isPlainEncryption ? shape === 'encrypted' : writes === format,
+  );
+  if (hint) return hintError(hint, []);
   const verb = passphrase === undefined ? 'write' : 'encrypt';
   const choices =
     passphrase === undefined ? 'pem, der, jwk, raw-public, raw-private or openssh' : 'pem, der or openssh';

@@ -1,45 +1,26 @@
 import { KeyslotError, quote } from '../errors.js';
-import { missingFormat } from '../formats/hints.js';
+import { FORMAT_HINTS, hintError } from '../formats/hints.js';
 import type { BinaryBlock, Shape, TextBlock } from '../text/block.js';
 
 const unsupported = (message: string) => new KeyslotError('UNSUPPORTED_FORMAT', message);
 const malformed = (message: string) => new KeyslotError('MALFORMED', message, { offset: 0 });
 
-const SSH_TEXT = /(?:^|\s)(?:ssh|ecdsa|sk)-[\w@.-]{1,64}\s{1,8}AAAA|BEGIN SSH2 PUBLIC KEY/;
+const SIGNATURE_LENGTH = 64;
+const PEM_INSIDE = /-----BEGIN [A-Z\d ]{1,40}-----\r?\n[\w+/:-]{9}/;
 const PATH =
   /^(?:(?:~|\.{1,2})?[/\\]|[A-Za-z]:[/\\]|file:)|\.(?:pem|key|der|crt|cer|csr|crl|pub|p8|pk8|p12|pfx|jwk|json|ppk)$|(?:^|[/\\])id_\w+$/i;
 const RAW_KEY_LENGTHS = [32, 33, 48, 56, 57, 64, 65, 66, 97, 133];
 
-/** Formats that people mistake for ours, and what to do about each. */
-const FOREIGN_TEXT: readonly [RegExp, string][] = [
-  [
-    /PuTTY-User-Key-File-/,
-    'This is a PuTTY key. Convert it with: puttygen key.ppk -O private-openssh -o key',
-  ],
-  [
-    /BEGIN SSH2 ENCRYPTED PRIVATE KEY/,
-    'This is an ssh.com private key. Convert it with: ssh-keygen -i -f key',
-  ],
-  [
-    /<RSAKeyValue>/,
-    'This is a .NET XML key. Export it again with ExportPkcs8PrivateKeyPem or ExportSubjectPublicKeyInfoPem.',
-  ],
-  [/AGE-SECRET-KEY-1/, 'This is an age key, which only age reads.'],
-  [/^\s{0,64}eyJ[\w-]{1,4096}\.[\w-]/, 'This is a JSON Web Token, not a key. Use the key that signed it.'],
-  [/^\s{0,64}<(?:!doctype html|html)/i, 'This is a web page, not a key. Download the raw file instead.'],
-];
-
-export function pgpError(): KeyslotError {
-  return unsupported(
-    'This is OpenPGP data, which Keyslot does not read. "gpg --export-ssh-key" gives a public key that it does.',
-  );
+/** An error for a PEM label that can be named, whatever is wrong with its block. */
+export function recogniseLabel(label: string, loaded: readonly string[]): KeyslotError | undefined {
+  const hint = FORMAT_HINTS.find((each) => each.label?.test(label));
+  return hint && hintError(hint, loaded);
 }
 
 /** An error for text in a format that can be named. */
-export function recogniseText({ text }: TextBlock): KeyslotError | undefined {
-  const advice = FOREIGN_TEXT.find(([pattern]) => pattern.test(text))?.[1];
-  if (advice !== undefined) return unsupported(advice);
-  return SSH_TEXT.test(text) ? missingFormat('openssh') : undefined;
+export function recogniseText({ text }: TextBlock, loaded: readonly string[]): KeyslotError | undefined {
+  const hint = FORMAT_HINTS.find(({ content }) => content?.test(text));
+  return hint && hintError(hint, loaded);
 }
 
 /** The input may be a secret of another kind, so it is never quoted. */
@@ -69,20 +50,15 @@ export function unreadableText({ text }: TextBlock): KeyslotError {
 export function recogniseBinary(
   { bytes, label, headers }: BinaryBlock,
   shape: Shape,
+  loaded: readonly string[],
 ): KeyslotError | undefined {
-  const start = String.fromCharCode(...bytes.subarray(0, 14));
-  if (headers?.has('dek-info')) return missingFormat('encrypted');
-  if (shape === 'encrypted' || shape === 'pkcs12' || shape === 'pkcs7') return missingFormat(shape);
-  if (start === 'openssh-key-v1') return missingFormat('openssh');
-  if (/^(\xfe\xed\xfe\xed|\xce\xce\xce\xce)/.test(start)) {
-    return unsupported(
-      'This is a Java keystore. Convert it with: keytool -importkeystore -srckeystore FILE -destkeystore out.p12 -deststoretype pkcs12',
-    );
-  }
+  const start = String.fromCharCode(...bytes.subarray(0, SIGNATURE_LENGTH));
+  const hint = FORMAT_HINTS.find(
+    (each) => each.shape === shape || headers?.has(each.header ?? '') === true || each.content?.test(start),
+  );
+  if (hint) return hintError(hint, loaded);
   if (label !== undefined) {
-    const isFamiliar = /^((ENCRYPTED |OPENSSH )?P\w+ KEY|CERTIFICATE|CERTIFICATE REQUEST|X509 CRL)$/.test(
-      label,
-    );
+    const isFamiliar = /^((\w+ )?P\w+ KEY|CERTIFICATE|CERTIFICATE REQUEST|X509 CRL)$/.test(label);
     if (isFamiliar)
       return malformed(
         `The block is labelled ${quote(label)}, but holds something else. If its line ends were written as \\n, check that the backslashes were not lost.`,
@@ -94,7 +70,8 @@ export function recogniseBinary(
       `These ${bytes.length} bytes could be a raw key, which does not say its algorithm. Name it, with rawKey().`,
     );
   }
-  return undefined;
+  if (!PEM_INSIDE.test(new TextDecoder().decode(bytes))) return undefined;
+  return unsupported('This is binary data with PEM inside, such as an archive. Unpack it first.');
 }
 
 export function unreadableBinary(): KeyslotError {

@@ -15,13 +15,20 @@ import type { Repair, Warning } from '../warnings.js';
 import type { DecodeContext } from './context.js';
 import { readItem, readPkcs8, readSpki } from './envelopes.js';
 import { readJwk } from './jwk.js';
-import { pgpError, recogniseBinary, recogniseText, unreadableBinary, unreadableText } from './near-misses.js';
+import {
+  recogniseBinary,
+  recogniseLabel,
+  recogniseText,
+  unreadableBinary,
+  unreadableText,
+} from './near-misses.js';
 import { outline, shapeOf, withoutTrailingZeros } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
 
 export interface ReaderHost extends KeyHost {
   formats(): readonly Format[];
+  packs(): readonly string[];
   warn(warning: Warning): void;
 }
 
@@ -42,7 +49,7 @@ function kindOfLabel(label = ''): EntryKind {
 function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
   const { line } = piece;
   const label = 'label' in piece ? piece.label : undefined;
-  let error = label?.startsWith('PGP ') ? pgpError() : asKeyslotError(cause, 'reading');
+  let error = asKeyslotError(cause, 'reading');
   if (label !== undefined && error.line === undefined) {
     const { code, message, offset, oid, pack } = error;
     const where = line === undefined || line === 1 ? '' : ` (In the block on line ${line}.)`;
@@ -107,7 +114,8 @@ export class Reader implements DecodeContext {
     const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');
     const entries: Entry[] = [];
     for (const piece of pieces) {
-      const found = piece.kind === 'damaged' ? [failed(piece, piece.error)] : this.read(piece);
+      const found =
+        piece.kind === 'damaged' ? [failed(piece, this.#byLabel(piece) ?? piece.error)] : this.read(piece);
       for (const entry of found) entries.push(entry);
       enforceLimit(this.services.limits, 'maxEntries', entries.length, 'The number of entries');
       if (found.length > 0 || piece.kind !== 'text') continue;
@@ -209,6 +217,10 @@ export class Reader implements DecodeContext {
     return undefined;
   }
 
+  #byLabel({ label = '' }: { label?: string }): KeyslotError | undefined {
+    return recogniseLabel(label, this.#host.packs());
+  }
+
   #readJson(block: JsonBlock): Entry[] {
     try {
       return this.#askFormats(block) ?? [readJwk(block, this)];
@@ -226,7 +238,7 @@ export class Reader implements DecodeContext {
 
   #readText(block: TextBlock): Entry[] {
     const entries = this.#askFormats(block);
-    const error = entries ? undefined : recogniseText(block);
+    const error = entries ? undefined : recogniseText(block, this.#host.packs());
     return entries ?? (error ? [failed(block, error)] : []);
   }
 
@@ -257,7 +269,7 @@ export class Reader implements DecodeContext {
       if (entries) return entries;
       const entry = shape === 'other' && !isCiphertext ? readTraditional(converted, tags, this) : undefined;
       if (entry) return [entry];
-      const named = recogniseBinary(block, shape);
+      const named = this.#byLabel(block) ?? recogniseBinary(block, shape, this.#host.packs());
       if (named) throw named;
       return [{ ...failed(block, unreadableBinary()), unrecognized: tags.length === 0 }];
     } catch (error) {

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { tell } from './terminal.js';
 
 const NEVER_ENTERED = ['.git', 'node_modules'];
 
@@ -26,6 +27,8 @@ export function filesUnder(path: string): string[] | undefined {
       const childPath = join(path, child.name);
       if (child.isDirectory())
         return NEVER_ENTERED.includes(child.name) ? [] : (filesUnder(childPath) ?? childPath);
-      return isFile(childPath) ? childPath : [];
+      if (isFile(childPath)) return childPath;
+      tell(`${childPath} is a link to a folder, or no ordinary file, and was passed over.`);
+      return [];
     });
 }
