@@ -12,7 +12,7 @@ import {
 import { encodeBlob } from './blob.js';
 import { noSshForm } from './key-types.js';
 import { FORMAT, readPrivateKey, writePrivateKey } from './private-key.js';
-import { readPublicKeys, writePublicKey } from './public-key.js';
+import { isKeyLine, readPublicKeys, writePublicKey } from './public-key.js';
 
 declare module '@keyslot/core' {
   interface ExportOptions {
@@ -40,6 +40,7 @@ function jwkOf(key: Key, isPublic: boolean, allowLoss?: boolean): Jwk {
 const format: Format = {
   name: FORMAT,
   encrypts: true,
+  ownsLine: isKeyLine,
   read(block, context) {
     if (block.kind === 'json') return undefined;
     return block.kind === 'text' ? readPublicKeys(block, context) : readPrivateKey(block, context);

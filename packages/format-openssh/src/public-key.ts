@@ -10,6 +10,7 @@ import {
 } from '@keyslot/core';
 import { decodeBlob, encodeBlob } from './blob.js';
 import { keyTypeOf } from './key-types.js';
+import { isRemark, joinLine, type KeyLine, searchLine, splitLine } from './line.js';
 import { FORMAT } from './private-key.js';
 import { WireReader } from './wire.js';
 
@@ -22,14 +23,10 @@ interface Found {
   readonly lineCount: number;
 }
 
-const TYPE = /^(?:ssh|ecdsa|sk)-[\w@.-]{1,64}$/;
 const BASE64 = /^[A-Za-z\d+/]+={0,2}$/;
-// A word of an authorized_keys line, in which quotes may hold spaces (sshd(8)).
-const WORD = /(?:[^\s"]+|"(?:[^"\\]+|\\.)*"?)+/g;
-const MOST_WORDS_BEFORE_TYPE = 3;
+// OpenSSH also takes the name of a signature algorithm for that of its key.
+const SIGNATURE_NAMES = /^rsa-sha2-(?:256|512)|^webauthn-/;
 const MOST_WRAPPED_LINES = 64;
-// Eight times what sshd(8) promises to read.
-const LONGEST_LINE = 65_536;
 const BEGIN = '---- BEGIN SSH2 PUBLIC KEY ----';
 const END = '---- END SSH2 PUBLIC KEY ----';
 
@@ -58,32 +55,52 @@ function rejoin(
   return undefined;
 }
 
-/** `[options] type base64 [comment]`, as in a .pub, authorized_keys or known_hosts file. */
-function findLine(lines: readonly string[], index: number, context: ReadContext): Found | undefined {
-  const line = lines[index]?.trim() ?? '';
-  let wordsSeen = 0;
-  for (const { 0: word, index: at } of line.startsWith('#') || line.length > LONGEST_LINE
-    ? []
-    : line.matchAll(WORD)) {
-    if (wordsSeen++ > MOST_WORDS_BEFORE_TYPE) break;
-    const rest = line.slice(at + word.length).trim();
-    if (!TYPE.test(word) || !(rest || (lines[index + 1] ?? '').trim()).startsWith('AAAA')) continue;
-    const [base64 = ''] = rest.split(/\s/, 1);
-    const rejoined = base64 === rest && !isWhole(base64) ? rejoin(base64, lines, index) : undefined;
-    if (rejoined) context.repair('line-ends', 'its line was wrapped');
-    const { comment, ...data } = rejoined ?? {
-      base64,
-      comment: rest.slice(base64.length).trim(),
-      lineCount: 1,
-    };
-    return {
-      ...data,
-      statedType: word,
-      format: FORMAT,
-      attributes: { comment: comment || undefined, sshOptions: line.slice(0, at).trim() || undefined },
-    };
+/** Whether OpenSSH finds a key on the line, so that nothing else should be looked for in it. */
+export function isKeyLine(line: string): boolean {
+  return line.includes('AAAA') && BASE64.test(splitLine(line)?.base64 ?? '');
+}
+
+/** The line is tried as it is, since OpenSSH takes an unusual space for part of a word. */
+function locateKey(line: string, lineNumber: number, context: ReadContext): KeyLine | undefined {
+  const exact = splitLine(line);
+  if (exact && /^[!-~]*$/.test(exact.base64)) return exact;
+  const plain = line.replace(/[^\S\t\r]/g, ' ').replace(/\p{Cf}/gu, '');
+  if (isRemark(plain)) return undefined;
+  const repaired = splitLine(plain);
+  const searched = repaired ? undefined : searchLine(plain);
+  if (searched?.hasBrokenOptions) {
+    const message = `OpenSSH ignores the key on line ${lineNumber}: its options have a stray space or quote. Mend them.`;
+    throw new KeyslotError('MALFORMED', message, { line: lineNumber });
   }
-  return undefined;
+  if (searched) context.repair('surrounding-text', 'there is other text around it', lineNumber);
+  return repaired ?? searched;
+}
+
+function findLine(
+  lines: readonly string[],
+  index: number,
+  lineNumber: number,
+  context: ReadContext,
+): Found | undefined {
+  const found = locateKey(lines[index] ?? '', lineNumber, context);
+  if (!found || !(found.base64 || (lines[index + 1] ?? '').trim()).startsWith('AAAA')) return undefined;
+  const rejoined =
+    found.comment === '' && !isWhole(found.base64) ? rejoin(found.base64, lines, index) : undefined;
+  if (rejoined) context.repair('line-ends', 'its line was wrapped');
+  const { base64, comment, lineCount } = rejoined ?? { ...found, lineCount: 1 };
+  return {
+    base64,
+    lineCount,
+    statedType: found.type.replace(SIGNATURE_NAMES, (name) => (name.startsWith('rsa') ? 'ssh-rsa' : '')),
+    format: FORMAT,
+    attributes: { comment: comment || undefined, sshOptions: found.options },
+  };
+}
+
+/** To OpenSSH a carriage return ends no line. It does here only in a file with no other line end, and never inside a restricted key's comment. */
+function linesOf({ text, original = text }: TextBlock): string[] {
+  const isOldMac = !original.includes('\n') && splitLine(original)?.options === undefined;
+  return original.split(isOldMac ? '\r' : /\r?\n/);
 }
 
 /** RFC 4716 section 3. */
@@ -112,47 +129,58 @@ function toEntries(
   line: number,
   context: ReadContext,
 ): Entry[] {
-  try {
-    const blob = bytes.decodeBase64(base64);
-    if (!blob?.length)
-      throw new KeyslotError(
-        'MALFORMED',
-        `The SSH key on line ${line} is damaged or cut off. Copy it again from its source.`,
-        { line },
-      );
-    const value = decodeBlob(blob);
-    const type = new WireReader(blob).text();
-    if ((statedType ?? type) !== type)
-      context.repair('label', `it is labelled "${statedType ?? ''}" and its content is "${type}"`, line);
-    return context.read({ kind: 'json', value }, attributes).map((entry) => ({ ...entry, format, line }));
-  } catch (error) {
-    if (!(error instanceof KeyslotError)) throw error;
-    return [{ kind: 'public', format, line, error }];
+  const blob = bytes.decodeBase64(base64);
+  if (!blob?.length) {
+    const message = `The SSH key on line ${line} is damaged or cut off. Copy it again from its source.`;
+    throw new KeyslotError('MALFORMED', message, { line });
   }
+  const value = decodeBlob(blob);
+  const type = new WireReader(blob).text();
+  if ((statedType ?? type) !== type)
+    context.repair('label', `it is labelled "${statedType ?? ''}" and its content is "${type}"`, line);
+  return context.read({ kind: 'json', value }, attributes).map((entry) => ({ ...entry, format, line }));
 }
 
-export function readPublicKeys(
-  { text, line: firstLine = 1 }: TextBlock,
-  context: ReadContext,
-): Entry[] | undefined {
+export function readPublicKeys(block: TextBlock, context: ReadContext): Entry[] | undefined {
+  const { text, line: firstLine = 1 } = block;
   if (!text.includes('AAAA') && !text.includes(BEGIN)) return undefined;
-  const lines = text.split('\n');
+  const lines = linesOf(block);
   const entries: Entry[] = [];
-  let strayLine: number | undefined;
+  const strays = lines.map(() => '');
   for (let index = 0; index < lines.length;) {
-    const found = findRfc4716(lines, index) ?? findLine(lines, index, context);
-    if (found) entries.push(...toEntries(found, firstLine + index, context));
-    else if (/^[^#]/.test(lines[index]?.trim() ?? '')) strayLine ??= firstLine + index;
+    const line = firstLine + index;
+    let found: Found | undefined;
+    try {
+      found = findRfc4716(lines, index) ?? findLine(lines, index, line, context);
+      if (found) entries.push(...toEntries(found, line, context));
+      else if (!isRemark(lines[index] ?? '')) strays[index] = lines[index] ?? '';
+    } catch (error) {
+      if (!(error instanceof KeyslotError)) throw error;
+      entries.push({ kind: 'public', format: found?.format ?? FORMAT, line, error });
+    }
     enforceLimit(context.services.limits, 'maxEntries', entries.length, 'The number of entries');
     index += found?.lineCount ?? 1;
   }
   if (entries.length === 0) return undefined;
-  if (strayLine !== undefined) context.repair('surrounding-text', 'there is other text around it', strayLine);
-  return entries;
+  const firstStray = strays.findIndex(Boolean);
+  if (firstStray === -1) return entries;
+  // Other lines may be a key of another kind, which must not go unseen.
+  const line = firstLine + firstStray;
+  const others = context.read({ kind: 'text', text: strays.slice(firstStray).join('\n'), line });
+  if (others.length === 0) context.repair('surrounding-text', 'there is other text around it', line);
+  return [...entries, ...others];
 }
 
-/** A line end in a comment would start another key in authorized_keys. */
 export function writePublicKey(jwk: Jwk, comment: string, options: string | undefined): string {
-  const words = [options, keyTypeOf(jwk).name, bytes.encodeBase64(encodeBlob(jwk)), comment].filter(Boolean);
-  return `${words.join(' ').replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')}\n`;
+  const line = joinLine({
+    options,
+    type: keyTypeOf(jwk).name,
+    base64: bytes.encodeBase64(encodeBlob(jwk)),
+    comment,
+  });
+  if (line !== undefined) return line;
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    "The options on the key's line hold control characters, and cannot be written safely. Mend the line.",
+  );
 }

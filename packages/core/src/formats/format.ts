@@ -32,6 +32,8 @@ export interface Format {
   readonly name: string;
   /** The entries in a block, or `undefined` if it is not in this format. */
   read?(block: Block, context: ReadContext): Entry[] | undefined;
+  /** Whether a line of text is wholly this format's. Clean-up then looks for no PEM, JWK or base64 inside it. */
+  ownsLine?(line: string): boolean;
   /** The exported key, or `undefined` if the options ask for something else. */
   write?(key: Key, options: ExportOptions, context: WriteContext): string | Uint8Array | undefined;
   /** Whether `write` honours `passphrase`. Only such formats are asked when there is one. */

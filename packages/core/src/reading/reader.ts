@@ -110,7 +110,9 @@ export class Reader implements DecodeContext {
   readInput(input: Source): Entry[] {
     if (isKey(input)) return [this.#adopt({ kind: input.type, key: input })];
     if (areEntries(input)) return input.map((entry) => this.#adopt(entry));
-    const pieces = cleanUp(input, this.services.limits, this.repair);
+    const pieces = cleanUp(input, this.services.limits, this.repair, (line) =>
+      this.#host.formats().some((format) => format.ownsLine?.(line)),
+    );
     const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');
     const entries: Entry[] = [];
     for (const piece of pieces) {

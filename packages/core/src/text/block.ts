@@ -20,6 +20,8 @@ export interface BinaryBlock {
 export interface TextBlock {
   readonly kind: 'text';
   readonly text: string;
+  /** The text before its line ends and spaces were repaired, if they were. */
+  readonly original?: string;
   readonly line?: number;
 }
 

@@ -4,7 +4,7 @@ import { Tag } from '../der/tags.js';
 import { hasCode, KeyslotError } from '../errors.js';
 import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
-import type { Piece } from './block.js';
+import type { Piece, TextBlock } from './block.js';
 import { decodeText, isBinary } from './encoding.js';
 import { type Input, unusableInput } from './input.js';
 import { jwksAtTop, mentionsJwk, parseJson } from './json.js';
@@ -15,6 +15,13 @@ import { decodeBare, embeddedBase64, plainText, unwrapValue } from './unwrap.js'
 const MOST_LAYERS = 6;
 
 const ignore: Repair = () => undefined;
+
+type LineTest = (line: string) => boolean;
+
+function textBlock(original: string, line: number | undefined, repair: Repair): TextBlock {
+  const text = plainText(original, repair);
+  return { kind: 'text', text, line, ...(text !== original && { original }) };
+}
 
 /** The complete DER elements that `bytes` starts with, and what is left. */
 function splitDer(bytes: Uint8Array, most: number): { elements: Uint8Array[]; rest: Uint8Array } {
@@ -42,8 +49,10 @@ class CleanUp {
   readonly pieces: Piece[] = [];
   readonly #limits: Limits;
   readonly #repair: Repair;
+  readonly #ownsLine: LineTest | undefined;
 
-  constructor(limits: Limits, repair: Repair) {
+  constructor(limits: Limits, repair: Repair, ownsLine?: LineTest) {
+    this.#ownsLine = ownsLine;
     this.#limits = limits;
     this.#repair = repair;
   }
@@ -68,9 +77,10 @@ class CleanUp {
     }
     this.#limitText(given);
     const text = this.#withoutDecodingTraces(given);
+    if (this.#ownedLines(text, layer)) return;
     if (mentionsJwk(text) && this.#jsonText(text, layer)) return;
     if (hasPemMarker(text)) this.#pem(text);
-    else if (/\S/.test(text)) this.#unarmoured(plainText(text, this.#repair), layer);
+    else if (/\S/.test(text)) this.#unarmoured(text, layer);
   }
 
   json(value: unknown, layer: number, depth = 0): void {
@@ -100,11 +110,31 @@ class CleanUp {
     return restored;
   }
 
+  /** Keeps the lines that a format owns from every other step, and cleans the rest alone. */
+  #ownedLines(text: string, layer: number): boolean {
+    const lines = this.#ownsLine ? text.split('\n') : [];
+    const isOwned = lines.map((line) => this.#ownsLine?.(line));
+    if (!isOwned.includes(true)) return false;
+    const rest = lines.map((line, i) => (isOwned[i] ? '' : line)).join('\n');
+    const probe = new CleanUp(this.#limits, ignore);
+    probe.text(rest, layer);
+    if (probe.pieces.every(({ kind }) => kind === 'text')) {
+      this.#emit(textBlock(text, 1, this.#repair));
+      return true;
+    }
+    const before = this.pieces.length;
+    for (const [i, line] of lines.entries())
+      if (isOwned[i]) this.#emit(textBlock(`${line}\n`, i + 1, this.#repair));
+    this.text(rest, layer);
+    for (const piece of this.pieces.splice(before).sort((a, b) => (a.line ?? 1) - (b.line ?? 1)))
+      this.#emit(piece);
+    return true;
+  }
+
   #pem(text: string): void {
     scanPem(text, this.#limits, this.#repair, (piece) => {
       if (piece.kind !== 'text') this.#emit(piece);
-      else if (/\S/.test(piece.text))
-        this.#emit({ ...piece, text: plainText(this.#limitText(piece.text), ignore) });
+      else if (/\S/.test(piece.text)) this.#emit(textBlock(this.#limitText(piece.text), piece.line, ignore));
     });
   }
 
@@ -125,9 +155,10 @@ class CleanUp {
   }
 
   #unarmoured(text: string, layer: number): void {
+    const block = textBlock(text, 1, this.#repair);
     const before = this.pieces.length;
-    if (layer < MOST_LAYERS) this.#peel(text, layer + 1);
-    if (this.pieces.length === before) this.#emit({ kind: 'text', text, line: 1 });
+    if (layer < MOST_LAYERS) this.#peel(block.text, layer + 1);
+    if (this.pieces.length === before) this.#emit(block);
   }
 
   #peel(text: string, layer: number): void {
@@ -162,8 +193,13 @@ class CleanUp {
   }
 }
 
-export function cleanUp(input: Input | undefined, limits: Limits, repair: Repair): Piece[] {
-  const stage = new CleanUp(limits, repair);
+export function cleanUp(
+  input: Input | undefined,
+  limits: Limits,
+  repair: Repair,
+  ownsLine?: LineTest,
+): Piece[] {
+  const stage = new CleanUp(limits, repair, ownsLine);
   const data = typeof input === 'string' ? input : asBytes(input);
   if (data === undefined) {
     if (typeof input === 'object') stage.json(input, 0);
