@@ -75,6 +75,7 @@ export { badSignature, ensureValid, quote } from './errors.js';
 export { enforceLimit } from './settings/limits.js';
 export { checkChoice, checkOptions } from './settings/validate.js';
 export { decodeText } from './text/encoding.js';
+export { passphraseBytes } from './text/passphrase.js';
 export { encodePem } from './text/pem.js';
 export * as arithmetic from './toolkit/arithmetic.js';
 export * as primeGroup from './toolkit/prime-group.js';

@@ -5,13 +5,13 @@ import {
   type Format,
   type Key,
   KeyslotError,
+  passphraseBytes,
   quote,
   type Services,
   Slots,
 } from '@keyslot/core';
 import { hexToBytes } from '@noble/hashes/utils.js';
 import { checkCiphertext, cipherForWriting, CIPHERS, decrypt, encrypt, refuse } from './ciphers.js';
-import { passphraseBytes } from './password.js';
 import { assertPrivateKey } from './plaintext.js';
 
 const SALT_LENGTH = 8;

@@ -13,20 +13,21 @@ function toBmp(text: string): Uint8Array {
   return new Uint8Array(view.buffer);
 }
 
-function standardPassword(passphrase: Uint8Array): Password {
-  return { bytes: passphrase, bmp: toBmp(new TextDecoder('utf-8', { ignoreBOM: true }).decode(passphrase)) };
+function asUtf8(passphrase: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(passphrase);
+  } catch {
+    return undefined;
+  }
 }
 
-/** Some writers drop the zero from an empty passphrase, and OpenSSL before 1.1 widened each byte of UTF-8. */
+/**
+ * The standard reading first. Some writers drop the zero from an empty passphrase. OpenSSL widens
+ * each byte of one that is not UTF-8, and before 1.1 did so with all.
+ */
 export function passwordReadings(passphrase: Uint8Array): [Password] | [Password, Password] {
-  const standard = standardPassword(passphrase);
-  const other =
-    passphrase.length === 0
-      ? new Uint8Array()
-      : toBmp(Array.from(passphrase, (byte) => String.fromCharCode(byte)).join(''));
+  const widened = Array.from(passphrase, (byte) => String.fromCharCode(byte)).join('');
+  const standard = { bytes: passphrase, bmp: toBmp(asUtf8(passphrase) ?? widened) };
+  const other = passphrase.length === 0 ? new Uint8Array() : toBmp(widened);
   return bytes.equal(other, standard.bmp) ? [standard] : [standard, { bytes: passphrase, bmp: other }];
-}
-
-export function passphraseBytes(passphrase: string | Uint8Array): Uint8Array {
-  return typeof passphrase === 'string' ? new TextEncoder().encode(passphrase) : passphrase;
 }

@@ -8,6 +8,7 @@ import {
   type ExportOptions,
   type Format,
   KeyslotError,
+  passphraseBytes,
   type Services,
   Tag,
   type WriteContext,
@@ -16,7 +17,7 @@ import { type BaseBlock, Integer, Null, ObjectIdentifier, OctetString, Sequence 
 import { cipherForWriting, encrypt } from './ciphers.js';
 import { hasTraditionalForm } from './dek-info.js';
 import { Budget, deriveSync } from './derivation.js';
-import { passphraseBytes, passwordReadings } from './password.js';
+import { passwordReadings } from './password.js';
 import { HMAC_SHA256, PBES2, PBKDF2, SCRYPT } from './pbes2.js';
 import { assertPrivateKey } from './plaintext.js';
 import { type Decryptor, decryptorFor, takesBmpPassword } from './schemes.js';

@@ -9,6 +9,7 @@ import {
   type Jwk,
   KeyslotError,
   type Limits,
+  passphraseBytes,
   type ReadContext,
   type Services,
 } from '@keyslot/core';
@@ -138,13 +139,7 @@ export function writePrivateKey(
     throw new KeyslotError('INVALID_ARGUMENT', 'rounds must be a whole number above 0.');
   const cipher = cipherForWriting(options.cipher);
   const kdf = { salt: services.random(SALT_LENGTH), rounds: checkRounds(rounds, services.limits) };
-  const ciphertext = runCipher(
-    'encrypt',
-    cipher,
-    kdf,
-    typeof passphrase === 'string' ? new TextEncoder().encode(passphrase) : passphrase,
-    section,
-  );
+  const ciphertext = runCipher('encrypt', cipher, kdf, passphraseBytes(passphrase), section);
   section.fill(0);
   return armour([cipher.name, 'bcrypt', bytes.concat(string(kdf.salt), uint32(kdf.rounds))], ciphertext);
 }

@@ -12,6 +12,7 @@ import type { Registry } from '../methods/registry.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
+import { passphraseBytes } from '../text/passphrase.js';
 import { encodePem } from '../text/pem.js';
 import type { Warning } from '../warnings.js';
 import type { Format } from './format.js';
@@ -108,6 +109,7 @@ function checkEncryption(
   if (!(typeof passphrase === 'string' || ArrayBuffer.isView(passphrase)) || passphrase.length === 0) {
     throw new KeyslotError('INVALID_ARGUMENT', 'Encrypting a key needs a passphrase that is not empty.');
   }
+  if (typeof passphrase === 'string') passphraseBytes(passphrase).fill(0);
   requirePart(state, 'private', 'encrypt it');
   if (type === 'spki' || type === 'parameters') {
     throw new KeyslotError('INVALID_ARGUMENT', `The ${type} form holds no secrets and cannot be encrypted.`);

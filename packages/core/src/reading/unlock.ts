@@ -1,32 +1,24 @@
+import { asBytes } from '../bytes/snapshot.js';
 import { asKeyslotError, KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
-import { asBytes } from '../bytes/snapshot.js';
+import { passphraseBytes } from '../text/passphrase.js';
 
-/** Text, its bytes, or a function that is called at most once, and only if a passphrase is needed. */
-export type Passphrase =
-  string | Uint8Array | (() => string | Uint8Array | undefined | Promise<string | Uint8Array | undefined>);
+type Given = string | Uint8Array | readonly (string | Uint8Array)[];
 
-async function bytesOf(passphrase: Passphrase | undefined): Promise<Uint8Array | undefined> {
-  const given = typeof passphrase === 'function' ? await passphrase() : passphrase;
-  if (given === undefined) return undefined;
-  const bytes = typeof given === 'string' ? new TextEncoder().encode(given) : asBytes(given)?.slice();
-  if (bytes) return bytes;
-  throw new KeyslotError('INVALID_ARGUMENT', `A passphrase must be a string or bytes, not ${typeof given}.`);
-}
+/** Text, its bytes, a list of those to try in turn, or a function that is called at most once, and only if a passphrase is needed. */
+export type Passphrase = Given | (() => Given | undefined | Promise<Given | undefined>);
 
-async function unlockOne(entry: Entry, passphrase: Uint8Array): Promise<Entry[]> {
-  const { lock, format, label, line } = entry;
-  if (!lock) return [entry];
-  try {
-    return (await lock.open(passphrase)).map((inner) => ({ ...inner, format, label, line, encrypted: true }));
-  } catch (error) {
-    return [{ ...entry, error: asKeyslotError(error, 'decrypting') }];
-  }
-}
+// A store, and a key inside it.
+const MOST_LOCKS = 2;
 
-async function unlockIfEmpty(entry: Entry): Promise<Entry[]> {
-  const opened = entry.lock?.mayBeEmpty ? await unlockOne(entry, new Uint8Array()) : [entry];
-  return opened[0]?.lock ? [entry] : opened;
+/** Copies, to be zeroed after use. */
+export function candidatesOf(given: Given | undefined): Uint8Array[] {
+  const list: readonly unknown[] = given === undefined ? [] : Array.isArray(given) ? given : [given];
+  return list.map((each) => {
+    const bytes = typeof each === 'string' ? passphraseBytes(each) : asBytes(each)?.slice();
+    if (bytes) return bytes;
+    throw new KeyslotError('INVALID_ARGUMENT', `A passphrase must be a string or bytes, not ${typeof each}.`);
+  });
 }
 
 async function inTurn(entries: readonly Entry[], open: (entry: Entry) => Promise<Entry[]>): Promise<Entry[]> {
@@ -35,14 +27,41 @@ async function inTurn(entries: readonly Entry[], open: (entry: Entry) => Promise
   return opened.flat();
 }
 
+/** What is inside may be locked again, as a key with a password of its own is. */
+async function unlockOne(entry: Entry, candidates: readonly Uint8Array[], depth = 0): Promise<Entry[]> {
+  const { lock, format, label, line } = entry;
+  let { error } = entry;
+  for (const passphrase of lock && depth < MOST_LOCKS ? candidates : []) {
+    try {
+      const inner = (await lock?.open(passphrase))?.map((each) => ({
+        ...each,
+        format,
+        label,
+        line,
+        encrypted: true,
+      }));
+      return await inTurn(inner ?? [], (each) => unlockOne(each, candidates, depth + 1));
+    } catch (thrown) {
+      error = asKeyslotError(thrown, 'decrypting');
+      if (error.code !== 'BAD_PASSPHRASE') break;
+    }
+  }
+  return [error === entry.error ? entry : { ...entry, error }];
+}
+
+async function unlockIfEmpty(entry: Entry): Promise<Entry[]> {
+  const opened = entry.lock?.mayBeEmpty ? await unlockOne(entry, [new Uint8Array()]) : [entry];
+  return opened[0]?.lock === entry.lock ? [entry] : opened;
+}
+
 /** Replaces each locked entry by what it holds. One that stays locked carries the reason. */
 export async function unlockEntries(all: Entry[], given: Passphrase | undefined): Promise<Entry[]> {
   const isLocked = ({ lock }: Entry) => lock !== undefined;
   if (!all.some(isLocked)) return all;
   const entries = given === undefined || typeof given === 'function' ? await inTurn(all, unlockIfEmpty) : all;
-  const passphrase = entries.some(isLocked) ? await bytesOf(given) : undefined;
-  if (!passphrase) return entries;
-  const unlocked = await inTurn(entries, (entry) => unlockOne(entry, passphrase));
-  passphrase.fill(0);
+  if (!entries.some(isLocked)) return entries;
+  const candidates = candidatesOf(typeof given === 'function' ? await given() : given);
+  const unlocked = await inTurn(entries, (entry) => unlockOne(entry, candidates));
+  for (const candidate of candidates) candidate.fill(0);
   return unlocked;
 }

@@ -1,6 +1,7 @@
 import type { ExportOptions } from '@keyslot/core';
 import { type Command, Option } from 'commander';
-import { newPassphrase } from './passphrase.js';
+import { SOURCES } from './passphrase.js';
+import type { Session } from './session.js';
 
 export interface EncryptionFlags extends Pick<ExportOptions, 'cipher' | 'kdf'> {
   encrypt?: boolean;
@@ -11,10 +12,9 @@ export function addEncryptionFlags(command: Command): void {
   command
     .option('--encrypt', 'protect the private key with a passphrase, asked for on the terminal')
     .addOption(
-      new Option(
-        '--passout <source>',
-        'encrypt with the passphrase in env:NAME, file:PATH or pass:TEXT',
-      ).implies({ encrypt: true }),
+      new Option('--passout <source>', `encrypt with the passphrase in ${SOURCES}`).implies({
+        encrypt: true,
+      }),
     )
     .addOption(
       new Option(
@@ -29,11 +29,9 @@ export function addEncryptionFlags(command: Command): void {
     );
 }
 
-export async function encryptionOptions({
-  encrypt,
-  passout,
-  cipher,
-  kdf,
-}: EncryptionFlags): Promise<ExportOptions> {
-  return encrypt ? { passphrase: await newPassphrase(passout), cipher, kdf } : {};
+export async function encryptionOptions(
+  session: Session,
+  { encrypt, passout, cipher, kdf }: EncryptionFlags,
+): Promise<ExportOptions> {
+  return encrypt ? { passphrase: await session.passphrases.forOutput(passout), cipher, kdf } : {};
 }

@@ -12,6 +12,7 @@ import { request } from './commands/request.js';
 import { sign } from './commands/sign.js';
 import { verify } from './commands/verify.js';
 import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
+import { SOURCES } from './passphrase.js';
 import { Session, type SessionFlags } from './session.js';
 import { escapeLines, handleOutputErrors, tell } from './terminal.js';
 
@@ -51,10 +52,7 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .version(version)
     .option('--config <file>', 'use this config instead of searching the project for one')
     .option('--no-config', 'use no config: every shipped pack, and the default policy')
-    .option(
-      '--passin <source>',
-      'the passphrase of encrypted input: env:NAME, file:PATH or pass:TEXT (default: ask)',
-    )
+    .option('--passin <source>', `the passphrase of encrypted input: ${SOURCES} (default: ask)`)
     .option('--strict', 'refuse input that needs any repair')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({

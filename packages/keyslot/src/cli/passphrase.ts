@@ -1,40 +1,116 @@
-import { readFileSync } from 'node:fs';
-import { decodeText, KeyslotError } from '@keyslot/core';
+import { readFileSync, readSync } from 'node:fs';
+import { bytes, decodeText, KeyslotError } from '@keyslot/core';
 import { usageError } from './exit.js';
 import { promptHidden } from './prompt.js';
+import { tell } from './terminal.js';
 
-/** The first line. Bytes that are not UTF-8 stay as they are, as they do for OpenSSL. */
-function firstLineOf(path: string, flag: string): string | Uint8Array {
-  let content: Buffer;
-  try {
-    content = readFileSync(path);
-  } catch {
-    throw new KeyslotError('IO', `Cannot read ${path}, the file that ${flag} names.`);
-  }
+export const SOURCES = 'env:NAME, file:PATH, fd:N, stdin or pass:TEXT';
+
+const LINE_FEED = 0x0a;
+const MOST_OPENSSL_BYTES = 1023;
+const LONGEST_LINE = 2 ** 20;
+const RETRY_MS = 10;
+
+/** A line as its author meant it, then as OpenSSL takes it on Unix and on Windows, where those differ. */
+type Readings = [Buffer, ...Buffer[]];
+
+/** Each character stands for one byte, so that nothing is replaced. */
+const linesOf = (content: Buffer) => content.toString('latin1').replace(/\n$/, '').split('\n');
+
+/** Bytes that are not UTF-8 stay as they are, as they do for OpenSSL. */
+function readingsOf(content: Buffer): Readings[] {
   const { text, encoding } = decodeText(content);
-  const firstLine = (whole: string) => whole.split(/\r?\n/, 1)[0] ?? '';
-  return encoding === 'windows-1252'
-    ? Buffer.from(firstLine(content.toString('latin1')), 'latin1')
-    : firstLine(text);
+  const raw = linesOf(content);
+  const meant = /^utf-(16|32)/.test(encoding ?? '') ? linesOf(Buffer.from(text)) : raw;
+  return meant.map((line, i) => {
+    const [literal = ''] = (raw[i] ?? '').slice(0, MOST_OPENSSL_BYTES).split('\0', 1);
+    const clean = (i === 0 ? line.replace(/^\xef\xbb\xbf/, '') : line).replace(/\r$/, '');
+    const distinct = new Set([clean, literal, literal.replace(/\r$/, '')]);
+    return [...distinct].map((reading) => Buffer.from(reading, 'latin1')) as Readings;
+  });
 }
 
-/** The passphrase that `env:NAME`, `file:PATH` or `pass:TEXT` gives. A mistaken value may be the secret itself, so it is never shown. */
-export function passphraseFrom(source: string, flag: string): string | Uint8Array {
-  const [, kind, value = ''] = /^(env|file|pass):(.*)$/s.exec(source) ?? [];
-  if (kind === undefined) throw usageError(`${flag} takes env:NAME, file:PATH or pass:TEXT.`);
-  const passphrase = kind === 'env' ? process.env[value] : kind === 'file' ? firstLineOf(value, flag) : value;
-  if (passphrase === undefined) throw usageError(`The environment variable that ${flag} names is not set.`);
-  return passphrase;
+/** One byte at a time, because what follows may be the next passphrase or the key. */
+function readLine(descriptor: number): Buffer {
+  const line = Buffer.alloc(LONGEST_LINE);
+  let length = 0;
+  while (length < LONGEST_LINE && line[length - 1] !== LINE_FEED) {
+    try {
+      if (readSync(descriptor, line, length, 1, null) === 0) break;
+      length++;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+    }
+  }
+  return line.subarray(0, length);
 }
 
-export async function newPassphrase(passout: string | undefined): Promise<string | Uint8Array> {
-  if (passout !== undefined) return passphraseFrom(passout, '--passout');
+/** Node has already replaced the bytes of an argument or variable that were not UTF-8. */
+function intact(text: string | undefined, flag: string): Readings {
+  if (text === undefined) throw usageError(`The environment variable that ${flag} names is not set.`);
+  if (!text.includes('\ufffd')) return [Buffer.from(text)];
+  throw usageError(
+    `The passphrase of ${flag} is not UTF-8, and Node cannot see its bytes. Give it with file:PATH or stdin.`,
+  );
+}
+
+/** The file or descriptor that a source reads, which the output must not replace. */
+export function fileOf(source: string): string | number | undefined {
+  const [, path, descriptor] =
+    /^(?:file:(.*)|fd:(\d{1,6}))$/s.exec(source === 'stdin' ? 'fd:0' : source) ?? [];
+  return descriptor === undefined ? path : Number(descriptor);
+}
+
+/** The passphrases of one run. As in OpenSSL, a file or descriptor that is named again gives its next line. */
+export class Passphrases {
+  readonly #unread = new Map<string, Readings[]>();
+
+  /** A mistaken source may be the secret itself, so it is never shown. */
+  next(source: string, flag: string): Readings {
+    if (source.startsWith('pass:')) return intact(source.slice('pass:'.length), flag);
+    if (source.startsWith('env:')) return intact(process.env[source.slice('env:'.length)], flag);
+    const file = fileOf(source);
+    if (file === undefined) throw usageError(`${flag} takes ${SOURCES}.`);
+    const name = typeof file === 'string' ? file : source;
+    let readings: Readings | undefined;
+    try {
+      readings = typeof file === 'string' ? this.#nextInFile(file) : nextFromDescriptor(file);
+    } catch {
+      throw new KeyslotError('IO', `Cannot read ${name}, which ${flag} names.`);
+    }
+    if (readings) return readings;
+    throw usageError(`${name} has no line left for ${flag}. Each use of it takes the next line.`);
+  }
+
+  async forOutput(passout: string | undefined): Promise<Uint8Array> {
+    if (passout === undefined) return promptTwice();
+    const [meant, ...others] = this.next(passout, '--passout');
+    if (others.length > 0)
+      tell(
+        'warning: the passphrase is taken without the carriage return, byte-order mark or encoding of its file, or is very long. Give openssl the passphrase itself, not this file.',
+      );
+    return meant;
+  }
+
+  #nextInFile(path: string): Readings | undefined {
+    const lines = this.#unread.get(path) ?? readingsOf(readFileSync(path));
+    this.#unread.set(path, lines);
+    return lines.shift();
+  }
+}
+
+function nextFromDescriptor(descriptor: number): Readings | undefined {
+  const line = readLine(descriptor);
+  return line.length > 0 ? readingsOf(line)[0] : undefined;
+}
+
+async function promptTwice(): Promise<Uint8Array> {
   const passphrase = await promptHidden('New passphrase');
   if (passphrase === undefined)
     throw usageError(
       'There is no terminal to ask for a passphrase on. Add --passout env:NAME or --passout file:PATH.',
     );
-  if ((await promptHidden('The same again')) !== passphrase)
-    throw usageError('The two passphrases differ. Nothing was written.');
-  return passphrase;
+  if (bytes.equal((await promptHidden('The same again')) ?? new Uint8Array(), passphrase)) return passphrase;
+  throw usageError('The two passphrases differ. Nothing was written.');
 }

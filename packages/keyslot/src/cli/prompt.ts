@@ -1,10 +1,12 @@
+import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { KeyslotError } from '@keyslot/core';
 import { escapeLine } from './terminal.js';
 
-const [INTERRUPT, END_OF_INPUT, ERASE_LINE] = ['\u0003', '\u0004', '\u0015'];
-const BACKSPACES = ['\u007f', '\b'];
+const [INTERRUPT, END_OF_INPUT, ERASE_LINE] = [0x03, 0x04, 0x15];
+const BACKSPACES = [0x7f, 0x08];
+const LINE_ENDS = [0x0d, 0x0a];
 
 /** The terminal itself, because standard input may be carrying the key. */
 function openTerminal(): { input: number; output: number } | undefined {
@@ -19,24 +21,28 @@ function openTerminal(): { input: number; output: number } | undefined {
   }
 }
 
-async function readHiddenLine(keyboard: ReadStream): Promise<string | undefined> {
-  const typed: string[] = [];
-  for await (const chunk of keyboard
-    .setEncoding('utf8')
-    .iterator({ destroyOnReturn: false }) as AsyncIterable<string>) {
-    for (const character of chunk) {
-      if (character === '\r' || character === '\n') return typed.join('');
-      if (character === INTERRUPT || character === END_OF_INPUT) return undefined;
-      if (BACKSPACES.includes(character)) typed.pop();
-      else if (character === ERASE_LINE) typed.length = 0;
-      else typed.push(character);
+/** A whole character if the terminal sends UTF-8, and otherwise one byte. */
+function lastCharacterLength(typed: readonly number[]): number {
+  return [1, 2, 3, 4].find((length) => isUtf8(Uint8Array.from(typed.slice(-length)))) ?? 1;
+}
+
+/** Bytes, because decoding would replace those of a terminal that is not UTF-8. */
+async function readHiddenLine(keyboard: ReadStream): Promise<Uint8Array | undefined> {
+  const typed: number[] = [];
+  for await (const chunk of keyboard.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    for (const byte of chunk) {
+      if (LINE_ENDS.includes(byte)) return Uint8Array.from(typed);
+      if (byte === INTERRUPT || byte === END_OF_INPUT) return undefined;
+      if (BACKSPACES.includes(byte)) typed.splice(-lastCharacterLength(typed));
+      else if (byte === ERASE_LINE) typed.length = 0;
+      else typed.push(byte);
     }
   }
   return undefined;
 }
 
 /** Asks for a line without showing it. With no terminal, the answer is `undefined`. */
-export async function promptHidden(question: string): Promise<string | undefined> {
+export async function promptHidden(question: string): Promise<Uint8Array | undefined> {
   const terminal = openTerminal();
   if (!terminal) return undefined;
   const keyboard = new ReadStream(terminal.input).setRawMode(true);

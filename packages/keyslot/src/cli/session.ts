@@ -1,10 +1,10 @@
-import { type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
+import { type Entry, type Key, KeyslotError, type Passphrase, Services } from '@keyslot/core';
 import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
 import { type Item, itemOf } from '@keyslot/x509';
 import { SHIPPED_PACKS } from '../all-packs.js';
 import { usageError } from './exit.js';
 import { readInput } from './files.js';
-import { passphraseFrom } from './passphrase.js';
+import { Passphrases } from './passphrase.js';
 import { withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
 import { tell } from './terminal.js';
@@ -41,13 +41,14 @@ function withFlagAdvice(entry: Entry): Entry {
 export class Session {
   readonly keys: LoadedKeyslot;
   readonly #current: { file: string };
-  readonly #passphrase: string | Uint8Array | undefined;
+  readonly passphrases = new Passphrases();
+  readonly #passphrase: Uint8Array[] | undefined;
   #hasReadStandardInput = false;
 
   private constructor(keys: LoadedKeyslot, current: { file: string }, passin: string | undefined) {
     this.keys = keys;
     this.#current = current;
-    this.#passphrase = passin === undefined ? undefined : passphraseFrom(passin, '--passin');
+    this.#passphrase = passin === undefined ? undefined : this.passphrases.next(passin, '--passin');
   }
 
   static async open({ config, strict, passin }: SessionFlags): Promise<Session> {
@@ -106,7 +107,7 @@ export class Session {
   }
 
   async #unlock(entries: Entry[], file: string): Promise<Entry[]> {
-    const unlock = async (found: Entry[], passphrase: string | Uint8Array | undefined) =>
+    const unlock = async (found: Entry[], passphrase: Passphrase | undefined) =>
       found.some(({ lock }) => lock)
         ? withProgress('Decrypting', () => this.keys.unlock(found, passphrase))
         : found;

@@ -93,7 +93,7 @@ async function convertKeys(session: Session, files: readonly string[], flags: Fl
     privateForm,
     allowLoss,
     comment,
-    ...(await encryptionOptions(flags)),
+    ...(await encryptionOptions(session, flags)),
   };
   const written = await withProgress('Writing', () =>
     keys.map((key) => key.export(options) as string | Uint8Array),

@@ -39,7 +39,7 @@ export const generate: Subcommand<Flags> = {
     const key = await withProgress('Generating', () =>
       session.keys.generateKey(algorithm, { bits, curve, group }),
     );
-    const encryption = await encryptionOptions(flags);
+    const encryption = await encryptionOptions(session, flags);
     write(key.export({ ...encryption, format: der ? 'der' : 'pem' }), { secret: true });
     return YES;
   },

@@ -1,0 +1,8 @@
+import { KeyslotError } from '../errors.js';
+
+/** A passphrase as bytes. Text with half a surrogate pair is refused, since UTF-8 would make many such texts one. */
+export function passphraseBytes(passphrase: string | Uint8Array): Uint8Array {
+  if (typeof passphrase !== 'string') return passphrase;
+  if (!/\p{Cs}/u.test(passphrase)) return new TextEncoder().encode(passphrase);
+  throw new KeyslotError('INVALID_ARGUMENT', 'The passphrase is not well-formed Unicode. Give it as bytes.');
+}
