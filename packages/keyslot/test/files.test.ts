@@ -1,4 +1,13 @@
-import { chmodSync, linkSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  linkSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { BIN, cli, fixture, folderWith, pem, recorded, spawn } from '#support';
 
@@ -82,4 +91,54 @@ test('a closed pipe ends quietly', () => {
     stdout: 'many [1/1000]\n',
     stderr: '',
   });
+});
+
+test.each([
+  'convert key.pem --to pkcs8 --passin file:pass --out pass',
+  'generate ed25519 --passout file:pass --out pass',
+  'generate ed25519 --passout fd:3 --out pass 3<pass',
+  'request --key key.pem --subject CN=a --out .keyslotrc.json',
+  'generate ed25519 --out base.json',
+])('%s --force keeps the passphrase file and the config', (words) => {
+  const files = {
+    ...FILES,
+    pass: 'sesame',
+    '.keyslotrc.json': '{ "$import": "base.json" }',
+    'base.json': '{}',
+  };
+  const cwd = folderWith(files);
+  expect([shell(`"$@" ${words} --force`, cwd).stderr, contents(cwd)]).toEqual([
+    expect.stringMatching(/also an input/),
+    files,
+  ]);
+});
+
+test.each([
+  ['spki', 0o600, 0o600],
+  ['spki', 0o640, 0o640],
+  ['pkcs8', 0o644, 0o600],
+  ['pkcs8', 0o400, 0o400],
+])('--force keeps owner and group, and never widens the mode (%s, %d)', (type, before, after) => {
+  const cwd = folderWith(FILES);
+  const path = join(cwd, 'out.pem');
+  chmodSync(path, before);
+  if (process.getuid() === 0) chownSync(path, 1234, 5678);
+  const { uid, gid } = statSync(path);
+  expect(cli(`convert key.pem --to ${type} --force --out out.pem`, { cwd }).status).toBe(0);
+  expect(statSync(path)).toMatchObject({ uid, gid, mode: 0o100000 | after });
+});
+
+test.each(['/dev/stdout --force >>', '/dev/stdout >>', '/dev/stderr --force 2>>', '/dev/fd/3 --force 3>>'])(
+  '--out %s adds to a log',
+  (words) => {
+    const cwd = folderWith(FILES);
+    shell(`"$@" convert key.pem --to spki --out ${words}out.pem`, cwd);
+    expect(contents(cwd)['out.pem']).toBe(`precious${recorded('rsa-4096').spki}`);
+  },
+);
+
+test('a pipe that nobody reads can be interrupted', () => {
+  const script = 'mkfifo pipe; timeout -s INT -k 20 3 "$@" generate ed25519 --out pipe';
+  // timeout says 124 if the first signal was enough.
+  expect(shell(script, folderWith()).status).toBe(124);
 });

@@ -15,6 +15,7 @@ import { configLoaders } from './loaders.js';
 export interface FoundConfig {
   file: string;
   content: unknown;
+  files: string[];
 }
 
 // cosmiconfig() first obeys a "meta config" in the working directory: it runs .config/config.js, lets that
@@ -62,9 +63,13 @@ export async function findConfig(
   searchFrom: string,
 ): Promise<FoundConfig | undefined> {
   let reading = configFile ?? searchFrom;
+  const files: string[] = [];
   const tracked = Object.entries(configLoaders(defaultLoaders)).map(([extension, load]): [string, Loader] => [
     extension,
-    (path, content): unknown => load((reading = path), content),
+    (path, content): unknown => {
+      files.push((reading = path));
+      return load(path, content);
+    },
   ]);
   try {
     const explorer = createExplorer(Object.fromEntries(tracked));
@@ -78,7 +83,9 @@ export async function findConfig(
         assertReadableIfPresent((reading = join(folder, place)));
       found = await explorer.search(folder);
     }
-    return found ? { file: found.filepath, content: (found.config as unknown) ?? {} } : undefined;
+    return found
+      ? { file: found.filepath, content: (found.config as unknown) ?? {}, files: [found.filepath, ...files] }
+      : undefined;
   } catch (error) {
     const isMissing = configFile !== undefined && !existsSync(configFile);
     const reason = isMissing ? 'there is no such file.' : messageOf(error).split('\n').slice(0, 2).join(' ');

@@ -27,7 +27,11 @@ export interface LoadOptions extends Pick<KeyslotOptions, 'onWarning' | 'strict'
 }
 
 /** An instance that knows which config made it. */
-export type LoadedKeyslot = Keyslot & { readonly configFile: string | undefined };
+export type LoadedKeyslot = Keyslot & {
+  readonly configFile: string | undefined;
+  /** Every file that was read for the config, those that it names with `$import` too. */
+  readonly configFiles?: readonly string[];
+};
 
 async function defaultPacks({ bundledPacks }: LoadOptions): Promise<Pack[]> {
   if (bundledPacks) return importBundled(bundledPacks);
@@ -62,5 +66,5 @@ export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeys
   const keys = found
     ? await fromConfig(found, options)
     : createKeyslot({ packs: await defaultPacks(options), onWarning, strict });
-  return Object.assign(keys, { configFile: found?.file });
+  return Object.assign(keys, { configFile: found?.file, configFiles: found?.files ?? [] });
 }

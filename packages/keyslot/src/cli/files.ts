@@ -1,83 +1,67 @@
 import {
   closeSync,
-  createReadStream,
   fchmodSync,
+  fchownSync,
+  fstatSync,
   fsyncSync,
   linkSync,
   lstatSync,
   openSync,
-  readFileSync,
+  readlinkSync,
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { enforceLimit, KeyslotError, type Limits } from '@keyslot/core';
+import { basename, dirname, join, resolve } from 'node:path';
+import { KeyslotError } from '@keyslot/core';
+import { codeOf, ioError } from './io-error.js';
 
-const REASONS: Readonly<Record<string, string>> = {
-  ENOENT: 'there is no such file or folder',
-  EACCES: 'permission is denied',
-  EPERM: 'permission is denied',
-  EISDIR: 'it is a folder. Name a file in it',
-  ENOSPC: 'the disk is full',
-  EDQUOT: 'the disk quota is used up',
-  EFBIG: 'the file would be larger than is allowed',
-  EROFS: 'the file system is read-only',
-  EEXIST: 'it exists. Add --force to replace it',
-  ENAMETOOLONG: 'the name is too long',
-};
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const DESCRIPTOR_PATH = /^\/(?:dev|proc\/[\w-]+(?:\/task\/\d+)?)\/fd\/(\d+)$/;
+const MOST_LINKS = 40;
 
-function codeOf(error: unknown): string {
-  return (error as NodeJS.ErrnoException).code ?? 'unknown error';
+interface WriteOptions {
+  secret: boolean;
+  force: boolean;
 }
 
-function ioError(action: string, code: string): KeyslotError {
-  return new KeyslotError('IO', `Cannot ${action}: ${REASONS[code] ?? code}.`);
-}
+/** A path, or an open descriptor. */
+export type FileName = string | number;
 
-/** Reads a file, or standard input for `-`, and stops as soon as it is too large. */
-export async function readInput(file: string, limits: Limits): Promise<Uint8Array> {
-  const limit = (size: number) => {
-    enforceLimit(limits, 'maxInputBytes', size, 'The size of the input');
-  };
+/** The descriptor that a path such as /dev/stdout stands for. Opening it anew would erase a log that it appends to. */
+export function descriptorOf(path: string): number | undefined {
   try {
-    const stats = file === '-' ? undefined : statSync(file);
-    if (stats?.isFile()) {
-      limit(stats.size);
-      return readFileSync(file);
+    for (let step = resolve(path), links = 0; links < MOST_LINKS; links++) {
+      const folder = realpathSync(dirname(step));
+      const descriptor = DESCRIPTOR_PATH.exec(join(folder, basename(step)))?.[1];
+      if (descriptor !== undefined) return Number(descriptor);
+      step = resolve(folder, readlinkSync(step));
     }
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of (stats ? createReadStream(file) : process.stdin) as AsyncIterable<Buffer>) {
-      limit((size += chunk.length));
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  } catch (error) {
-    throw error instanceof KeyslotError ? error : ioError('read it', codeOf(error));
+  } catch {
+    // It is no link, or leads nowhere.
   }
+  return undefined;
+}
+
+function statsOf(file: FileName): Stats | undefined {
+  return typeof file === 'number' ? fstatSync(file) : statSync(file, { throwIfNoEntry: false });
 }
 
 /** Refuses a destination before any slow work is done for it. */
-export function checkDestination(path: string, force: boolean, inputs: readonly string[]): void {
+export function checkDestination(path: string, force: boolean, inputs: readonly FileName[]): void {
   try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    const isInput = (input: string) => {
-      const stats = statSync(input === '-' ? '/dev/stdin' : input, { throwIfNoEntry: false });
-      return stats?.dev === existing?.dev && stats?.ino === existing?.ino;
-    };
-    if (existing?.isFile() && inputs.some(isInput)) {
-      throw new KeyslotError(
-        'IO',
-        `Cannot write ${path}: it is also an input, which could be lost. Write to another file.`,
-      );
+    const existing = statsOf(path);
+    if (!existing?.isFile()) return;
+    if (inputs.map(statsOf).some((input) => input?.dev === existing.dev && input.ino === existing.ino)) {
+      const message = `Cannot write ${path}: it is also an input, which could be lost. Write to another file.`;
+      throw new KeyslotError('IO', message);
     }
-    if (existing?.isFile() && !force) throw ioError(`write ${path}`, 'EEXIST');
+    if (!force && descriptorOf(path) === undefined) throw ioError(`write ${path}`, { code: 'EEXIST' });
   } catch (error) {
-    throw error instanceof KeyslotError ? error : ioError(`write ${path}`, codeOf(error));
+    throw ioError(`write ${path}`, error);
   }
 }
 
@@ -92,19 +76,35 @@ function publishWithoutReplacing(temporary: string, path: string): void {
   }
 }
 
+/** The service that read the old file must be able to read the new one. */
+function keepOwner(descriptor: number, path: string, { uid, gid }: Stats): void {
+  const created = fstatSync(descriptor);
+  try {
+    if (created.uid !== uid || created.gid !== gid) fchownSync(descriptor, uid, gid);
+  } catch {
+    throw new KeyslotError(
+      'IO',
+      `Cannot write ${path}: its owner and group could not be kept. Remove it first, or write as its owner.`,
+    );
+  }
+}
+
 function writeThroughTemporary(
   path: string,
   data: string | Uint8Array,
   { secret, force }: WriteOptions,
+  replaced?: Stats,
 ): void {
   const temporary = join(dirname(path), `.${basename(path).slice(0, 100)}.${process.pid}-${Date.now()}.tmp`);
+  const mode = secret || replaced ? (replaced?.mode ?? 0o600) & (secret ? 0o600 : 0o777) : undefined;
   // Unreadable until it is complete, in case the process is killed.
-  const descriptor = openSync(temporary, 'wx', secret ? 0o200 : 0o666);
+  const descriptor = openSync(temporary, 'wx', mode === undefined ? 0o666 : 0o200);
   try {
     try {
+      if (replaced) keepOwner(descriptor, path, replaced);
       writeFileSync(descriptor, data);
       fsyncSync(descriptor);
-      if (secret) fchmodSync(descriptor, 0o600);
+      if (mode !== undefined) fchmodSync(descriptor, mode);
     } finally {
       closeSync(descriptor);
     }
@@ -115,23 +115,28 @@ function writeThroughTemporary(
   }
 }
 
-interface WriteOptions {
-  secret: boolean;
-  force: boolean;
-}
-
-/** Writes a file whole or not at all. */
-export function writeAtomically(path: string, data: string | Uint8Array, options: WriteOptions): void {
-  // With a listener, a signal waits for this synchronous work instead of cutting it short.
+/** With a listener, a signal waits for synchronous work instead of cutting it short. */
+function withoutInterruption(work: () => void): void {
   const defer = () => undefined;
   for (const signal of SIGNALS) process.on(signal, defer);
   try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) writeFileSync(path, data);
-    else writeThroughTemporary(existing ? realpathSync(path) : path, data, options);
-  } catch (error) {
-    throw ioError(`write ${path}`, codeOf(error));
+    work();
   } finally {
     for (const signal of SIGNALS) process.off(signal, defer);
+  }
+}
+
+/** Writes a file whole or not at all. A pipe or device may block, so there a signal takes effect at once. */
+export function writeAtomically(path: string, data: string | Uint8Array, options: WriteOptions): void {
+  try {
+    const existing = statsOf(path);
+    const direct = existing?.isFile() ? descriptorOf(path) : existing && path;
+    if (direct !== undefined) writeFileSync(direct, data);
+    else
+      withoutInterruption(() => {
+        writeThroughTemporary(existing ? realpathSync(path) : path, data, options, existing);
+      });
+  } catch (error) {
+    throw ioError(`write ${path}`, error);
   }
 }

@@ -1,8 +1,9 @@
 import type { Item } from '@keyslot/x509';
 import type { Command } from 'commander';
 import { usageError, YES } from './exit.js';
-import { checkDestination, writeAtomically } from './files.js';
+import { checkDestination, descriptorOf, writeAtomically } from './files.js';
 import { withProgress } from './progress.js';
+import type { Session } from './session.js';
 import { escapeLines, print } from './terminal.js';
 
 export interface OutputFlags {
@@ -19,10 +20,15 @@ export function addOutputFlags(command: Command): void {
 }
 
 /** Checks where the result will go, and returns the function that sends it there. */
-export function openOutput({ out = '-', force = false }: OutputFlags, inputs: readonly string[]) {
-  if (out !== '-') checkDestination(out, force, inputs);
+export function openOutput(
+  session: Session,
+  { out = '-', force = false }: OutputFlags,
+  inputs: readonly string[],
+) {
+  if (out !== '-')
+    checkDestination(out, force, [...inputs.map((file) => (file === '-' ? 0 : file)), ...session.ownFiles]);
   return (data: string | Uint8Array, { secret }: { secret: boolean }): void => {
-    if (out !== '-') writeAtomically(out, data, { secret, force });
+    if (out !== '-' && descriptorOf(out) !== process.stdout.fd) writeAtomically(out, data, { secret, force });
     else if (!process.stdout.isTTY) print(data);
     else if (typeof data === 'string') print(escapeLines(data));
     else
@@ -34,11 +40,13 @@ export function openOutput({ out = '-', force = false }: OutputFlags, inputs: re
 
 /** Writes a newly signed item. `prepare` reads the inputs, which may prompt, and returns the signing step. */
 export async function writeItem(
+  session: Session,
   flags: OutputFlags,
   inputs: readonly (string | undefined)[],
   prepare: () => Promise<() => Promise<Item>>,
 ): Promise<number> {
   const write = openOutput(
+    session,
     flags,
     inputs.filter((input) => input !== undefined),
   );

@@ -3,8 +3,9 @@ import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
 import { type Item, itemOf } from '@keyslot/x509';
 import { SHIPPED_PACKS } from '../all-packs.js';
 import { usageError } from './exit.js';
-import { readInput } from './files.js';
-import { Passphrases } from './passphrase.js';
+import type { FileName } from './files.js';
+import { readInput } from './input.js';
+import { fileOf, Passphrases } from './passphrase.js';
 import { withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
 import { tell } from './terminal.js';
@@ -13,6 +14,7 @@ export interface SessionFlags {
   config?: string | false;
   strict?: boolean;
   passin?: string;
+  passout?: string;
 }
 
 type ItemOfKind<Kind> = Extract<Item, { kind: Kind }>;
@@ -41,17 +43,24 @@ function withFlagAdvice(entry: Entry): Entry {
 export class Session {
   readonly keys: LoadedKeyslot;
   readonly #current: { file: string };
+  /** The config and the passphrase files, which the output must not replace. */
+  readonly ownFiles: readonly FileName[];
   readonly passphrases = new Passphrases();
   readonly #passphrase: Uint8Array[] | undefined;
   #hasReadStandardInput = false;
 
-  private constructor(keys: LoadedKeyslot, current: { file: string }, passin: string | undefined) {
+  private constructor(keys: LoadedKeyslot, current: { file: string }, { passin, passout }: SessionFlags) {
+    this.ownFiles = [
+      ...(keys.configFiles ?? []),
+      ...[passin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
+    ];
     this.keys = keys;
     this.#current = current;
     this.#passphrase = passin === undefined ? undefined : this.passphrases.next(passin, '--passin');
   }
 
-  static async open({ config, strict, passin }: SessionFlags): Promise<Session> {
+  static async open(flags: SessionFlags): Promise<Session> {
+    const { config, strict } = flags;
     const current = { file: '' };
     const keys = await loadKeyslot({
       bundledPacks: SHIPPED_PACKS,
@@ -65,7 +74,7 @@ export class Session {
           tell(`loading ${name}, a pack that Keyslot does not ship, as ${configFile} asks`);
       },
     });
-    return new Session(keys, current, passin);
+    return new Session(keys, current, flags);
   }
 
   /** Every entry of a file, decrypted if possible. A file that cannot be read is one entry with the error. */

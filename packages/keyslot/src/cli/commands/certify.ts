@@ -46,7 +46,7 @@ export const certify: Subcommand<Flags> = {
     addSigningFlags(command);
   },
   run: (session, _operands, flags) =>
-    writeItem(flags, [flags.key, flags.issuer, flags.request, flags.publicKey], async () => {
+    writeItem(session, flags, [flags.key, flags.issuer, flags.request, flags.publicKey], async () => {
       const { days, notBefore, notAfter, serial: serialNumber } = flags;
       const [issuer] = flags.issuer === undefined ? [] : await session.items(flags.issuer, ['certificate']);
       const [request] = flags.request === undefined ? [] : await session.items(flags.request, ['request']);

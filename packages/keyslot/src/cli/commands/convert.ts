@@ -184,7 +184,7 @@ export const convert: Subcommand<Flags> = {
   },
   async run(session, files, flags) {
     checkFlags(files, flags);
-    const write = openOutput(flags, files);
+    const write = openOutput(session, flags, files);
     const { data, secret } = await (flags.to === 'certificates' ? convertCertificates : convertKeys)(
       session,
       files,

@@ -35,7 +35,7 @@ export const generate: Subcommand<Flags> = {
   },
   async run(session, [algorithm = ''], flags) {
     const { bits, curve, group, der } = flags;
-    const write = openOutput(flags, []);
+    const write = openOutput(session, flags, []);
     const key = await withProgress('Generating', () =>
       session.keys.generateKey(algorithm, { bits, curve, group }),
     );

@@ -19,7 +19,7 @@ export const request: Subcommand<SigningFlags & SubjectFlags> = {
     addSigningFlags(command);
   },
   run: (session, _operands, flags) =>
-    writeItem(flags, [flags.key], async () => {
+    writeItem(session, flags, [flags.key], async () => {
       const options = { ...subjectOptions(flags), ...(await signerOptions(session, flags)) };
       return () => createRequest(session.keys, options);
     }),

@@ -13,7 +13,7 @@ export const sign: Subcommand<SigningFlags> = {
     addSigningFlags(command.argument('<file>', 'one certificate, request or CRL, or - for standard input'));
   },
   run: (session, [file = ''], flags) =>
-    writeItem(flags, [file, flags.key], async () => {
+    writeItem(session, flags, [file, flags.key], async () => {
       const [item, ...others] = await session.items(file, ['certificate', 'request', 'crl']);
       if (others.length > 0)
         throw usageError(
