@@ -39,7 +39,7 @@ export interface KeyslotOptions {
   packs?: readonly PackEntry[];
   policy?: Partial<Policy>;
   limits?: Partial<Limits>;
-  /** Hears of each repair made to input. Without it, repairs are silent. */
+  /** Hears of each repair made to input, and each doubt about what is written. Without it, they are silent. */
   onWarning?: (warning: Warning) => void;
   /** Refuse input that needs any repair. */
   strict?: boolean;
@@ -148,6 +148,11 @@ export class Keyslot {
   /** A signature as `openssl x509 -text` prints it. */
   printSignature(algorithm: AlgorithmIdentifier, signature: Uint8Array): string {
     return printSignature(algorithm, signature, this.registry, this.#host.services());
+  }
+
+  /** Tells `onWarning`. It is for packages that build on an instance. */
+  warn(warning: Warning): void {
+    this.#host.warn(warning);
   }
 
   /** Adds or replaces a service, for every later call. */

@@ -1,8 +1,10 @@
-/** What a warning is about. All but `skipped` and `loss` are repairs to the input. */
+/** What a warning is about. All but `skipped`, `loss`, `ignored` and `issuance` are repairs to the input. */
 export type WarningCode =
   | 'armour'
   | 'encoding'
   | 'escapes'
+  | 'ignored'
+  | 'issuance'
   | 'label'
   | 'line-ends'
   | 'loss'
@@ -13,7 +15,7 @@ export type WarningCode =
   | 'whitespace'
   | 'wrapping';
 
-/** Something that Keyslot mended or passed over. It never holds secret material. */
+/** Something that Keyslot mended, passed over or doubts. It never holds secret material. */
 export interface Warning {
   code: WarningCode;
   message: string;

@@ -1,51 +1,45 @@
 import {
+  bytes,
   checkOptions,
-  DerReader,
   type Key,
   type Keyslot,
   KeyslotError,
+  type Limits,
   Services,
-  type SignOptions,
   snapshot,
-  Tag,
 } from '@keyslot/core';
-import {
-  algorithm,
-  encode,
-  explicit,
-  implicit,
-  integer,
-  invalid,
-  type Node,
-  oid,
-  raw,
-  sequence,
-  set,
-} from './asn1.js';
+import { encode, explicit, integer, invalid, oid, raw, sequence, set } from './asn1.js';
 import type { Certificate } from './certificate.js';
-import type { Crl } from './crl.js';
 import {
+  distinct,
   encodeExtensions,
   extension,
   EXTENSION_OPTIONS,
   type ExtensionOptions,
   octets,
+  rawExtensions,
   standardExtensions,
 } from './extension-input.js';
+import { ExtensionValues } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS, EXTENSION_REQUEST, extensionValue } from './extensions.js';
-import { type ItemKind, ownKey, signedEntry } from './item.js';
+import {
+  assertIssuer,
+  authorityKeyId,
+  create,
+  issuerDoubts,
+  keyIdentifier,
+  type SignerOptions,
+  spkiOf,
+  warnOf,
+} from './issuer.js';
+import { ownKey } from './item.js';
 import { encodeName, type NameInput } from './name-input.js';
-import { firstItem, readRequest } from './read.js';
+import { comparableName } from './name.js';
+import { doubts, isEmptyName, namesFlaw, periodDoubts, type Profile, violations } from './profile.js';
+import { readRequest } from './read.js';
 import type { CertificateRequest } from './request.js';
 import { encodeSerial, randomSerial } from './serial.js';
-import { encodePeriod, encodeTime } from './time.js';
-
-interface SignerOptions {
-  /** The key that signs. */
-  key: Key;
-  /** The digest and padding, where the key's defaults will not do. */
-  signature?: SignOptions;
-}
+import { encodePeriod } from './time.js';
 
 /** Options of `createRequest`. */
 export interface RequestOptions extends SignerOptions, ExtensionOptions {
@@ -70,19 +64,6 @@ export interface CertificateOptions extends RequestOptions {
   serialNumber?: string | bigint;
 }
 
-/** Options of `createCrl`. */
-export interface CrlOptions extends SignerOptions {
-  /** The certificate of `key`. */
-  issuer: Certificate;
-  /** Each list from one issuer must have a higher number than the last. */
-  number: number | bigint;
-  revoked?: readonly { serialNumber: string | bigint; date: Date }[];
-  /** Now, by default. */
-  thisUpdate?: Date;
-  nextUpdate: Date;
-  extensions?: readonly Extension[];
-}
-
 const REQUEST_OPTIONS = ['key', 'signature', 'subject', ...EXTENSION_OPTIONS];
 const CERTIFICATE_OPTIONS = [
   ...REQUEST_OPTIONS,
@@ -94,165 +75,121 @@ const CERTIFICATE_OPTIONS = [
   'days',
   'serialNumber',
 ];
-const CRL_OPTIONS = [
-  'key',
-  'signature',
-  'issuer',
-  'number',
-  'revoked',
-  'thisUpdate',
-  'nextUpdate',
-  'extensions',
-];
 const DAY_MS = 86_400_000;
-const EMPTY_NAME_LENGTH = 2;
 
-async function create<Kind extends ItemKind>(
-  keys: Keyslot,
-  kind: Kind,
-  { key, signature }: SignerOptions,
-  fields: (signatureAlgorithm: Node) => (Node | false)[],
-) {
-  const entry = await signedEntry(
-    keys,
-    key,
-    (identifier) => encode(sequence(fields(algorithm(identifier)))),
-    signature,
-  );
-  return firstItem(keys, [entry], kind);
-}
-
-/** RFC 5480 wants a named curve, and only the uncompressed point is sure to be understood. */
-function spkiOf(key: Key): Uint8Array {
-  return key.export({ type: 'spki', format: 'der', canonical: true });
-}
-
-/** RFC 5280 section 4.2.1.2, method 1. */
-function keyIdentifier(keys: Keyslot, key: Key): Uint8Array {
-  const fields = DerReader.sequence(spkiOf(key), 'public key');
-  fields.skip();
-  return keys.resolve(Services.digests).byName('sha1').hash(fields.bitString());
-}
-
-function authorityKeyId(keys: Keyslot, key: Key, issuer: Certificate | undefined): Extension {
-  const stated = issuer && extensionValue(issuer.extensions, 'subjectKeyId');
-  const id = stated
-    ? new DerReader(stated, 'key identifier').content(Tag.octetString)
-    : keyIdentifier(keys, key);
-  return extension('authorityKeyId', sequence([implicit(0, id)]));
-}
-
-function assertIssuer(issuer: Certificate, key: Key): void {
-  if ((issuer as Partial<Certificate> | undefined)?.kind !== 'certificate')
-    throw invalid('The issuer must be a certificate, from readCertificate.');
-  const stated = issuer.publicKey;
-  if ((stated.missingParameters ? stated.withParameters(key) : stated).equals(key)) return;
-  throw new KeyslotError(
-    'INVALID_KEY',
-    "The signing key is not the one in the issuer's certificate. Use the issuer's own key.",
-  );
-}
-
-function subjectExtensions(
-  options: ExtensionOptions,
-  subject: Uint8Array,
-  requestedNames?: Uint8Array,
-): Extension[] {
-  const hasSubject = subject.length > EMPTY_NAME_LENGTH;
-  const inherited = requestedNames
-    ? [{ oid: EXTENSION_OIDS.altNames, critical: !hasSubject, value: requestedNames }]
+/** The subject and its extensions, once they are known to be allowed. */
+function profileOf(options: RequestOptions, limits: Limits, request?: CertificateRequest): Profile {
+  const inheritsSubject = request !== undefined && options.subject === undefined;
+  const encodedSubject = inheritsSubject ? request.encodedSubject : encode(encodeName(options.subject ?? ''));
+  const hasSubject = !isEmptyName(encodedSubject);
+  const requested = request && !options.altNames ? extensionValue(request.extensions, 'altNames') : undefined;
+  const inherited = requested
+    ? [{ oid: EXTENSION_OIDS.altNames, critical: !hasSubject, value: requested }]
     : [];
-  const all = [...inherited, ...standardExtensions(options, hasSubject), ...(options.extensions ?? [])];
-  if (hasSubject || all.some((each) => each.oid === EXTENSION_OIDS.altNames)) return all;
-  throw invalid('Give a subject, such as "CN=example.com", or an alternative name.');
+  const extensions = distinct([
+    ...inherited,
+    ...standardExtensions(options, hasSubject),
+    ...rawExtensions(options.extensions),
+  ]);
+  if (!hasSubject && !extensionValue(extensions, 'altNames'))
+    throw invalid('Give a subject, such as "CN=example.com", or an alternative name.');
+  const profile = { encodedSubject, extensions };
+  const badName = namesFlaw(profile, limits);
+  if (badName !== undefined && (inheritsSubject || requested))
+    throw new KeyslotError(
+      'MALFORMED',
+      `The request cannot be signed: ${badName}. Have it made again, or give the names yourself.`,
+    );
+  const flaw = badName ?? violations(profile, limits)[0];
+  if (flaw !== undefined) throw invalid(`RFC 5280 forbids such a certificate: ${flaw}.`);
+  return profile;
 }
 
-function validity({ notBefore = new Date(), notAfter, days }: CertificateOptions): Node {
+function periodOf({ notBefore = new Date(), notAfter, days }: CertificateOptions): [Date, Date] {
   if (notAfter !== undefined && days !== undefined)
     throw invalid('Give either the end date or the number of days.');
-  const end = notAfter ?? new Date(Number(notBefore) + (days ?? 365) * DAY_MS);
-  return sequence(encodePeriod(notBefore, end));
+  return [notBefore, notAfter ?? new Date(Number(notBefore) + (days ?? 365) * DAY_MS)];
 }
 
 /** Makes a PKCS#10 request for `key`, signed by it. */
 export async function createRequest(keys: Keyslot, options: RequestOptions): Promise<CertificateRequest> {
   checkOptions(options, REQUEST_OPTIONS, 'the options of createRequest', 'INVALID_ARGUMENT');
-  const subject = encode(encodeName(options.subject ?? ''));
-  const extensions = subjectExtensions(options, subject);
+  const { encodedSubject, extensions } = profileOf(options, keys.resolve(Services.limits));
   const attribute =
     extensions.length > 0 && sequence([oid(EXTENSION_REQUEST), set([encodeExtensions(extensions)])]);
   const key = ownKey(keys, options.key, 'The key');
-  const fields = [integer(0), raw(subject), raw(spkiOf(key)), explicit(0, [attribute])];
+  const fields = [integer(0), raw(encodedSubject), raw(spkiOf(key)), explicit(0, [attribute])];
   return create(keys, 'request', { ...options, key }, () => fields);
+}
+
+/** The key to certify, once its request, if it has one, is known to be its own. */
+async function subjectKey(
+  keys: Keyslot,
+  { key, issuer, request, publicKey: given }: CertificateOptions,
+): Promise<Key> {
+  if (request && given) throw invalid('Give either a request or a public key.');
+  if (issuer && !request && !given)
+    throw invalid('An issued certificate needs a request or a public key to certify.');
+  if (request && (request as Partial<CertificateRequest>).kind !== 'request')
+    throw invalid('The request must come from readRequest.');
+  const publicKey = ownKey(keys, request?.publicKey ?? given ?? key, 'The public key');
+  if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey);
+  if (issuer || key.equals(publicKey)) return publicKey;
+  throw invalid(
+    "A self-signed certificate holds the key that signs it. To certify another key, give the issuer's certificate.",
+  );
+}
+
+/** Why a verifier may not accept `made` as issued by `issuer`. */
+function chainDoubts(made: Certificate, issuer: Certificate, expected: Extension): string[] {
+  const isSelfIssued = comparableName(made.subject) === comparableName(issuer.subject);
+  const { subjectKeyId = new Uint8Array(), authorityKeyId: named = new Uint8Array() } = made.values;
+  const stated = extensionValue(made.extensions, 'authorityKeyId') ?? new Uint8Array();
+  return [
+    !bytes.equal(stated, expected.value) && "its authority key identifier is not the issuer's",
+    made !== issuer && !issuer.ca && 'its issuer is not marked as a CA',
+    made.ca &&
+      !isSelfIssued &&
+      issuer.values.basicConstraints?.pathLength === 0 &&
+      'its issuer has no path length left for another CA',
+    made !== issuer &&
+      isSelfIssued &&
+      bytes.equal(subjectKeyId, named) &&
+      "it has its issuer's name and key, and so looks self-signed",
+  ].filter((flaw) => flaw !== false);
 }
 
 /** Makes a version 3 certificate: self-signed, or issued for a request or a public key. */
 export async function createCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {
   checkOptions(given, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
-  const options = snapshot({ ...given });
-  const { issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
-  const key = ownKey(keys, options.key, 'The signing key');
-  if (request && options.publicKey) throw invalid('Give either a request or a public key.');
-  if (issuer && !request && !options.publicKey)
-    throw invalid('An issued certificate needs a request or a public key to certify.');
-  if (request && (request as Partial<CertificateRequest>).kind !== 'request')
-    throw invalid('The request must come from readRequest.');
-  const publicKey = ownKey(keys, request?.publicKey ?? options.publicKey ?? key, 'The public key');
-  if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey);
+  const options = { ...snapshot({ ...given }), key: ownKey(keys, given.key, 'The signing key') };
+  const { key, issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
+  const limits = keys.resolve(Services.limits);
+  const publicKey = await subjectKey(keys, options);
   if (issuer) assertIssuer(issuer, key);
-  else if (!key.equals(publicKey))
-    throw invalid(
-      "A self-signed certificate holds the key that signs it. To certify another key, give the issuer's certificate.",
-    );
 
-  const subject =
-    request && options.subject === undefined
-      ? request.encodedSubject
-      : encode(encodeName(options.subject ?? ''));
-  if (!issuer && subject.length === EMPTY_NAME_LENGTH)
+  const { encodedSubject, extensions } = profileOf({ ...options, ca: options.ca ?? false }, limits, request);
+  if (!issuer && isEmptyName(encodedSubject))
     throw invalid('A self-signed certificate needs a subject, such as "CN=example.com".');
-  const requestedNames =
-    request && !options.altNames ? extensionValue(request.extensions, 'altNames') : undefined;
-  const extensions = encodeExtensions([
-    extension('subjectKeyId', octets(keyIdentifier(keys, publicKey))),
-    authorityKeyId(keys, key, issuer),
-    ...subjectExtensions({ ...options, ca: options.ca ?? false }, subject, requestedNames),
-  ]);
-  const [serial, dates] = [encodeSerial(serialNumber), validity(options)];
-  return create(keys, 'certificate', { ...options, key }, (signatureAlgorithm) => [
+  const ownId = new ExtensionValues(extensions, limits).subjectKeyId ?? keyIdentifier(keys, publicKey);
+  const authority = authorityKeyId(issuer ? (issuer.values.subjectKeyId ?? keyIdentifier(keys, key)) : ownId);
+  const encoded = encodeExtensions([extension('subjectKeyId', octets(ownId)), authority, ...extensions]);
+  const [serial, period] = [encodeSerial(serialNumber), sequence(encodePeriod(...periodOf(options)))];
+  const made = await create(keys, 'certificate', options, (signatureAlgorithm) => [
     explicit(0, [integer(2)]),
     serial,
     signatureAlgorithm,
-    raw(issuer?.encodedSubject ?? subject),
-    dates,
-    raw(subject),
+    raw(issuer?.encodedSubject ?? encodedSubject),
+    period,
+    raw(encodedSubject),
     raw(spkiOf(publicKey)),
-    explicit(3, [extensions]),
+    explicit(3, [encoded]),
   ]);
-}
-
-/** Makes a version 2 CRL. */
-export async function createCrl(keys: Keyslot, options: CrlOptions): Promise<Crl> {
-  checkOptions(options, CRL_OPTIONS, 'the options of createCrl', 'INVALID_ARGUMENT');
-  const { key, issuer, number, revoked = [], thisUpdate = new Date(), nextUpdate } = options;
-  assertIssuer(issuer, key);
-  if (!/^\d+$/.test(String(number)))
-    throw invalid('A CRL needs a number: a whole one, higher than the last.');
-  const period = encodePeriod(thisUpdate, nextUpdate);
-  const entries = revoked.map(({ serialNumber, date }) =>
-    sequence([encodeSerial(serialNumber), encodeTime(date, 'A revocation date')]),
-  );
-  const extensions = [
-    authorityKeyId(keys, key, issuer),
-    extension('crlNumber', integer(number)),
-    ...(options.extensions ?? []),
-  ];
-  return create(keys, 'crl', options, (signatureAlgorithm) => [
-    integer(1),
-    signatureAlgorithm,
-    raw(issuer.encodedSubject),
-    ...period,
-    entries.length > 0 && sequence(entries),
-    explicit(0, [encodeExtensions(extensions)]),
+  if (issuer) warnOf(keys, 'the issuer', issuerDoubts(keys, issuer));
+  warnOf(keys, 'the certificate', [
+    ...periodDoubts(made),
+    ...doubts(made, limits),
+    ...chainDoubts(made, issuer ?? made, authority),
   ]);
+  return made;
 }

@@ -5,6 +5,22 @@ import { nameText } from './name.js';
 import { readSerial } from './serial.js';
 import { isTime, readTime } from './time.js';
 
+// RFC 5280 section 5.3.1. Its removeFromCRL, 8, takes a revocation back.
+export const REASONS = {
+  unspecified: 0,
+  keyCompromise: 1,
+  cACompromise: 2,
+  affiliationChanged: 3,
+  superseded: 4,
+  cessationOfOperation: 5,
+  certificateHold: 6,
+  privilegeWithdrawn: 9,
+  aACompromise: 10,
+} as const;
+
+/** Why a certificate was revoked. */
+export type RevocationReason = keyof typeof REASONS;
+
 /** One entry of a CRL. */
 export interface Revocation {
   /** In hexadecimal. */

@@ -1,33 +1,10 @@
-import { bytes, checkChoice, DerReader } from '@keyslot/core';
+import { bytes, checkChoice, checkOptions, DerReader } from '@keyslot/core';
 import { BitString, Boolean as AsnBoolean, OctetString } from 'asn1js';
-import { type AltName, encodeAltNames } from './alt-names.js';
+import { encodeAltNames } from './alt-name-input.js';
+import type { AltName } from './alt-names.js';
 import { encode, integer, invalid, type Node, oid, sequence } from './asn1.js';
+import { KEY_USAGES, type KeyUsage, PURPOSES } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS } from './extensions.js';
-
-// In the order of their bits (RFC 5280 section 4.2.1.3).
-const KEY_USAGES = [
-  'digitalSignature',
-  'nonRepudiation',
-  'keyEncipherment',
-  'dataEncipherment',
-  'keyAgreement',
-  'keyCertSign',
-  'cRLSign',
-  'encipherOnly',
-  'decipherOnly',
-] as const;
-// Arcs under id-kp (RFC 5280 section 4.2.1.12).
-const PURPOSES = {
-  serverAuth: 1,
-  clientAuth: 2,
-  codeSigning: 3,
-  emailProtection: 4,
-  timeStamping: 8,
-  OCSPSigning: 9,
-} as const;
-
-/** What a key may do. */
-export type KeyUsage = (typeof KEY_USAGES)[number];
 
 /** The extensions of a new certificate or request. */
 export interface ExtensionOptions {
@@ -75,11 +52,17 @@ function keyUsageBits(usages: readonly KeyUsage[]): Node {
   });
 }
 
-function purpose(given: string): Node {
+function purposeOid(given: string): string {
   const name = /^\d/.test(given)
     ? undefined
     : checkChoice(given, Object.keys(PURPOSES) as (keyof typeof PURPOSES)[], 'extended key usage');
-  return oid(name ? `1.3.6.1.5.5.7.3.${PURPOSES[name]}` : given);
+  return name ? PURPOSES[name] : given;
+}
+
+/** RFC 3161 section 2.3 wants it critical for time stamps. */
+function purposes(given: readonly string[]): Extension {
+  const oids = given.map(purposeOid);
+  return extension('extendedKeyUsage', sequence(oids.map(oid)), oids.includes(PURPOSES.timeStamping));
 }
 
 function basicConstraints({ ca, pathLength }: ExtensionOptions): Node {
@@ -104,20 +87,35 @@ export function standardExtensions(options: ExtensionOptions, hasSubject: boolea
   return [
     (ca ?? pathLength) !== undefined && extension('basicConstraints', basicConstraints(options), true),
     keyUsage.length > 0 && extension('keyUsage', keyUsageBits(keyUsage), true),
-    extendedKeyUsage.length > 0 && extension('extendedKeyUsage', sequence(extendedKeyUsage.map(purpose))),
+    extendedKeyUsage.length > 0 && purposes(extendedKeyUsage),
     // RFC 5280 section 4.2.1.6: critical when it is the only name.
     altNames.length > 0 && extension('altNames', encodeAltNames(altNames), !hasSubject),
   ].filter((made) => made !== false);
 }
 
-function encodeExtension({ oid: identifier, critical, value }: Extension): Node {
-  const reader = new DerReader(value, `value of the extension ${identifier}`);
-  reader.skip();
-  reader.end();
-  return sequence([oid(identifier), critical && new AsnBoolean({ value: true }), octets(value)]);
+/** The caller's own extensions, each of which must be one DER element. */
+export function rawExtensions(given: readonly Extension[] = []): readonly Extension[] {
+  if (!Array.isArray(given as unknown))
+    throw invalid('extensions must be a list of { oid, critical, value }.');
+  for (const each of given) {
+    checkOptions(each, ['oid', 'critical', 'value'], 'an extension', 'INVALID_ARGUMENT');
+    if (!ArrayBuffer.isView(each.value)) throw invalid("An extension's value must be its DER, as bytes.");
+    const reader = new DerReader(each.value, `value of the extension ${each.oid}`);
+    reader.skip();
+    reader.end();
+  }
+  return given;
 }
 
 /** Of those with one OID, the last wins. */
+export function distinct(extensions: readonly Extension[]): Extension[] {
+  return [...new Map(extensions.map((each) => [each.oid, each])).values()];
+}
+
 export function encodeExtensions(extensions: readonly Extension[]): Node {
-  return sequence([...new Map(extensions.map((each) => [each.oid, each])).values()].map(encodeExtension));
+  return sequence(
+    distinct(extensions).map(({ oid: identifier, critical, value }) =>
+      sequence([oid(identifier), critical && new AsnBoolean({ value: true }), octets(value)]),
+    ),
+  );
 }

@@ -1,4 +1,4 @@
-import { DerReader, KeyslotError, type Limits, Tag } from '@keyslot/core';
+import { type DerReader, KeyslotError, Tag } from '@keyslot/core';
 
 /** An X.509 extension, undecoded. */
 export interface Extension {
@@ -14,6 +14,7 @@ export const EXTENSION_OIDS = {
   altNames: '2.5.29.17',
   basicConstraints: '2.5.29.19',
   crlNumber: '2.5.29.20',
+  reasonCode: '2.5.29.21',
   authorityKeyId: '2.5.29.35',
   extendedKeyUsage: '2.5.29.37',
 } as const;
@@ -21,7 +22,7 @@ export const EXTENSION_OIDS = {
 /** PKCS#9's attribute for the extensions that a request asks for. */
 export const EXTENSION_REQUEST = '1.2.840.113549.1.9.14';
 
-function readFlag(fields: DerReader): boolean {
+export function readFlag(fields: DerReader): boolean {
   return fields.peek() === Tag.boolean && fields.content().some((byte) => byte !== 0);
 }
 
@@ -53,9 +54,4 @@ export function extensionValue(
     'MALFORMED',
     `The extension ${second.oid} appears twice, so its meaning is unclear. Have the item made again.`,
   );
-}
-
-/** RFC 5280 section 4.2.1.9. */
-export function readIsCa(basicConstraints: Uint8Array, limits: Limits): boolean {
-  return readFlag(DerReader.sequence(basicConstraints, 'basic constraints extension', limits));
 }

@@ -3,16 +3,11 @@ import { pkcs7 } from './pkcs7.js';
 
 export type { AltName } from './alt-names.js';
 export type { Certificate } from './certificate.js';
-export {
-  type CertificateOptions,
-  createCertificate,
-  createCrl,
-  createRequest,
-  type CrlOptions,
-  type RequestOptions,
-} from './create.js';
-export type { Crl, Revocation } from './crl.js';
-export type { ExtensionOptions, KeyUsage } from './extension-input.js';
+export { type CertificateOptions, createCertificate, createRequest, type RequestOptions } from './create.js';
+export { createCrl, type CrlOptions } from './create-crl.js';
+export type { Crl, Revocation, RevocationReason } from './crl.js';
+export type { ExtensionOptions } from './extension-input.js';
+export type { KeyUsage } from './extension-values.js';
 export type { Extension } from './extensions.js';
 export type { NameInput } from './name-input.js';
 export type { NameAttribute } from './name.js';

@@ -9,6 +9,9 @@ import { type AttributeType, TYPE_NAMES, typeByName } from './attribute-types.js
  */
 export type NameInput = string | Readonly<Record<string, string | readonly string[]>>;
 
+// RFC 5280 appendix A.1.
+const LONGEST_COMMON_NAME = 64;
+
 const STRING_RULES = {
   printable: {
     pattern: /^[A-Za-z\d '()+,./:=?-]*$/,
@@ -32,7 +35,12 @@ function textAttribute(name: string, value: string): Node {
   if (typeof value !== 'string' || value === '')
     throw invalid(`The name's ${type.name} is empty. Give it a value, or leave it out.`);
   if (!pattern.test(value)) throw invalid(`The name's ${type.name} may hold only ${allowed}.`);
-  if (type.name === 'C' && value.length !== 2)
+  if (value.includes('\0')) throw invalid(`The name's ${type.name} holds a NUL.`);
+  if (type.name === 'CN' && Array.from(value).length > LONGEST_COMMON_NAME)
+    throw invalid(
+      `A CN has at most ${LONGEST_COMMON_NAME} characters. Give a longer host name as an alternative name.`,
+    );
+  if (type.name === 'C' && !/^[A-Za-z]{2}$/.test(value))
     throw invalid(`The name's C must be a two-letter country code, not ${quote(value)}.`);
   return sequence([oid(type.oid), new Type({ value })]);
 }
@@ -98,6 +106,8 @@ function sortedSet(members: readonly Node[]): Node {
 
 export function encodeName(name: NameInput): Node {
   if (typeof name !== 'string') {
+    if (typeof name !== 'object' || (name as unknown) === null || Array.isArray(name))
+      throw invalid('A name must be text, such as "CN=example.com", or an object.');
     const parts = Object.entries(name).flatMap(([type, values]) =>
       [values].flat().map((value) => set([textAttribute(type, value)])),
     );

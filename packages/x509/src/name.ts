@@ -52,6 +52,22 @@ export function nameText(encoded: Uint8Array, limits: Limits): string {
     .join(',');
 }
 
+/** What makes a name unfit to sign. Software written in C ends a value at a NUL, and so would see another name. */
+export function nameFlaw(encoded: Uint8Array, limits: Limits): string | undefined {
+  const parts = readName(encoded, limits);
+  if (parts.some((part) => part.length === 0)) return 'a part of the name is empty';
+  for (const { type, value, isText } of parts.flat()) {
+    if (isText && value.includes('\0')) return `the name's ${type} holds a NUL`;
+    if (type === 'C' && !/^[A-Za-z]{2}$/.test(value)) return `the name's C is not a two-letter country code`;
+  }
+  return undefined;
+}
+
+/** Whether two names, as text, are the same. RFC 5280 section 7.1 ignores case and runs of spaces. */
+export function comparableName(name: string): string {
+  return name.toLowerCase().replace(/ +/g, ' ');
+}
+
 /** In the same order as `nameText`. */
 export function nameAttributes(encoded: Uint8Array, limits: Limits): NameAttribute[] {
   return readName(encoded, limits)

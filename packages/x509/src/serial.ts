@@ -15,18 +15,25 @@ export function readSerial(reader: DerReader): string {
   );
 }
 
+function parseSerial(serial: unknown): bigint | undefined {
+  if (typeof serial !== 'string') return typeof serial === 'bigint' ? serial : undefined;
+  const [, sign, digits] = /^(-?)(?:0x)?([\da-f]+)$/i.exec(serial.replaceAll(':', '')) ?? [];
+  return digits === undefined ? undefined : BigInt(`0x${digits}`) * (sign ? -1n : 1n);
+}
+
 export function encodeSerial(serial: string | bigint): Node {
-  const digits =
-    typeof serial === 'string'
-      ? serial.replace(/^0x|:/g, '')
-      : typeof serial === 'bigint'
-        ? serial.toString(16)
-        : '';
-  const value = /^[\da-f]+$/i.test(digits) ? BigInt(`0x${digits}`) : 0n;
+  const value = parseSerial(serial) ?? 0n;
   if (value > 0n && bytes.bitLength(value) < MOST_BYTES * 8) return integer(value);
   throw invalid(
     `A serial number must be a hexadecimal string or a bigint, above zero, and at most ${MOST_BYTES} bytes long.`,
   );
+}
+
+/** A certificate whose serial number breaks the rules can still be revoked. */
+export function encodeAnySerial(serial: string | bigint): Node {
+  const value = parseSerial(serial);
+  if (value !== undefined && bytes.bitLength(value) < MOST_BYTES_READ * 8) return integer(value);
+  throw invalid('A serial number must be a hexadecimal string or a bigint.');
 }
 
 /** 158 random bits, in a number that is positive and always 20 bytes long. */

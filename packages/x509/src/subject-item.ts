@@ -1,6 +1,7 @@
 import { type Key } from '@keyslot/core';
 import { type AltName, readAltNames } from './alt-names.js';
-import { type Extension, extensionValue, readIsCa } from './extensions.js';
+import { ExtensionValues } from './extension-values.js';
+import { type Extension, extensionValue } from './extensions.js';
 import { SignedItem } from './item.js';
 import { type NameAttribute, nameAttributes, nameText } from './name.js';
 
@@ -33,7 +34,11 @@ export abstract class SubjectItem extends SignedItem {
 
   /** Whether the basic constraints say that the subject may issue certificates. */
   get ca(): boolean {
-    const value = extensionValue(this.extensions, 'basicConstraints');
-    return value !== undefined && readIsCa(value, this.limits);
+    return this.values.basicConstraints?.ca ?? false;
+  }
+
+  /** @internal */
+  get values(): ExtensionValues {
+    return new ExtensionValues(this.extensions, this.limits);
   }
 }

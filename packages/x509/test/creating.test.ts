@@ -47,7 +47,7 @@ describe('names', () => {
     const value = fc.string({
       unit: fc.oneof(
         fc.constantFrom(...',+="\\#<>; /\n'),
-        fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }),
+        fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }).filter((unit) => unit !== '\0'),
       ),
       minLength: 1,
     });
@@ -68,6 +68,10 @@ describe('names', () => {
     'O=Acme, Inc.',
     'CN=',
     'C=Germany',
+    'C=1?',
+    'CN=a\\00b',
+    'CN=#0c03610062',
+    `CN=${'a'.repeat(65)}`,
     'XX=1',
     'CN=\\ff',
     'emailAddress=é@b.c',
@@ -77,12 +81,34 @@ describe('names', () => {
     await expect(requestFor(subject)).rejects.toEqual(coded('INVALID_ARGUMENT'));
   });
 
-  test.each(['a b', '10.0.0.256', 'IP:1.2.3.400', 'a,DNS:b', 'email:é@b.c', ''])(
-    'the alternative name %j is refused',
-    async (name) => {
-      await expect(requestFor('CN=x', { altNames: [name] })).rejects.toEqual(coded('INVALID_ARGUMENT'));
-    },
-  );
+  test.each([
+    'a b',
+    '10.0.0.256',
+    'IP:1.2.3.400',
+    'a,DNS:b',
+    'email:é@b.c',
+    '',
+    'URI:foo',
+    'URI:a:',
+    '*.*.a.example',
+    'a*.example',
+    '*',
+    '-a.example',
+    `${'a'.repeat(64)}.example`,
+    'https://[::1',
+    'https://[1.2.3.4]/',
+    'https:///a',
+    'https://a/%zz',
+    'https://a b/',
+    'otherName:1.2.3;UTF8:a@b.example',
+    'a@',
+    'a@b@c.example',
+    'email:a.example',
+    'a\0.example',
+    null,
+  ])('the alternative name %j is refused', async (name) => {
+    await expect(requestFor('CN=x', { altNames: [name] })).rejects.toEqual(coded('INVALID_ARGUMENT'));
+  });
 });
 
 test('node:crypto reads every field of a certificate as it was given', async () => {
@@ -328,14 +354,14 @@ withOpenssl('beside openssl', () => {
       subject,
       ca: true,
       pathLength: 0,
-      keyUsage: ['digitalSignature', 'decipherOnly'],
+      keyUsage: ['digitalSignature', 'keyCertSign', 'decipherOnly'],
       extensions,
     });
     const text = openssl('x509 -text -noout -nameopt RFC2253,-esc_msb', { input: made.export() }).stdout;
     for (const expected of [
       `Subject: ${subject}\n`,
       'CA:TRUE, pathlen:0',
-      'Digital Signature, Decipher Only\n',
+      'Digital Signature, Certificate Sign, Decipher Only\n',
       '1.2.3.4: critical',
     ])
       expect(text).toContain(expected);

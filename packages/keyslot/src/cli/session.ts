@@ -66,8 +66,9 @@ export class Session {
       bundledPacks: SHIPPED_PACKS,
       configFile: config,
       strict,
-      onWarning({ message }) {
-        tell(`warning: ${displayName(current.file)}: ${message}`);
+      onWarning({ code, message }) {
+        const isAboutOutput = code === 'issuance' || code === 'ignored';
+        tell(`warning: ${isAboutOutput ? '' : `${displayName(current.file)}: `}${message}`);
       },
       onPack(name, configFile) {
         if (!Object.hasOwn(SHIPPED_PACKS, name))

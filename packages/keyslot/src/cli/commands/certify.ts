@@ -11,7 +11,6 @@ import {
   wholeNumber,
 } from '../flags.js';
 import { writeItem } from '../output.js';
-import { tell } from '../terminal.js';
 
 interface Flags extends SigningFlags, SubjectFlags {
   issuer?: string;
@@ -51,8 +50,6 @@ export const certify: Subcommand<Flags> = {
       const [issuer] = flags.issuer === undefined ? [] : await session.items(flags.issuer, ['certificate']);
       const [request] = flags.request === undefined ? [] : await session.items(flags.request, ['request']);
       const publicKey = flags.publicKey === undefined ? undefined : await session.key(flags.publicKey);
-      if (issuer && !issuer.ca)
-        tell(`warning: ${issuer.subject} is not marked as a CA, so verifiers will refuse what it issues.`);
       const options = {
         ...subjectOptions(flags),
         ...(await signerOptions(session, flags)),

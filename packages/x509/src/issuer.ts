@@ -1,0 +1,85 @@
+import {
+  bytes,
+  DerReader,
+  type Key,
+  type Keyslot,
+  KeyslotError,
+  Services,
+  type SignOptions,
+} from '@keyslot/core';
+import { algorithm, encode, implicit, invalid, type Node, sequence } from './asn1.js';
+import type { Certificate } from './certificate.js';
+import { extension } from './extension-input.js';
+import type { Extension } from './extensions.js';
+import { type ItemKind, signedEntry } from './item.js';
+import { doubts, isEmptyName, periodDoubts, violations } from './profile.js';
+import { firstItem } from './read.js';
+
+// The signer's side of making an item.
+
+export interface SignerOptions {
+  /** The key that signs. */
+  key: Key;
+  /** The digest and padding, where the key's defaults will not do. */
+  signature?: SignOptions;
+}
+
+export async function create<Kind extends ItemKind>(
+  keys: Keyslot,
+  kind: Kind,
+  { key, signature }: SignerOptions,
+  fields: (signatureAlgorithm: Node) => (Node | false)[],
+) {
+  const entry = await signedEntry(
+    keys,
+    key,
+    (identifier) => encode(sequence(fields(algorithm(identifier)))),
+    signature,
+  );
+  return firstItem(keys, [entry], kind);
+}
+
+/** RFC 5480 wants a named curve, and only the uncompressed point is sure to be understood. */
+export function spkiOf(key: Key): Uint8Array {
+  return key.export({ type: 'spki', format: 'der', canonical: true });
+}
+
+/** RFC 5280 section 4.2.1.2, method 1. */
+export function keyIdentifier(keys: Keyslot, key: Key): Uint8Array {
+  const fields = DerReader.sequence(spkiOf(key), 'public key');
+  fields.skip();
+  return keys.resolve(Services.digests).byName('sha1').hash(fields.bitString());
+}
+
+export function authorityKeyId(id: Uint8Array): Extension {
+  return extension('authorityKeyId', sequence([implicit(0, id)]));
+}
+
+export function assertIssuer(issuer: Certificate, key: Key): void {
+  if ((issuer as Partial<Certificate> | undefined)?.kind !== 'certificate')
+    throw invalid('The issuer must be a certificate, from readCertificate.');
+  const stated = issuer.publicKey;
+  if (!(stated.missingParameters ? stated.withParameters(key) : stated).equals(key)) {
+    const message = "The signing key is not the one in the issuer's certificate. Use the issuer's own key.";
+    throw new KeyslotError('INVALID_KEY', message);
+  }
+  if (isEmptyName(issuer.encodedSubject))
+    throw invalid('The issuer has no subject, and so can issue nothing.');
+}
+
+/** Why a verifier may refuse whatever `issuer` signs. */
+export function issuerDoubts(keys: Keyslot, issuer: Certificate): string[] {
+  const limits = keys.resolve(Services.limits);
+  const isCanonical = bytes.equal(spkiOf(issuer.publicKey), issuer.publicKey.export({ format: 'der' }));
+  return [
+    ...periodDoubts(issuer),
+    ...violations(issuer, limits),
+    ...doubts(issuer, limits),
+    ...(isCanonical ? [] : ['its key spells out its curve, or compresses its point']),
+  ];
+}
+
+export function warnOf(keys: Keyslot, whose: string, flaws: readonly string[]): void {
+  for (const flaw of flaws)
+    keys.warn({ code: 'issuance', message: `Verifiers may refuse ${whose}: ${flaw}.` });
+}
