@@ -65,3 +65,14 @@ test('generate, certify, request, sign and verify make a small PKI', () => {
     stdout: '',
   });
 });
+
+test.each([
+  ['URI:spiffe://td/web,DNS:localhost', ['spiffe://td/web', 'localhost']],
+  ['a.example,https://x/a,b,https://y/,IP:::1', ['a.example', 'https://x/a,b', 'https://y/', '::1']],
+  ['spiffe://td/web,a.example', undefined],
+])('--san %s', (names, expected) => {
+  const { stdout, status } = cli(`certify --key keys/ed25519.pem --subject CN=a --san ${names}`);
+  expect(status === 2 ? undefined : readCertificate(keys, stdout).altNames.map(({ value }) => value)).toEqual(
+    expected,
+  );
+});

@@ -39,9 +39,22 @@ function commaList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(',').map((item) => item.trim())];
 }
 
-/** A URI may hold commas, so one is never split. */
+const URI = /^uri:|^[a-z][\w+.-]*:\/\//i;
+
+/** A URI may hold commas, so what follows one there starts a new name only if it says its type. */
 function nameList(text: string, earlier: string[] = []): string[] {
-  return /^uri:|^\w+:\/\//i.test(text) ? [...earlier, text] : commaList(text, earlier);
+  const names: string[] = [];
+  for (const piece of text.split(',')) {
+    const [last = '', name] = [names.at(-1), piece.trim()];
+    if (!URI.test(last) || URI.test(name) || /^(dns|ip|email):/i.test(name)) names.push(name);
+    else if (name === piece && !/^(localhost|[\w*@.:-]*[.:][\w-]+)$/.test(name))
+      names.splice(-1, 1, `${last},${piece}`);
+    else
+      throw new InvalidArgumentError(
+        'After a URI, give the next name a prefix such as DNS:, or write the comma as %2C.',
+      );
+  }
+  return [...earlier, ...names];
 }
 
 export function addSigningFlags(command: Command): void {
