@@ -39,6 +39,7 @@ function dhMethod(identity: KeyMethodOptions, codec: GroupCodec) {
 const dh: Pack = definePack({
   name: '@keyslot/algo-dh',
   register({ registry }) {
+    registry.addOptions({ algorithms: ['DH', 'X9.42 DH'] });
     registry.add0(
       dhMethod(
         { id: 28, oid: '1.2.840.113549.1.3.1', pemStr: 'DH', info: 'Diffie-Hellman (PKCS#3)' },

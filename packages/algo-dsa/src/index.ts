@@ -70,6 +70,7 @@ const dsa: Pack = definePack({
   name: '@keyslot/algo-dsa',
   register({ registry }) {
     registry.add0(dsaMethod());
+    registry.addOptions({ algorithms: ['DSA'] });
     for (const alias of ALIASES) registry.addAlias({ ...alias, base: 'DSA' });
     for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'DSA' });
   },

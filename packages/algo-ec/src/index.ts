@@ -105,7 +105,7 @@ const ec: Pack<EcOptions> = definePack<EcOptions>({
   name: '@keyslot/algo-ec',
   register({ registry }, options) {
     registry.add0(ecMethod(new Curves(options)));
-    registry.addOptions({ export: ['pointForm', 'curveForm'] });
+    registry.addOptions({ export: ['pointForm', 'curveForm'], algorithms: ['EC'] });
     registry.addAlias({ id: 1172, oid: '1.2.156.10197.1.301', base: 'EC' });
     for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'EC' });
   },

@@ -54,6 +54,7 @@ function signingMethod(variant: SigningVariant) {
 const edwards: Pack = definePack({
   name: '@keyslot/algo-edwards',
   register({ registry }) {
+    registry.addOptions({ algorithms: VARIANTS.map(({ name }) => name.toUpperCase()) });
     for (const variant of VARIANTS) {
       const name = variant.name.toUpperCase();
       registry.add0(variant.signs ? signingMethod(variant) : edwardsMethod(variant));

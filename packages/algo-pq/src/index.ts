@@ -63,7 +63,7 @@ function signingMethod(variant: SigningVariant) {
 const pq: Pack = definePack({
   name: '@keyslot/algo-pq',
   register({ registry }) {
-    registry.addOptions({ export: ['privateForm'] });
+    registry.addOptions({ export: ['privateForm'], algorithms: VARIANTS.map(({ name }) => name) });
     for (const variant of VARIANTS) {
       const { oid, name } = variant;
       registry.add0(variant.family === 'ML-KEM' ? pqMethod(variant) : signingMethod(variant));

@@ -98,7 +98,7 @@ const rsa: Pack = definePack({
   register({ registry }) {
     registry.add0(rsaMethod());
     registry.add0(pssMethod());
-    registry.addOptions({ sign: ['padding', 'mgf1Digest', 'saltLength'] });
+    registry.addOptions({ sign: ['padding', 'mgf1Digest', 'saltLength'], algorithms: ['RSA', 'RSA-PSS'] });
     registry.addAlias({ id: 19, oid: '2.5.8.1.1', base: 'RSA' });
     for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'RSA' });
     registry.addSignature({ oid: RSASSA_PSS, name: 'rsassaPss', keyType: 'RSA-PSS', otherKeyTypes: ['RSA'] });

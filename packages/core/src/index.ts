@@ -20,7 +20,8 @@ export { definePack, type Pack, PACK_API_VERSION, type PackEntry, type PackHost 
 export type { Controls, ControlTable, DefaultDigest } from './methods/controls.js';
 export { MethodFlags } from './methods/identity.js';
 export { KeyMethod, type KeyMethodOptions, type MethodInfo } from './methods/key-method.js';
-export type { AliasOptions, Engine, MethodLookup, OptionNames, Registry } from './methods/registry.js';
+export type { AliasOptions, Engine, MethodLookup, Registry } from './methods/registry.js';
+export type { OptionNames } from './methods/option-names.js';
 export {
   type CustomSlot,
   defineSlot,

@@ -76,3 +76,19 @@ test.each([
     expected,
   );
 });
+
+test.each(['ec-P-256.pem --pss', 'ed25519.pem --salt-length 8', 'dsa-1024.pem --pss'])(
+  '--key %s is refused, not ignored',
+  (words) => {
+    expect(cli(`request --subject CN=a --key keys/${words}`)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/do not sign with the option/),
+    });
+  },
+);
+
+test("another algorithm's way of writing is warned of", () => {
+  expect(cli('convert keys/ed25519.pem --to spki --point-form compressed').stderr).toMatch(
+    /"pointForm" means nothing for ED25519/,
+  );
+});

@@ -162,6 +162,12 @@ export function exportKey(host: Exporter, key: Key, options: ExportOptions): unk
   const { format = 'pem', passphrase } = options;
   const structure = STRUCTURES[checkChoice(options.type, TYPES, 'export type') ?? DEFAULT_TYPES[state.type]];
   checkTypeFits(options);
+  const foreign = known.foreignTo(nameOf(state.method), 'export', options);
+  if (foreign !== undefined)
+    host.warn({
+      code: 'ignored',
+      message: `The option "${foreign}" means nothing for ${nameOf(state.method)} keys.`,
+    });
   checkEncryption(state, options, known.encrypt);
   if (passphrase === undefined) {
     if (format === 'pem') return toPem(structure(state, options));

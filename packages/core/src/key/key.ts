@@ -303,7 +303,13 @@ export class Key {
 
   #checked(options: SignOptions | undefined): SignOptions {
     if (options === undefined) return {};
-    checkOptions(options, this.#host.registry.optionNames().sign, 'the signing options', 'INVALID_ARGUMENT');
-    return snapshot({ ...options });
+    const declared = this.#host.registry.optionNames();
+    checkOptions(options, declared.sign, 'the signing options', 'INVALID_ARGUMENT');
+    const foreign = declared.foreignTo(this.algorithm, 'sign', options);
+    if (foreign === undefined) return snapshot({ ...options });
+    throw new KeyslotError(
+      'UNSUPPORTED_OPERATION',
+      `${this.algorithm} keys do not sign with the option "${foreign}". Leave it out.`,
+    );
   }
 }

@@ -3,6 +3,7 @@ import { defineToken, type Injector } from '../services/injector.js';
 import { MethodFlags } from './identity.js';
 import { KeyMethod } from './key-method.js';
 import { assertNoDuplicate, MethodTable, type Registration } from './method-table.js';
+import { DeclaredOptions, type OptionNames } from './option-names.js';
 import type { SignatureAlgorithm } from './signing.js';
 
 /** A named set of methods that take over from the registered ones, as an HSM's would. */
@@ -25,22 +26,6 @@ export interface AliasOptions {
   /** The id or pemStr of the method that the alias stands for. */
   base: number | string;
 }
-
-/** Names of options beyond core's own. Any other is refused, so that a misspelt one is never ignored. */
-export interface OptionNames {
-  /** For `key.export`. */
-  export?: readonly string[];
-  /** For `key.export`, and only together with a passphrase. */
-  encrypt?: readonly string[];
-  /** For signing and verifying. */
-  sign?: readonly string[];
-}
-
-const CORE_OPTIONS: OptionNames = {
-  export: ['type', 'format', 'allowLoss', 'canonical'],
-  encrypt: ['passphrase', 'cipher'],
-  sign: ['digest', 'dsaEncoding'],
-};
 
 const OPTIONS = defineToken<OptionNames>('options');
 const STANDARD_TIER = defineToken<Registration>('methods.standard');
@@ -73,15 +58,7 @@ export class Registry implements Iterable<KeyMethod> {
   constructor(injector: Injector, currentPack: () => string | undefined) {
     this.#injector = injector;
     this.#currentPack = currentPack;
-    this.#optionNames = injector.cached(() => {
-      const namesFor = (use: keyof OptionNames) =>
-        [CORE_OPTIONS, ...injector.all(OPTIONS)].flatMap((names) => names[use] ?? []);
-      return {
-        export: [...namesFor('export'), ...namesFor('encrypt')],
-        encrypt: namesFor('encrypt'),
-        sign: namesFor('sign'),
-      };
-    });
+    this.#optionNames = injector.cached(() => new DeclaredOptions(injector.all(OPTIONS)));
     this.#activeMethods = injector.cached(() => this.#findActiveMethods());
     this.#tables = injector.cached(() => {
       const standard = new MethodTable(injector.all(STANDARD_TIER));
@@ -144,7 +121,7 @@ export class Registry implements Iterable<KeyMethod> {
   }
 
   /** @internal */
-  optionNames(): Required<OptionNames> {
+  optionNames(): DeclaredOptions {
     return this.#optionNames();
   }
 
