@@ -100,6 +100,12 @@ lock empty.p12 "${bundle[@]}" -legacy -passout pass:
 lock non-ascii.p12 "${bundle[@]}" -certpbe PBE-SHA1-3DES -passout 'pass:pässwörd🔑'
 [ -f java.p12 ] || keytool -importkeystore -srckeystore aes.p12 -srcstorepass sesame -destkeystore java.p12 -deststorepass sesame
 
+mkdir -p ../java && cd ../java
+if [ ! -f with-secret.p12 ]; then
+  cp ../encrypted/java.p12 with-secret.p12
+  keytool -genseckey -keystore with-secret.p12 -storepass sesame -alias secret -keyalg AES -keysize 128
+fi
+
 mkdir -p ../ssh && cd ../ssh
 for name in rsa-2048 ecdsa-256 ecdsa-384 ecdsa-521 ed25519-256; do
   [ -f $name ] || ssh-keygen -q -t "${name%-*}" -b "${name#*-}" -N '' -C "clé $name" -f $name

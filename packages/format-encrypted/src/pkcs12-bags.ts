@@ -16,7 +16,7 @@ import { readEncryptedKey } from './pkcs8.js';
 
 // RFC 7292 section 4.2.
 const BAG_TYPES = '1.2.840.113549.1.12.10.1';
-const [KEY_BAG, SHROUDED_KEY_BAG, CERT_BAG, CRL_BAG, NESTED_BAG] = [1, 2, 3, 4, 6].map(
+const [KEY_BAG, SHROUDED_KEY_BAG, CERT_BAG, CRL_BAG, SECRET_BAG, NESTED_BAG] = [1, 2, 3, 4, 5, 6].map(
   (arc) => `${BAG_TYPES}.${arc}`,
 );
 const FRIENDLY_NAME = '1.2.840.113549.1.9.20';
@@ -73,10 +73,18 @@ function prepare({ type, value, name }: Bag, budget: Budget, context: ReadContex
     const { decrypt } = readEncryptedKey(value, budget, services);
     return async (password) => read(await decrypt(password));
   }
+  if (type === SECRET_BAG) {
+    const error = new KeyslotError(
+      'UNSUPPORTED_FORMAT',
+      'This entry is a symmetric secret, which Keyslot does not handle.',
+      { oid: type },
+    );
+    return () => Promise.resolve([{ kind: 'unknown', symmetric: true, error }]);
+  }
   if (type !== KEY_BAG && type !== CERT_BAG && type !== CRL_BAG) {
     throw new KeyslotError(
       'UNSUPPORTED_FORMAT',
-      `The PKCS#12 file holds something that is no key, certificate or CRL (OID ${type}), such as a symmetric secret.`,
+      `The PKCS#12 file holds something that is no key, certificate or CRL (OID ${type}).`,
       { oid: type },
     );
   }

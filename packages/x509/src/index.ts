@@ -3,6 +3,7 @@ import { pkcs7 } from './pkcs7.js';
 
 export type { AltName } from './alt-names.js';
 export type { Certificate } from './certificate.js';
+export { sortChain } from './chain.js';
 export { type CertificateOptions, createCertificate, createRequest, type RequestOptions } from './create.js';
 export { createCrl, type CrlOptions } from './create-crl.js';
 export type { Crl, Revocation, RevocationReason } from './crl.js';

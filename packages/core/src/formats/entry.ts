@@ -23,6 +23,8 @@ export interface Entry {
   readonly der?: Uint8Array;
   /** True if the input is nothing like a key, as opposed to one that is damaged or in a foreign format. */
   readonly unrecognized?: boolean;
+  /** True for a shared secret, which has an `error` since it is no key of ours, but hides none either. */
+  readonly symmetric?: boolean;
   /** Why there is no key. */
   readonly error?: KeyslotError;
   /** Present while the entry is still encrypted. `keys.unlock` opens it. */

@@ -228,11 +228,12 @@ export class Reader implements DecodeContext {
       return this.#askFormats(block) ?? [readJwk(block, this)];
     } catch (error) {
       const { kty, d, priv } = block.value;
+      if (kty === 'oct') return [{ ...failed(block, error, 'unknown'), symmetric: true }];
       return [
         failed(
           block,
           error,
-          kty === 'oct' || kty === undefined ? 'unknown' : (d ?? priv) === undefined ? 'public' : 'private',
+          kty === undefined ? 'unknown' : (d ?? priv) === undefined ? 'public' : 'private',
         ),
       ];
     }

@@ -1,12 +1,19 @@
 import { type Entry, type Key, type Keyslot, KeyslotError } from '@keyslot/core';
 import { type Certificate, itemOf } from '@keyslot/x509';
-import { Issuers } from './issuers.js';
+import { tell } from './terminal.js';
 
 // Everything of one kind in a file. Leaving one out in silence would lose it, so any fault stops these.
 
+function withoutSecrets(entries: readonly Entry[]): readonly Entry[] {
+  const others = entries.filter(({ symmetric }) => !symmetric);
+  if (others.length === 0 || others.length === entries.length) return entries;
+  tell('warning: a symmetric secret in the input was passed over.');
+  return others;
+}
+
 /** The keys of a file. Those in its certificates count only if it has no others. */
 export function keysIn(entries: readonly Entry[]): [Key, ...Key[]] {
-  const own = entries.filter(({ der, kind }) => !der && kind !== 'parameters');
+  const own = withoutSecrets(entries).filter(({ der, kind }) => !der && kind !== 'parameters');
   const found = (own.length > 0 ? own : entries.filter(({ der }) => der).slice(0, 1)).flatMap(
     ({ key, error }) => {
       if (error) throw error;
@@ -18,22 +25,12 @@ export function keysIn(entries: readonly Entry[]): [Key, ...Key[]] {
   throw new KeyslotError('NOT_FOUND', 'It holds no key.');
 }
 
-/** The certificates of a file, starting with that of its private key and going up, as web servers want them. */
-export function chainIn(keys: Keyslot, entries: readonly Entry[]): Certificate[] {
-  const unreadable = entries.find(
+export function certificatesIn(keys: Keyslot, entries: readonly Entry[]): Certificate[] {
+  const unreadable = withoutSecrets(entries).find(
     ({ error, der, kind, lock }) => error && !der && (kind !== 'private' || (lock && entries.length === 1)),
   );
   if (unreadable?.error) throw unreadable.error;
-  const found = entries.flatMap((entry) => {
-    const item = itemOf(keys, entry);
-    return item?.kind === 'certificate' ? [{ item, key: entry.key }] : [];
-  });
-  if (found.length === 0) throw new KeyslotError('NOT_FOUND', 'It holds no certificate.');
-  const secret = entries.find(({ key }) => key?.type === 'private')?.key;
-  const certificates = found.map(({ item }) => item);
-  const issuers = new Issuers(certificates);
-  const chain = new Set<Certificate>();
-  let link = found.find(({ key }) => secret && key?.equals(secret))?.item;
-  for (; link && !chain.has(link); link = issuers.of(link)[0]) chain.add(link);
-  return [...new Set([...chain, ...certificates])];
+  const found = entries.map((entry) => itemOf(keys, entry)).filter((item) => item?.kind === 'certificate');
+  if (found.length > 0) return found;
+  throw new KeyslotError('NOT_FOUND', 'It holds no certificate.');
 }

@@ -1,6 +1,6 @@
 import { type Entry, type Key, KeyslotError, type Passphrase, Services } from '@keyslot/core';
 import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
-import { type Item, itemOf } from '@keyslot/x509';
+import { type Certificate, type Item, itemOf } from '@keyslot/x509';
 import { SHIPPED_PACKS } from '../all-packs.js';
 import { usageError } from './exit.js';
 import type { FileName } from './files.js';
@@ -111,9 +111,24 @@ export class Session {
     const [first, ...others] = wanted.flatMap(
       (entry) => itemOf(this.keys, entry) ?? [],
     ) as ItemOfKind<Kind>[];
-    const failure = (wanted.length > 0 ? wanted : entries).find(({ error, der }) => error && !der)?.error;
+    const failure = (wanted.length > 0 ? wanted : entries).find(
+      ({ error, der, symmetric }) => error && !der && !symmetric,
+    )?.error;
     if (first && !failure) return [first, ...others];
     throw inFile(file, failure ?? { code: 'NOT_FOUND', message: `It holds no ${kinds.join(' or ')}.` });
+  }
+
+  /** The certificate of `key` in a file. Of several, as after a renewal, the one that lasts longest. */
+  async certificateOf(key: Key, file: string): Promise<Certificate> {
+    const certificates = await this.items(file, ['certificate']);
+    const own = certificates.filter((certificate) => {
+      try {
+        return certificate.publicKey.equals(key);
+      } catch {
+        return false;
+      }
+    });
+    return own.sort((a, b) => Number(b.notAfter) - Number(a.notAfter))[0] ?? certificates[0];
   }
 
   async #unlock(entries: Entry[], file: string): Promise<Entry[]> {

@@ -47,12 +47,14 @@ export const certify: Subcommand<Flags> = {
   run: (session, _operands, flags) =>
     writeItem(session, flags, [flags.key, flags.issuer, flags.request, flags.publicKey], async () => {
       const { days, notBefore, notAfter, serial: serialNumber } = flags;
-      const [issuer] = flags.issuer === undefined ? [] : await session.items(flags.issuer, ['certificate']);
+      const signer = await signerOptions(session, flags);
+      const issuer =
+        flags.issuer === undefined ? undefined : await session.certificateOf(signer.key, flags.issuer);
       const [request] = flags.request === undefined ? [] : await session.items(flags.request, ['request']);
       const publicKey = flags.publicKey === undefined ? undefined : await session.key(flags.publicKey);
       const options = {
         ...subjectOptions(flags),
-        ...(await signerOptions(session, flags)),
+        ...signer,
         issuer,
         request,
         publicKey,

@@ -1,6 +1,7 @@
 import type { Entry, ExportOptions, Key } from '@keyslot/core';
+import { sortChain } from '@keyslot/x509';
 import { Option } from 'commander';
-import { chainIn, keysIn } from '../collections.js';
+import { certificatesIn, keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
 import { usageError, YES } from '../exit.js';
@@ -59,6 +60,8 @@ async function chooseKeys(session: Session, files: readonly string[], flags: Fla
     const found = session.pick(file, await entriesToConvert(session, file, flags), (entries) => {
       const isPublicOnly = flags.public ?? entries.every(({ kind }) => kind !== 'private');
       if (flags.to === 'jwks' || (flags.to === 'openssh' && isPublicOnly)) return keysIn(entries);
+      if (flags.to === 'pem' && entries.some(({ der }) => der))
+        tell('warning: --to pem writes only the key. For certificates, use --to certificates.');
       return [flags.to === 'parameters' ? keys.readParameters(entries) : keys.readKey(entries)];
     });
     chosen.push(...found);
@@ -108,13 +111,13 @@ async function convertCertificates(
 ): Promise<Result> {
   const { der } = flags;
   const chains = [];
-  for (const file of files)
-    chains.push(
-      session.pick(file, await entriesToConvert(session, file, flags), (entries) =>
-        chainIn(session.keys, entries),
-      ),
-    );
-  const certificates = chains.flat();
+  let secret: Key | undefined;
+  for (const file of files) {
+    const entries = await entriesToConvert(session, file, flags);
+    chains.push(session.pick(file, entries, () => certificatesIn(session.keys, entries)));
+    secret ??= entries.find(({ key }) => key?.type === 'private')?.key;
+  }
+  const certificates = sortChain(chains.flat(), secret);
   const [first, ...others] = certificates;
   if (der && others.length > 0)
     throw usageError('A DER file holds one certificate, and there are several. Leave out --der.');
