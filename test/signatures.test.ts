@@ -1,6 +1,6 @@
 import * as nodeCrypto from 'node:crypto';
 import { ed25519, ED25519_TORSION_SUBGROUP } from '@noble/curves/ed25519.js';
-import { bytes, der } from '@keyslot/core';
+import { arithmetic, bytes, der } from '@keyslot/core';
 import { createCertificate, readCertificate, Services, webCryptoPlatform } from 'keyslot';
 import {
   coded,
@@ -221,10 +221,10 @@ describe.each([
   test('primality is tested with or without the platform', () => {
     expect(read('dsa-1024').check()).toBeUndefined();
     // A strong pseudoprime to base 2, with no small factor.
-    const [{ key: fooled }] = keys.read(
-      der.encode(der.sequence(der.integer(3825123056546413051n), der.integer(2))),
-    );
-    expect(() => fooled.check()).toThrow(/p is not prime/);
+    const services = { platform, random: keys.resolve(Services.random) };
+    expect(
+      [arithmetic.looksPrime, arithmetic.isPrime].map((test) => test(3825123056546413051n, services)),
+    ).toEqual([true, false]);
   });
 });
 

@@ -54,7 +54,7 @@ export async function createCrl(keys: Keyslot, options: CrlOptions): Promise<Crl
   checkOptions(options, OPTIONS, 'the options of createCrl', 'INVALID_ARGUMENT');
   const { key, issuer, number, revoked = [], thisUpdate = new Date(), nextUpdate } = options;
   assertIssuer(issuer, key);
-  if (!Array.isArray(revoked as unknown))
+  if (![revoked].every(Array.isArray))
     throw invalid('revoked must be a list of { serialNumber, date, reason }.');
   const period = encodePeriod(thisUpdate, nextUpdate);
   const entries = revoked.map(encodeEntry);

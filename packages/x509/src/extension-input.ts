@@ -95,8 +95,7 @@ export function standardExtensions(options: ExtensionOptions, hasSubject: boolea
 
 /** The caller's own extensions, each of which must be one DER element. */
 export function rawExtensions(given: readonly Extension[] = []): readonly Extension[] {
-  if (!Array.isArray(given as unknown))
-    throw invalid('extensions must be a list of { oid, critical, value }.');
+  if (![given].every(Array.isArray)) throw invalid('extensions must be a list of { oid, critical, value }.');
   for (const each of given) {
     checkOptions(each, ['oid', 'critical', 'value'], 'an extension', 'INVALID_ARGUMENT');
     if (!ArrayBuffer.isView(each.value)) throw invalid("An extension's value must be its DER, as bytes.");

@@ -9,7 +9,7 @@ function decoded(loader: Loader): Loader {
   return (path) => loader(path, decodeText(readFileSync(path)).text) as unknown;
 }
 
-const loadScript: Loader = (path, contentAsUtf8) =>
+const loadScript: Loader = (path, contentAsUtf8): unknown =>
   contentAsUtf8.includes('\0') ? decoded(runScript)(path, '') : importScript(path, contentAsUtf8);
 
 export function configLoaders(defaults: Readonly<Record<'.json' | '.yaml', Loader>>): Loaders {
