@@ -6,13 +6,14 @@ export default {
   testMatch: ['**/*.test.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
-    '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
+    '\\.c?ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
   },
   moduleNameMapper: {
     '^#support$': '<rootDir>/test/support/index.ts',
     '^keyslot$': '<rootDir>/packages/keyslot/src/index.ts',
     '^@keyslot/core/(.*)$': '<rootDir>/packages/core/src/$1/index.ts',
     '^@keyslot/(.*)$': '<rootDir>/packages/$1/src/index.ts',
+    '^(\\./reflect)\\.cjs$': '$1.cts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },
   // Jest's sandbox reaches globals through a slow proxy unless they are named here.

@@ -9,7 +9,7 @@ const sources = readdirSync(join(ROOT, 'packages'))
 const importsOf = new Map(
   sources.map((file) => [
     file,
-    [...readFileSync(file, 'utf8').matchAll(/from '(\..*)\.js'/g)].map(([, path]) =>
+    [...readFileSync(file, 'utf8').matchAll(/(?:from |import |import\()'(\..*)\.js'/g)].map(([, path]) =>
       join(dirname(file), `${path}.ts`),
     ),
   ]),

@@ -63,7 +63,7 @@ export type { KeyAttributes } from './key/state.js';
 export type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from './text/block.js';
 export type { Digest, Digests } from './services/digests.js';
 export { defineToken, type Token } from './services/injector.js';
-export { Services } from './services/services.js';
+export { type ServiceEntry, Services } from './services/services.js';
 
 // For packs: the toolkit.
 export * as bytes from './bytes/index.js';

@@ -23,7 +23,13 @@ import {
 } from './reading/select.js';
 import type { Passphrase } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
-import { provideDefaults, resolveServices, validated } from './services/services.js';
+import {
+  provideDefaults,
+  resolveServices,
+  type ServiceEntry,
+  Services,
+  validated,
+} from './services/services.js';
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
@@ -39,6 +45,8 @@ export interface KeyslotOptions {
   packs?: readonly PackEntry[];
   policy?: Partial<Policy>;
   limits?: Partial<Limits>;
+  /** The application's own services, which are there when the packs register. A `Map` will do. */
+  services?: Iterable<ServiceEntry>;
   /** Hears of each repair made to input, and each doubt about what is written. Without it, they are silent. */
   onWarning?: (warning: Warning) => void;
   /** Refuse input that needs any repair. */
@@ -59,7 +67,7 @@ export class Keyslot {
   constructor(options: KeyslotOptions) {
     checkOptions(
       options,
-      ['packs', 'policy', 'limits', 'onWarning', 'strict'],
+      ['packs', 'policy', 'limits', 'services', 'onWarning', 'strict'],
       'the options of createKeyslot',
     );
     const { packs = [], onWarning } = options;
@@ -80,6 +88,7 @@ export class Keyslot {
       exportKey: (key, exportOptions) => exportKey(this.#host, key, exportOptions),
       warn: (warning) => onWarning?.(warning),
     };
+    this.#provideAll(options);
     if (!Array.isArray(packs))
       throw new KeyslotError('CONFIG', 'packs must be a list, as in { packs: [rsa, ec] }.');
     this.packs = Object.freeze(
@@ -168,6 +177,24 @@ export class Keyslot {
   #reader(options: ReadKeyOptions & { algorithm?: string }, known: readonly string[] = ['strict']): Reader {
     if (options !== NO_OPTIONS) checkReadOptions(options, known);
     return new Reader(this.#host, options.strict ?? this.#strict, options.algorithm);
+  }
+
+  #provideAll({ services = [], policy, limits }: KeyslotOptions): void {
+    const entries = Symbol.iterator in Object(services) ? [...services] : [undefined];
+    for (const entry of entries) {
+      const [token, service] = Array.isArray(entry) ? (entry as ServiceEntry) : [];
+      if (typeof token?.id !== 'symbol')
+        throw new KeyslotError(
+          'CONFIG',
+          'services must be a list of [token, service], as in [[Services.random, random]].',
+        );
+      if (token.id === Services.policy.id ? policy : token.id === Services.limits.id && limits)
+        throw new KeyslotError(
+          'CONFIG',
+          'A service would replace the policy or limits that are also set. Give only one.',
+        );
+      this.provide(token, service);
+    }
   }
 
   #load(entry: PackEntry, index: number): string {

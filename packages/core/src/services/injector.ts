@@ -1,5 +1,5 @@
-import 'reflect-metadata/lite';
-import { container } from 'tsyringe';
+import './reflect.cjs';
+import { container, type DependencyContainer } from 'tsyringe';
 import { KeyslotError } from '../errors.js';
 
 /** Names something of type `T` in an instance's container. */
@@ -14,12 +14,15 @@ export function defineToken<T>(name: string): Token<T> {
   return Object.freeze({ id: Symbol.for(`keyslot.${name}`) });
 }
 
+// A child of the global container would depend on the application, which may dispose of that one.
+const Container = container.constructor as new () => DependencyContainer;
+
 /**
- * One instance's tsyringe child container. tsyringe cannot take a registration back,
+ * One instance's tsyringe container. tsyringe cannot take a registration back,
  * so what a pack adds waits in `pending` until the pack has finished.
  */
 export class Injector {
-  readonly #container = container.createChildContainer();
+  readonly #container = new Container();
   #pending: { id: symbol; value: unknown }[] | undefined;
   #version = 0;
   #locked = false;

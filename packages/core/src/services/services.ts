@@ -28,6 +28,9 @@ export const Services: { readonly [Name in keyof Services]: Token<Services[Name]
   random: defineToken<Services['random']>('random'),
 });
 
+/** A service and its token. */
+export type ServiceEntry = readonly [token: Token<unknown>, service: unknown];
+
 /** A policy or limits that are provided later get the same scrutiny as those in the options. */
 export function validated<T>({ id }: Token<T>, service: T): T {
   if (service === undefined) return service;
