@@ -66,9 +66,6 @@ importers:
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0
-      bcrypt-pbkdf:
-        specifier: ^1.0.2
-        version: 1.0.2
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -233,9 +230,6 @@ importers:
       '@noble/ciphers':
         specifier: ^2.5.0
         version: 2.5.0
-      bcrypt-pbkdf:
-        specifier: ^1.0.2
-        version: 1.0.2
     devDependencies:
       '@keyslot/core':
         specifier: workspace:*
@@ -1330,9 +1324,6 @@ packages:
     engines: {node: '>=6.0.0'}
     hasBin: true
 
-  bcrypt-pbkdf@1.0.2:
-    resolution: {integrity: sha512-qeFIXtP4MSoi6NLqO12WfqARWWuCKi2Rn/9hJLEmtB5yTNr9DqFWkJRCf2qShWzPeAMRnOgCrq0sg/KLv5ES9w==}
-
   brace-expansion@2.1.8:
     resolution: {integrity: sha512-BnlDzDYQoplTsZSvPi86CNzmbcb07X8ufR8fk1zivaiEJlXJkiq1MQyDCVmlWcsWbj6aWXqHnrwwevbrm/Saig==}
 
@@ -2201,9 +2192,6 @@ packages:
   tsyringe@4.10.0:
     resolution: {integrity: sha512-axr3IdNuVIxnaK5XGEUFTu3YmAQ6lllgrvqfEoR16g/HGnYY/6We4oWENtAnzK6/LpJ2ur9PAb80RBt7/U4ugw==}
     engines: {node: '>= 6.0.0'}
-
-  tweetnacl@0.14.5:
-    resolution: {integrity: sha512-KXXFFdAbFXY4geFIwoyNK+f5Z1b7swfXABfL7HXCmoIWMKU3dmS26672A4EeQtDzLKy7SXmfBu51JolvEKwtGA==}
 
   type-check@0.4.0:
     resolution: {integrity: sha512-XleUoc9uwGXqjWwXaUTZAmzMcFZ5858QA2vvx1Ur5xIcixXIP+8LnFDgRplU30us6teqdlskFfu+ae4K79Ooew==}
@@ -3316,10 +3304,6 @@ snapshots:
 
   baseline-browser-mapping@2.11.45: {}
 
-  bcrypt-pbkdf@1.0.2:
-    dependencies:
-      tweetnacl: 0.14.5
-
   brace-expansion@2.1.8:
     dependencies:
       balanced-match: 1.0.2
@@ -4320,8 +4304,6 @@ snapshots:
   tsyringe@4.10.0:
     dependencies:
       tslib: 1.14.1
-
-  tweetnacl@0.14.5: {}
 
   type-check@0.4.0:
     dependencies:

@@ -1,6 +1,6 @@
-import { checkChoice, KeyslotError, quote } from '@keyslot/core';
+import { checkChoice, KeyslotError, quote, type Services } from '@keyslot/core';
 import { cbc, ctr, gcm } from '@noble/ciphers/aes.js';
-import bcrypt from 'bcrypt-pbkdf';
+import { bcryptPbkdf } from './bcrypt.js';
 
 export interface Cipher {
   readonly name: string;
@@ -60,22 +60,10 @@ export function runCipher(
   kdf: { salt: Uint8Array; rounds: number },
   passphrase: Uint8Array,
   data: Uint8Array,
+  { digests }: Services,
 ): Uint8Array {
-  const derived = new Uint8Array(cipher.keyLength + cipher.ivLength);
+  const derived = bcryptPbkdf(digests.byName('sha512'), passphrase, kdf, cipher.keyLength + cipher.ivLength);
   try {
-    if (
-      bcrypt.pbkdf(
-        passphrase,
-        passphrase.length,
-        kdf.salt,
-        kdf.salt.length,
-        derived,
-        derived.length,
-        kdf.rounds,
-      ) !== 0
-    ) {
-      throw new KeyslotError('INVALID_ARGUMENT', 'bcrypt needs a passphrase that is not empty.');
-    }
     const keyed = cipher.mode(derived.subarray(0, cipher.keyLength), derived.subarray(cipher.keyLength));
     return keyed[direction](data);
   } finally {

@@ -84,7 +84,7 @@ export function readPrivateKey(block: BinaryBlock, context: ReadContext): Entry[
     fields.fail('its salt, rounds or length is impossible');
   const decrypt = (passphrase: Uint8Array) => {
     try {
-      return runCipher('decrypt', cipher, kdf, passphrase, ciphertext);
+      return runCipher('decrypt', cipher, kdf, passphrase, ciphertext, context.services);
     } catch {
       throw wrongPassphrase();
     }
@@ -139,7 +139,7 @@ export function writePrivateKey(
     throw new KeyslotError('INVALID_ARGUMENT', 'rounds must be a whole number above 0.');
   const cipher = cipherForWriting(options.cipher);
   const kdf = { salt: services.random(SALT_LENGTH), rounds: checkRounds(rounds, services.limits) };
-  const ciphertext = runCipher('encrypt', cipher, kdf, passphraseBytes(passphrase), section);
+  const ciphertext = runCipher('encrypt', cipher, kdf, passphraseBytes(passphrase), section, services);
   section.fill(0);
   return armour([cipher.name, 'bcrypt', bytes.concat(string(kdf.salt), uint32(kdf.rounds))], ciphertext);
 }
