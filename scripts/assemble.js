@@ -16,7 +16,9 @@ for (const folder of PACKAGES) {
     type,
     main,
     types,
+    typesVersions,
     exports,
+    imports,
     sideEffects,
     dependencies = {},
   } = manifestIn(source);
@@ -30,6 +32,10 @@ for (const folder of PACKAGES) {
   cpSync(join(source, 'dist'), join(target, 'dist'), { recursive: true });
   writeFileSync(
     join(target, 'package.json'),
-    JSON.stringify({ name, version, license, type, main, types, exports, sideEffects }, undefined, 2),
+    JSON.stringify(
+      { name, version, license, type, main, types, typesVersions, exports, imports, sideEffects },
+      undefined,
+      2,
+    ),
   );
 }

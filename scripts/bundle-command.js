@@ -1,33 +1,22 @@
 // The command is bundled, because loading some three hundred modules takes several times Node's own start-up.
 // The library is not.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
 import { ROOT } from './run.js';
 
 const DIST = join(ROOT, 'packages/keyslot/dist');
 // Few runs need these, so each gets a file of its own that the others need not parse.
 const SELDOM_NEEDED = /^(js-yaml|parse-json|import-meta-resolve|node-forge\/lib\/\w+\.js)$/;
 const OPTIONS = {
-  absWorkingDir: ROOT,
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  mainFields: ['module', 'main'],
+  ...BUNDLE_OPTIONS,
+  // Without the "module" condition, so that cosmiconfig comes in pieces.
+  conditions: [],
   external: ['typescript'],
   define: { 'import.meta.url': '__filename' },
   minify: true,
   lineLimit: 200,
-  legalComments: 'none',
-  metafile: true,
-  logLevel: 'warning',
 };
-
-function notice(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8').trim() : ''}\n`;
-}
 
 export async function bundleCommand() {
   const parts = new Map();
@@ -51,15 +40,5 @@ export async function bundleCommand() {
   for (const [name, part] of parts)
     results.push(await build({ ...OPTIONS, ...part, outfile: join(DIST, name) }));
 
-  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
-  const folders = new Set(
-    inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
-  );
-  const notices = [...folders].sort().map((folder) => notice(join(ROOT, folder)));
-  writeFileSync(
-    join(DIST, 'keyslot.cjs.LICENSE.txt'),
-    ['The keyslot*.cjs and .mjs files hold copies of these packages.\n', ...notices].join(
-      `\n${'-'.repeat(80)}\n`,
-    ),
-  );
+  writeNotices(join(DIST, 'keyslot.cjs.LICENSE.txt'), 'The keyslot*.cjs and .mjs files', results);
 }

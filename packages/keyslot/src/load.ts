@@ -5,5 +5,5 @@ import { SHIPPED_PACKS } from './all-packs.js';
 export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeyslot> {
   // Imported late, so that programs with no config neither wait for cosmiconfig nor need its permissions.
   const { loadKeyslot: load } = await import('@keyslot/core/config');
-  return load({ bundledPacks: SHIPPED_PACKS, ...options });
+  return load({ ...options, bundledPacks: options.bundledPacks ?? SHIPPED_PACKS });
 }

@@ -211,3 +211,27 @@ describe('a policy is never dropped in silence', () => {
     expect(inProcess(project({}), script)).toBe('80\n128\n80\n');
   });
 });
+
+test('requireConfig refuses a deployment whose config is missing or empty', async () => {
+  const searchFrom = project({ 'empty.json': '' });
+  for (const configFile of [undefined, false, join(searchFrom, 'empty.json')])
+    await expect(loadKeyslot({ searchFrom, configFile, requireConfig: true })).rejects.toEqual(
+      coded('CONFIG', /is required/),
+    );
+  const { packs } = await loadKeyslot({
+    searchFrom: project({ '.keyslotrc.json': { packs: [] } }),
+    requireConfig: true,
+  });
+  expect(packs).toEqual([]);
+});
+
+test('an inline config stands in for any file, and is checked like one', async () => {
+  const searchFrom = project({ '.keyslotrc.json': { packs: [] } });
+  const config = { packs: ['@keyslot/algo-rsa'], policy: { minSecurityBits: 128 } };
+  const keys = await loadKeyslot({ searchFrom, config, requireConfig: true });
+  expect([keys.configFile, keys.read(pem('rsa-2048'))[0].error.code]).toEqual([undefined, 'POLICY']);
+  await expect(loadKeyslot({ config: { polcy: {} } })).rejects.toEqual(
+    coded('CONFIG', /inline config.*"policy"/),
+  );
+  await expect(loadKeyslot({ config, configFile: 'x.json' })).rejects.toEqual(coded('CONFIG', /either/));
+});

@@ -1,14 +1,7 @@
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import {
-  type CosmiconfigResult,
-  defaultLoaders,
-  getDefaultSearchPlaces,
-  type Loader,
-  type Loaders,
-  type PublicExplorer,
-} from 'cosmiconfig';
-import explorerModule from 'cosmiconfig/dist/Explorer.js';
+import type { Loader } from 'cosmiconfig';
+import { createExplorer, SEARCH_PLACES } from '#explorer';
 import { KeyslotError, messageOf } from '../errors.js';
 import { configLoaders } from './loaders.js';
 
@@ -16,25 +9,7 @@ export interface FoundConfig {
   file: string;
   content: unknown;
   files: string[];
-}
-
-// cosmiconfig() first obeys a "meta config" in the working directory: it runs .config/config.js, lets that
-// override searchFrom, and fails on a package.json with a byte-order mark. Its Explorer does none of this.
-// That class is not public, so the version is pinned.
-const { Explorer } = explorerModule as unknown as { Explorer: new (options: object) => PublicExplorer };
-
-function createExplorer(loaders: Loaders): PublicExplorer {
-  return new Explorer({
-    moduleName: 'keyslot',
-    searchPlaces: getDefaultSearchPlaces('keyslot'),
-    searchStrategy: 'none',
-    ignoreEmptySearchPlaces: true,
-    mergeImportArrays: true,
-    metaConfigFilePath: null,
-    cache: false,
-    transform: (result: CosmiconfigResult) => result,
-    loaders,
-  });
+  isEmpty?: boolean;
 }
 
 /** From `start` up to its project's root. Outside a project, folders above are not the user's to trust. */
@@ -64,7 +39,7 @@ export async function findConfig(
 ): Promise<FoundConfig | undefined> {
   let reading = configFile ?? searchFrom;
   const files: string[] = [];
-  const tracked = Object.entries(configLoaders(defaultLoaders)).map(([extension, load]): [string, Loader] => [
+  const tracked = Object.entries(configLoaders()).map(([extension, load]): [string, Loader] => [
     extension,
     (path, content): unknown => {
       files.push((reading = path));
@@ -79,12 +54,16 @@ export async function findConfig(
     if (configFile === undefined && !existsSync(searchFrom)) throw new Error('there is no such folder.');
     for (const folder of configFile === undefined ? foldersToSearch(searchFrom) : []) {
       if (found) break;
-      for (const place of getDefaultSearchPlaces('keyslot'))
-        assertReadableIfPresent((reading = join(folder, place)));
+      for (const place of SEARCH_PLACES) assertReadableIfPresent((reading = join(folder, place)));
       found = await explorer.search(folder);
     }
     return found
-      ? { file: found.filepath, content: (found.config as unknown) ?? {}, files: [found.filepath, ...files] }
+      ? {
+          file: resolve(found.filepath),
+          content: (found.config as unknown) ?? {},
+          files: [found.filepath, ...files],
+          isEmpty: found.isEmpty,
+        }
       : undefined;
   } catch (error) {
     const isMissing = configFile !== undefined && !existsSync(configFile);

@@ -1,10 +1,12 @@
+import { resolve } from 'node:path';
+
 import { KeyslotError } from '../errors.js';
 import { createKeyslot, type Keyslot, type KeyslotOptions } from '../keyslot.js';
 import type { Pack } from '../pack.js';
 import { checkOptions } from '../settings/validate.js';
-import { findConfig, type FoundConfig } from './find.js';
+import type { FoundConfig } from './find.js';
+import { CONFIG_KEYS } from './keys.js';
 import { type BundledPacks, importBundled, importPacks } from './packs.js';
-import { CONFIG_KEYS } from './script.js';
 
 export type { BundledPacks };
 
@@ -15,11 +17,15 @@ export interface Config extends Pick<KeyslotOptions, 'policy' | 'limits'> {
 }
 
 /** Options of `loadKeyslot`. */
-export interface LoadOptions extends Pick<KeyslotOptions, 'onWarning' | 'strict'> {
+export interface LoadOptions extends Pick<KeyslotOptions, 'onWarning' | 'strict' | 'services'> {
   /** Where to start looking for a config. The default is the working directory. */
   searchFrom?: string;
   /** The config to load instead of searching, or `false` for none. */
   configFile?: string | false;
+  /** The config itself, in place of a file. The packs that it names resolve from `searchFrom`. */
+  config?: Config;
+  /** Refuse to go on without a config, as when a deployment has left it out. */
+  requireConfig?: boolean;
   /** Packs to fall back on, and to load when no config lists any. */
   bundledPacks?: BundledPacks;
   /** Hears of each pack that a config names, before it is imported. */
@@ -33,6 +39,18 @@ export type LoadedKeyslot = Keyslot & {
   readonly configFiles?: readonly string[];
 };
 
+const LOAD_OPTIONS = [
+  'searchFrom',
+  'configFile',
+  'config',
+  'requireConfig',
+  'bundledPacks',
+  'onPack',
+  'onWarning',
+  'strict',
+  'services',
+];
+
 async function defaultPacks({ bundledPacks }: LoadOptions): Promise<Pack[]> {
   if (bundledPacks) return importBundled(bundledPacks);
   throw new KeyslotError(
@@ -41,8 +59,12 @@ async function defaultPacks({ bundledPacks }: LoadOptions): Promise<Pack[]> {
   );
 }
 
-async function fromConfig({ file, content }: FoundConfig, options: LoadOptions): Promise<Keyslot> {
-  const { bundledPacks = {}, onPack, onWarning, strict } = options;
+async function fromConfig(
+  { file, content }: Pick<FoundConfig, 'file' | 'content'>,
+  options: LoadOptions,
+  name = file,
+): Promise<Keyslot> {
+  const { bundledPacks = {}, onPack, onWarning, strict, services } = options;
   try {
     checkOptions(content, CONFIG_KEYS, 'the config');
     const packs =
@@ -50,21 +72,43 @@ async function fromConfig({ file, content }: FoundConfig, options: LoadOptions):
         ? await defaultPacks(options)
         : await importPacks(content.packs, { file, bundledPacks, onPack });
     const { policy, limits } = content as Config;
-    return createKeyslot({ packs, policy, limits, onWarning, strict });
+    return createKeyslot({ packs, policy, limits, onWarning, strict, services });
   } catch (error) {
     if (!(error instanceof KeyslotError)) throw error;
-    throw new KeyslotError(error.code, `${file}: ${error.message}`, { pack: error.pack, cause: error.cause });
+    throw new KeyslotError(error.code, `${name}: ${error.message}`, { pack: error.pack, cause: error.cause });
   }
+}
+
+async function find({
+  configFile,
+  searchFrom = '.',
+  requireConfig,
+}: LoadOptions): Promise<FoundConfig | undefined> {
+  // Imported late, since a config that is given inline does without cosmiconfig.
+  const found =
+    configFile === false
+      ? undefined
+      : await (await import('./find.js')).findConfig(configFile, resolve(searchFrom));
+  if (!requireConfig || (found && !found.isEmpty)) return found;
+  const problem = found ? `${found.file} is empty` : `none was found from ${resolve(searchFrom)}`;
+  throw new KeyslotError('CONFIG', `A config is required, and ${problem}. Deploy it with the application.`);
 }
 
 /** Makes an instance from the project's `keyslot` config, importing only the packs that it names. */
 export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeyslot> {
-  const known = ['searchFrom', 'configFile', 'bundledPacks', 'onPack', 'onWarning', 'strict'];
-  checkOptions(options, known, 'the options of loadKeyslot');
-  const { configFile, searchFrom = process.cwd(), onWarning, strict } = options;
-  const found = configFile === false ? undefined : await findConfig(configFile, searchFrom);
+  checkOptions(options, LOAD_OPTIONS, 'the options of loadKeyslot');
+  const { config, configFile, searchFrom = '.', onWarning, strict, services } = options;
+  if (config !== undefined) {
+    if (configFile) throw new KeyslotError('CONFIG', 'Give either config or configFile.');
+    const inline = { file: resolve(searchFrom, 'package.json'), content: config };
+    return Object.assign(await fromConfig(inline, options, 'The inline config'), {
+      configFile: undefined,
+      configFiles: [],
+    });
+  }
+  const found = await find(options);
   const keys = found
     ? await fromConfig(found, options)
-    : createKeyslot({ packs: await defaultPacks(options), onWarning, strict });
+    : createKeyslot({ packs: await defaultPacks(options), onWarning, strict, services });
   return Object.assign(keys, { configFile: found?.file, configFiles: found?.files ?? [] });
 }

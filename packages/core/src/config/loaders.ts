@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Loader, Loaders } from 'cosmiconfig';
+import { loadJson, loadYaml } from '#explorer';
 import { decodeText } from '../text/encoding.js';
 import { importScript, runScript } from './script.js';
 import { importTypeScript } from './typescript.js';
@@ -12,9 +13,9 @@ function decoded(loader: Loader): Loader {
 const loadScript: Loader = (path, contentAsUtf8): unknown =>
   contentAsUtf8.includes('\0') ? decoded(runScript)(path, '') : importScript(path, contentAsUtf8);
 
-export function configLoaders(defaults: Readonly<Record<'.json' | '.yaml', Loader>>): Loaders {
-  const yaml = decoded(defaults['.yaml']);
-  const data = { '.json': decoded(defaults['.json']), '.yaml': yaml, '.yml': yaml };
+export function configLoaders(): Loaders {
+  const yaml = decoded(loadYaml);
+  const data = { '.json': decoded(loadJson), '.yaml': yaml, '.yml': yaml };
   const shouted = Object.fromEntries(
     Object.entries(data).map(([extension, load]) => [extension.toUpperCase(), load]),
   );

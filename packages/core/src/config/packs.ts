@@ -1,10 +1,8 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-
 import { KeyslotError, messageOf, quote } from '../errors.js';
 import { isPack, type Pack, type PackEntry } from '../pack.js';
 import { isRecord } from '../settings/validate.js';
+import { locate } from './locate.js';
+import { importFile } from './modules.js';
 
 /** Packs that need not be installed beside the config, by name, each imported only when it is wanted. */
 export type BundledPacks = Readonly<Record<string, () => Promise<{ default: Pack }>>>;
@@ -13,22 +11,6 @@ export interface PackSources {
   file: string;
   bundledPacks: BundledPacks;
   onPack?: (name: string, configFile: string) => void;
-}
-
-/** As `import` would resolve it from the config file. */
-async function locate(specifier: string, file: string, isRetry = false): Promise<string | undefined> {
-  // Imported late, because it is slow to load and a run with no config does without it.
-  const { resolve } = await import('import-meta-resolve');
-  try {
-    const url = resolve(specifier, pathToFileURL(file).href);
-    return existsSync(fileURLToPath(url)) ? url : undefined;
-  } catch (error) {
-    const { code } = error as { code?: string };
-    if (code === 'ERR_MODULE_NOT_FOUND') return undefined;
-    if (code !== 'ERR_INVALID_PACKAGE_CONFIG' || isRetry) throw error;
-    // The resolver trips on a package.json with a byte-order mark, and does not read it from inside node_modules.
-    return locate(specifier, join(dirname(file), 'node_modules', 'index.js'), true);
-  }
 }
 
 async function importPack(
@@ -40,9 +22,9 @@ async function importPack(
     new KeyslotError('CONFIG', `${where}, ${quote(specifier)}, ${problem}`, { pack: specifier, cause });
   let exported: unknown;
   try {
-    const url = await locate(specifier, file);
+    const path = await locate(specifier, file);
     const bundled = Object.hasOwn(bundledPacks, specifier) ? bundledPacks[specifier] : undefined;
-    exported = url === undefined ? await bundled?.() : await import(url);
+    exported = await (path === undefined ? bundled?.() : importFile(path));
   } catch (error) {
     throw fail(`failed to load: ${messageOf(error)}`, error);
   }
@@ -50,7 +32,7 @@ async function importPack(
     throw fail(
       specifier.startsWith('.')
         ? 'does not exist beside the config.'
-        : "is not installed. Install it in the config's folder.",
+        : "is not installed. Install it in the config's folder, or in a bundle give it in bundledPacks.",
     );
   }
   // A module compiled to CommonJS has its default export one level down.

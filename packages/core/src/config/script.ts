@@ -1,19 +1,17 @@
 import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { isRecord } from '../settings/validate.js';
-
-export const CONFIG_KEYS = ['packs', 'policy', 'limits'];
+import { CONFIG_KEYS } from './keys.js';
+import { importFile, importSource, requireFrom } from './modules.js';
 
 // The runtime keeps a module for good, so each script's last source and result are remembered.
 const lastLoaded = new Map<string, { version: string; config: unknown }>();
 
 /** Whatever is exported otherwise would be ignored, and with it the policy. */
-export async function importConfig(url: string): Promise<unknown> {
-  const module = (await import(url)) as Record<string, unknown>;
+export async function configIn(importing: Promise<unknown>): Promise<unknown> {
+  const module = (await importing) as Record<string, unknown>;
   const config = await module.default;
   if (config === undefined || config === null)
     throw new Error('it has no default export. Write: export default { packs, policy };');
@@ -26,8 +24,8 @@ export async function importConfig(url: string): Promise<unknown> {
 export async function importScript(path: string, source: string): Promise<unknown> {
   const version = createHash('sha256').update(source).digest('hex').slice(0, 16);
   const last = lastLoaded.get(path);
-  if (last?.version !== version) Reflect.deleteProperty(createRequire(path).cache, realpathSync(path));
-  const config = await importConfig(`${pathToFileURL(path).href}?version=${version}`);
+  if (last?.version !== version) Reflect.deleteProperty(requireFrom(path).cache, realpathSync(path));
+  const config = await configIn(importFile(path, version));
   if (last && last.version !== version && last.config === config)
     throw new Error(
       'it has changed, and this runtime gives the config that it loaded before. Restart the process.',
@@ -39,9 +37,9 @@ export async function importScript(path: string, source: string): Promise<unknow
 /** Node loads only UTF-8 modules, so any other is run from its decoded text. */
 export function runScript(path: string, source: string): unknown {
   if (/^\s*export\s/m.test(source) || /\bexport\s+default\b/.test(source))
-    return importConfig(`data:text/javascript,${encodeURIComponent(source)}`);
+    return configIn(importSource(source));
   const module = { exports: {} };
   const run = compileFunction(source, ['module', 'exports', 'require', '__dirname'], { filename: path });
-  Reflect.apply(run, undefined, [module, module.exports, createRequire(path), dirname(path)]);
+  Reflect.apply(run, undefined, [module, module.exports, requireFrom(path), dirname(path)]);
   return module.exports;
 }

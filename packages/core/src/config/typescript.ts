@@ -1,19 +1,18 @@
 import { randomUUID } from 'node:crypto';
-import { rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
-import { importConfig } from './script.js';
+import { realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { importFile, requireFrom } from './modules.js';
+import { configIn } from './script.js';
 
 interface Compiler {
   transpileModule(source: string, options: object): { outputText: string };
 }
 
-/** The project's own compiler, else one beside Keyslot. It is looked up at run time, so that no bundler takes it in. */
+/** The project's own compiler, else one beside the running program, as after a global install. */
 function compilerFor(path: string): Compiler {
   let cause: unknown;
-  for (const base of [path, import.meta.url]) {
+  for (const base of [path, process.argv[1] ?? path]) {
     try {
-      return createRequire(base)('typescript') as Compiler;
+      return requireFrom(realpathSync(base))('typescript') as Compiler;
     } catch (error) {
       cause = error;
     }
@@ -30,7 +29,7 @@ export async function importTypeScript(path: string, source: string): Promise<un
   const compiled = `${path}.${randomUUID()}.mjs`;
   writeFileSync(compiled, outputText, { flag: 'wx' });
   try {
-    return await importConfig(pathToFileURL(compiled).href);
+    return await configIn(importFile(compiled));
   } finally {
     rmSync(compiled, { force: true });
   }

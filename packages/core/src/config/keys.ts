@@ -1,0 +1,1 @@
+export const CONFIG_KEYS = ['packs', 'policy', 'limits'];
