@@ -11,7 +11,7 @@ const entries = PACKAGES.flatMap((folder) => {
     .map(([path, { types }]) => ({
       name: folder + path.slice(1).replace('/', '-'),
       folder,
-      file: join(ROOT, 'packages', folder, types),
+      file: join(ROOT, 'packages', folder, types.default),
     }));
 });
 const program = ts.createProgram(

@@ -1,5 +1,8 @@
 import { bundleCommand } from './bundle-command.js';
+import { bundleCommonJs } from './bundle-commonjs.js';
+import { bundleExplorer } from './bundle-explorer.js';
 import { run } from './run.js';
 
 run([process.execPath, 'node_modules/typescript/bin/tsc', '--build', 'packages/keyslot']);
-await bundleCommand();
+await bundleExplorer();
+await Promise.all([bundleCommand(), bundleCommonJs()]);

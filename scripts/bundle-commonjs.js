@@ -1,0 +1,67 @@
+// A CommonJS copy of each package, for loaders that cannot require ES modules, such as Jest's. Node never takes it.
+// It holds the package's dependencies, since most of those are ESM only.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
+import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
+import { PACKAGES, ROOT } from './run.js';
+
+const STAND_INS = join(ROOT, 'scripts/commonjs');
+const SHARED = ['@keyslot/*', 'reflect-metadata/*', 'tsyringe', 'koffi'];
+
+function setup(bundler) {
+  bundler.onResolve({ filter: /^\.\/(modules|locate)\.js$/ }, ({ resolveDir }) =>
+    resolveDir === join(ROOT, 'packages/core/dist/config')
+      ? { path: join(STAND_INS, 'modules.js') }
+      : undefined,
+  );
+}
+
+/** A package's entries share one bundle, so that they share its classes. */
+async function bundlePackage(folder) {
+  const home = join(ROOT, 'packages', folder);
+  const entries = Object.values(JSON.parse(readFileSync(join(home, 'package.json'), 'utf8')).exports)
+    .filter((entry) => entry.require)
+    .map((entry) => ({ name: basename(entry.require, '.cjs'), source: entry.default }));
+  const target = join(home, 'dist/commonjs');
+  mkdirSync(target, { recursive: true });
+  const result = await build({
+    ...BUNDLE_OPTIONS,
+    stdin: {
+      contents: entries.map(({ name, source }) => `exports.${name} = () => require('${source}');`).join('\n'),
+      resolveDir: home,
+    },
+    outfile: join(target, 'bundle.cjs'),
+    external: SHARED,
+    inject: [join(STAND_INS, 'text-codecs.js')],
+    supported: { 'dynamic-import': false },
+    plugins: [
+      { name: 'stand-ins', setup },
+      { name: 'default-exports', setup: asEsModules },
+    ],
+  });
+  for (const { name, source } of entries) {
+    const from = `'..${source.slice('./dist'.length)}'`;
+    const hasDefault = /^export default /m.test(readFileSync(join(home, source), 'utf8'));
+    writeFileSync(join(target, `${name}.cjs`), `module.exports = require('./bundle.cjs').${name}();\n`);
+    writeFileSync(
+      join(target, `${name}.d.cts`),
+      `export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}`,
+    );
+  }
+  writeNotices(join(target, 'LICENSE.txt'), 'The lines of bundle.cjs', [result]);
+}
+
+/** Imported from an ES module, a CommonJS package's default would be all of its exports. Ours keep their own. */
+function asEsModules(bundler) {
+  bundler.onResolve({ filter: /^@keyslot\// }, ({ path, namespace }) =>
+    namespace === 'sibling' ? { path, external: true } : { path, namespace: 'sibling' },
+  );
+  bundler.onLoad({ filter: /./, namespace: 'sibling' }, ({ path }) => ({
+    contents: `export * from '${path}'; export { default } from '${path}';`,
+  }));
+}
+
+export async function bundleCommonJs() {
+  await Promise.all(PACKAGES.map(bundlePackage));
+}
