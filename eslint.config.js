@@ -64,6 +64,8 @@ const arrows = [
       ? [own, restrict(['packages/core/src/platform/{node,node-keys,runtime}.ts'], NO_PACKS, downward)]
       : [own];
   }),
+  // It imports only a type.
+  restrict(['packages/core/src/key/native.ts'], NO_PACKS),
   {
     files: ['packages/*/src/**'],
     ignores: NODE_ONLY,

@@ -33,6 +33,7 @@ import { decodeDomain } from './parameters.js';
 import type { CurveDefinition, PointForm } from './options.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { sign, verify } from './signature.js';
+import { webCryptoAlgorithm } from './web-crypto.js';
 
 export type { CurveDefinition, PointForm };
 
@@ -92,6 +93,7 @@ function ecMethod(curves: Curves) {
     .set(Slots.generate, (settings, services, template) => generate(settings, curves, services, template))
     .set(Slots.jwkDecode, (jwk) => decodeJwk(jwk, curves))
     .set(Slots.jwkEncode, encodeJwk)
+    .set(Slots.webCryptoAlgorithm, webCryptoAlgorithm)
     .set(Slots.pkeyDetails, details)
     .set(Slots.oldFormat, 'SEC1')
     .set(Slots.oldPrivDecode, (encoded, services, above) =>

@@ -1,4 +1,4 @@
-import { definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
+import { chooseWebCrypto, definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { agreementControls, signingControls } from './controls.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './encoding.js';
@@ -41,7 +41,17 @@ function edwardsMethod(variant: Variant) {
     .setFree(free)
     .set(Slots.generate, (settings, services) => generate(variant, settings, services))
     .set(Slots.jwkDecode, (jwk) => decodeJwk(variant, jwk))
-    .set(Slots.jwkEncode, encodeJwk);
+    .set(Slots.jwkEncode, encodeJwk)
+    .set(Slots.webCryptoAlgorithm, (_key, request) =>
+      chooseWebCrypto(
+        [
+          signs
+            ? { name, purpose: 'sign', algs: new RegExp(`^(EdDSA|${name})$`) }
+            : { name, purpose: 'derive', algs: /^ECDH-ES/ },
+        ],
+        request,
+      ),
+    );
 }
 
 function signingMethod(variant: SigningVariant) {

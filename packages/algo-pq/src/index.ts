@@ -1,4 +1,4 @@
-import { definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
+import { chooseWebCrypto, definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { kemControls, signingControls } from './controls.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic, rawPrivate } from './encoding.js';
@@ -46,6 +46,18 @@ function pqMethod(variant: Variant) {
     .setGetPubKey(publicOf)
     .setCtrl(variant.family === 'ML-KEM' ? kemControls : signingControls)
     .setFree(free)
+    .set(Slots.webCryptoAlgorithm, (_key, request) =>
+      chooseWebCrypto(
+        [
+          {
+            name: variant.name,
+            purpose: variant.family === 'ML-KEM' ? 'encapsulate' : 'sign',
+            algs: new RegExp(`^${variant.name}$`),
+          },
+        ],
+        request,
+      ),
+    )
     .set(Slots.generate, (settings, services) => generate(variant, settings, services));
 }
 

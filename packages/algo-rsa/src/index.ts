@@ -10,6 +10,7 @@ import { RSA_ENCRYPTION, RSASSA_PSS, SIGNATURES } from './oids.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './pkcs1.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { sign, verify } from './signature.js';
+import { webCryptoAlgorithm } from './web-crypto.js';
 
 declare module '@keyslot/core' {
   interface SignOptions {
@@ -58,6 +59,7 @@ function baseMethod(
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
     .set(Slots.jwkEncode, encodeJwk)
+    .set(Slots.webCryptoAlgorithm, webCryptoAlgorithm)
     .set(Slots.pkeyDetails, details)
     .set(Slots.oldFormat, 'PKCS#1');
 }

@@ -6,6 +6,7 @@ export type { ExportOptions, ExportType } from './key/export-options.js';
 export type { GenerateOptions } from './key/generate.js';
 export type { Jwk, JwkRequest } from './envelope/jwk.js';
 export type { Key } from './key/key.js';
+export type { CryptoKeyOptions } from './key/native.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
 export type { Source } from './reading/reader.js';
@@ -55,6 +56,8 @@ export type {
   PlatformKey,
   PlatformKeySpec,
   PlatformScheme,
+  WebCryptoAlgorithm,
+  WebCryptoRequest,
 } from './platform/platform.js';
 export { assertMayFallBack } from './platform/refusal.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
@@ -87,4 +90,5 @@ export * as generation from './toolkit/generation.js';
 export { keyWithoutParameters } from './envelope/parts.js';
 export { jwkBytes } from './toolkit/jwk-members.js';
 export { setPureItemSlots } from './toolkit/pure-signature.js';
+export { chooseWebCrypto, type WebCryptoChoice } from './toolkit/web-crypto-choice.js';
 export { enforceDigest } from './key/sign.js';

@@ -13,6 +13,8 @@ import { unknownPolicyNames } from './methods/policy-names.js';
 import { Registry } from './methods/registry.js';
 import type { SignatureInfo } from './methods/signing.js';
 import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
+import type { RuntimeCryptoKey } from './platform/web-crypto.js';
+import { derOfCryptoKey } from './reading/objects.js';
 import { Reader, type ReaderHost, type Source } from './reading/reader.js';
 import {
   checkReadOptions,
@@ -128,6 +130,17 @@ export class Keyslot {
     const reader = this.#reader(options, KEY_OPTIONS);
     const wanted = snapshot({ ...options });
     return selectKey(await reader.unlockInput(input, passphrase), wanted, reader.repair);
+  }
+
+  /** `readKey`, for a `CryptoKey` that is extractable. */
+  async importKey(cryptoKey: RuntimeCryptoKey, options: ReadKeyOptions = {}): Promise<Key> {
+    const wanted = snapshot(options);
+    const der = await derOfCryptoKey(cryptoKey);
+    try {
+      return this.readKey(der, wanted);
+    } finally {
+      der.fill(0);
+    }
   }
 
   /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */

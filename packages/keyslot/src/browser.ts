@@ -12,6 +12,7 @@ export {
   webCryptoPlatform,
 } from '@keyslot/core';
 export type {
+  CryptoKeyOptions,
   Engine,
   Entry,
   EntryKind,

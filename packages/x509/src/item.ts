@@ -25,7 +25,8 @@ export type ItemKind = keyof typeof LABELS;
 
 /** The key as one of this instance, whose policy then applies. */
 export function ownKey(keys: Keyslot, key: Key | undefined, what: string): Key {
-  if (typeof key?.verifyItem === 'function') return keys.readKey(key);
+  // A clone of a key is let through too, for the advice that reading it gives.
+  if (typeof key?.verifyItem === 'function' || typeof key?.algorithm === 'string') return keys.readKey(key);
   throw invalid(`${what} must be a Key. A certificate has its own as .publicKey.`);
 }
 

@@ -7,8 +7,10 @@ import { type KeyMethod, nameOf } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignedParts, SignOptions } from '../methods/signing.js';
 import { type CustomSlot, type KeyDetails, type KeyType, Slots } from '../methods/slots.js';
+import type { RuntimeCryptoKey } from '../platform/web-crypto.js';
 import type { Services } from '../services/services.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
+import { cloneError } from '../text/input.js';
 import { indentLines } from '../toolkit/print.js';
 import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
@@ -16,6 +18,7 @@ import { runControl } from './control.js';
 import { Custody } from './custody.js';
 import type { ExportOptions } from './export-options.js';
 import { publicMetadata, thumbprint } from './jwk.js';
+import { type CryptoKeyOptions, type NodeKeyObject, toCryptoKey, toKeyObject } from './native.js';
 import { signBytes, verifyBytes } from './sign.js';
 import { signItem, verifyItem } from './sign-item.js';
 import {
@@ -66,7 +69,7 @@ export class Key {
   /** @internal */
   static stateOf(key: unknown): KeyState {
     if (typeof key !== 'object' || key === null || !(#custody in key)) {
-      throw new KeyslotError('INVALID_ARGUMENT', 'Expected a Key, as readKey returns it.');
+      throw cloneError(key) ?? new KeyslotError('INVALID_ARGUMENT', 'Expected a Key, as readKey returns it.');
     }
     return key.#state;
   }
@@ -173,6 +176,16 @@ export class Key {
   export(options: ExportOptions): Jwk | string | Uint8Array<ArrayBuffer>;
   export(options: ExportOptions = {}): unknown {
     return this.#host.exportKey(this, options);
+  }
+
+  /** The key as `node:crypto` holds one. */
+  toKeyObject(): NodeKeyObject {
+    return toKeyObject(this.#allowed);
+  }
+
+  /** The key as WebCrypto holds one: by default for signing or verifying, as jose wants it. */
+  async toCryptoKey(options: CryptoKeyOptions = {}): Promise<RuntimeCryptoKey> {
+    return this.#lend('making a CryptoKey', (state) => toCryptoKey(state, options));
   }
 
   /** The text of `openssl pkey -text`. Secrets are printed only for `private`. */

@@ -2,6 +2,7 @@ import type { AlgorithmIdentifier } from '../der/reader.js';
 import type { Value } from '../der/writer.js';
 import type { Jwk, JwkRequest } from '../envelope/jwk.js';
 import type { EncodedKeyParts, KeyParts } from '../envelope/parts.js';
+import type { WebCryptoAlgorithm, WebCryptoRequest } from '../platform/platform.js';
 import type { Services } from '../services/services.js';
 import type { ControlTable } from './controls.js';
 import type {
@@ -111,6 +112,8 @@ export interface SlotTypes<K> {
   ) => { type: 'private' | 'public'; key: K } | undefined;
   /** Gives `undefined` for a key that has no JWK form. */
   jwkEncode: (key: K, request: JwkRequest) => Jwk | undefined;
+  /** Gives `undefined` if the key does not fit what is asked for. */
+  webCryptoAlgorithm: (key: K, request: WebCryptoRequest) => WebCryptoAlgorithm | undefined;
 }
 
 /** The name of one of core's slots. */
@@ -152,7 +155,7 @@ const NAMES = [
   ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck'] as const),
   ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey'] as const),
   ...(['itemSign', 'itemVerify', 'siginfSet', 'sigPrint'] as const),
-  ...(['sign', 'verify', 'canSign', 'generate', 'jwkDecode', 'jwkEncode'] as const),
+  ...(['sign', 'verify', 'canSign', 'generate', 'jwkDecode', 'jwkEncode', 'webCryptoAlgorithm'] as const),
 ];
 
 /** The token of each of core's slots, for `method.set` and `method.get`. */

@@ -24,7 +24,7 @@ const fromJwk: Importer = (crypto, key) => {
   return buffers && withCleanPool(buffers, () => crypto.createPrivateKey(source));
 };
 
-function fromDer(crypto: typeof NodeCrypto, key: PlatformKey): NodeCrypto.KeyObject {
+export function fromDer(crypto: typeof NodeCrypto, key: PlatformKey): NodeCrypto.KeyObject {
   const der = key.der() as Buffer;
   try {
     return key.type === 'private'

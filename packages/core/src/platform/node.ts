@@ -1,7 +1,7 @@
 import type * as NodeCrypto from 'node:crypto';
 import { fromBigInt } from '../bytes/bytes.js';
 import { KeyslotError } from '../errors.js';
-import { importKey } from './node-keys.js';
+import { fromDer, importKey } from './node-keys.js';
 import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
 import { assertMayFallBack, codeOf, refusal, refusedKey } from './refusal.js';
 import { builtin, isFipsMode, runtime } from './runtime.js';
@@ -64,6 +64,17 @@ function importIfKnown(
     assertLacking(error, UNKNOWN_KEY);
     const half = runtime() === 'node' ? key.publicHalf?.() : undefined;
     if (half && importIfKnown(crypto, scheme, half)) throw refusedKey(NAME, error);
+    return undefined;
+  }
+}
+
+/** From DER, since only that keeps an RSA-PSS key's restrictions. */
+export function toKeyObject(key: PlatformKey): NodeCrypto.KeyObject | undefined {
+  const crypto = builtin('node:crypto');
+  try {
+    return crypto && fromDer(crypto, key);
+  } catch (error) {
+    assertLacking(error, UNKNOWN_KEY);
     return undefined;
   }
 }

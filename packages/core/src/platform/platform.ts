@@ -20,6 +20,16 @@ export interface PlatformScheme {
   readonly saltLength?: number;
 }
 
+/** What `toCryptoKey` was asked for: WebCrypto's `name` and `hash`, or a JWK's `alg` and `use`, or nothing. */
+export type WebCryptoRequest = Readonly<Partial<Record<'name' | 'hash' | 'alg' | 'use', string>>>;
+
+/** The algorithm that a CryptoKey is bound to, and what each half may do by default. */
+export interface WebCryptoAlgorithm {
+  readonly name: string;
+  readonly hash?: string;
+  readonly usages: Readonly<Record<'private' | 'public', readonly string[]>>;
+}
+
 /** A kind of key to generate: `RSA`, `DSA`, `DH`, `EC`, or the name of an algorithm with no settings. */
 export interface PlatformKeySpec {
   readonly name: string;

@@ -1,8 +1,21 @@
 import { fromBigInt } from '../bytes/bytes.js';
-import type { Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
+import type {
+  Platform,
+  PlatformKey,
+  PlatformKeySpec,
+  PlatformScheme,
+  WebCryptoAlgorithm,
+} from './platform.js';
 
 import { assertMayFallBack, refusal, refusedKey } from './refusal.js';
 import { isFipsMode } from './runtime.js';
+
+/** `CryptoKey`, as the DOM's types or Node's have it. */
+export type RuntimeCryptoKey = typeof globalThis extends {
+  crypto: { subtle: { importKey(...parts: never[]): Promise<infer Imported> } };
+}
+  ? Imported
+  : { readonly type: string; readonly extractable: boolean };
 
 const HASHES: Readonly<Record<string, string>> = {
   sha1: 'SHA-1',
@@ -53,17 +66,22 @@ async function generate(
   return new Uint8Array(await subtle.exportKey('pkcs8', privateKey));
 }
 
-async function importKey(subtle: SubtleCrypto, scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> {
+async function importKey(
+  subtle: SubtleCrypto,
+  key: PlatformKey,
+  { name, hash }: { name: string; hash?: string },
+  extractable: boolean,
+  usages: KeyUsage[],
+): Promise<CryptoKey> {
   const jwk = key.jwk();
-  const algorithm = { ...algorithmFor(scheme), namedCurve: jwk?.crv };
+  const algorithm = { name, hash, namedCurve: jwk?.crv };
   const isPrivate = key.type === 'private';
-  const usages: KeyUsage[] = [isPrivate ? 'sign' : 'verify'];
   // Node's WebCrypto leaves the secret of other private JWKs in the Buffer pool.
   if (jwk && !jwk.oth && (!isPrivate || jwk.kty === 'RSA' || jwk.kty === 'EC'))
-    return subtle.importKey('jwk', jwk, algorithm, false, usages);
+    return subtle.importKey('jwk', jwk, algorithm, extractable, usages);
   const der = key.der();
   try {
-    return await subtle.importKey(isPrivate ? 'pkcs8' : 'spki', source(der), algorithm, false, usages);
+    return await subtle.importKey(isPrivate ? 'pkcs8' : 'spki', source(der), algorithm, extractable, usages);
   } catch (error) {
     // Browsers call a form that they lack bad data, such as a third prime or an ML-DSA key with no seed.
     throw !jwk || jwk.oth ? new TypeError('WebCrypto lacks this form of key.') : error;
@@ -72,16 +90,39 @@ async function importKey(subtle: SubtleCrypto, scheme: PlatformScheme, key: Plat
   }
 }
 
+function subtleCrypto(): SubtleCrypto | undefined {
+  return (globalThis as { crypto?: { subtle?: SubtleCrypto } }).crypto?.subtle;
+}
+
+export async function toCryptoKey(
+  key: PlatformKey,
+  algorithm: WebCryptoAlgorithm,
+  extractable: boolean,
+  usages: readonly string[],
+): Promise<RuntimeCryptoKey | undefined> {
+  const subtle = subtleCrypto();
+  return subtle && attempt(() => importKey(subtle, key, algorithm, extractable, [...usages] as KeyUsage[]));
+}
+
+/** PKCS#8 or SPKI. */
+export async function fromCryptoKey(key: RuntimeCryptoKey): Promise<Uint8Array | undefined> {
+  const subtle = subtleCrypto();
+  const form = key.type === 'private' ? 'pkcs8' : 'spki';
+  return subtle && attempt(async () => new Uint8Array(await subtle.exportKey(form, key)));
+}
+
 /** The adapter for WebCrypto, where the runtime has it. Browsers offer it only to secure pages. */
 export function webCryptoPlatform(): Platform | undefined {
-  const subtle = (globalThis as { crypto?: { subtle?: SubtleCrypto } }).crypto?.subtle;
+  const subtle = subtleCrypto();
   if (!subtle) return undefined;
   // A CryptoKey is bound to one scheme and digest.
   const imported = new WeakMap<PlatformKey, Map<string, Promise<CryptoKey>>>();
   const cryptoKey = (scheme: PlatformScheme, key: PlatformKey): Promise<CryptoKey> => {
     const byScheme = imported.get(key) ?? new Map<string, Promise<CryptoKey>>();
     const id = `${scheme.name} ${scheme.digest ?? ''}`;
-    const pending = byScheme.get(id) ?? importKey(subtle, scheme, key);
+    const pending =
+      byScheme.get(id) ??
+      importKey(subtle, key, algorithmFor(scheme), false, [key.type === 'private' ? 'sign' : 'verify']);
     imported.set(key, byScheme.set(id, pending));
     return pending;
   };

@@ -22,6 +22,7 @@ import {
   unreadableBinary,
   unreadableText,
 } from './near-misses.js';
+import { derOfObject, type KeyHolder } from './objects.js';
 import { outline, shapeOf, withoutTrailingZeros } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
@@ -58,19 +59,21 @@ function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
   return { kind: kind ?? kindOfLabel(label), label, line, error };
 }
 
-/** Input, or what an instance has already made of some. `undefined`, as an unset environment variable gives, is refused when read. */
-export type Source = Input | Key | readonly Entry[] | undefined;
+/** Input, an object that holds a key, or what an instance has already made of those. `undefined`, as an unset environment variable gives, is refused when read. */
+export type Source = Input | Key | KeyHolder | readonly (Entry | Key | KeyHolder)[] | undefined;
 
 function isKey(input: unknown): input is Key {
   return typeof (input as Partial<Key> | undefined)?.verifyItem === 'function';
 }
 
-function areEntries(input: unknown): input is readonly Entry[] {
-  return (
-    Array.isArray(input) &&
-    input.length > 0 &&
-    input.every((entry) => isRecord(entry) && 'kind' in entry && !('kty' in entry))
-  );
+function isEntry(input: unknown): input is Entry {
+  return isRecord(input) && 'kind' in input && !('kty' in input) && !('export' in input);
+}
+
+function isListOfObjects(input: unknown): input is readonly (Entry | Key | KeyHolder)[] {
+  const isObject = (each: unknown) =>
+    isEntry(each) || (isRecord(each) && ('export' in each || 'fingerprint256' in each));
+  return Array.isArray(input) && input.length > 0 && input.every(isObject);
 }
 
 /** One call's walk from input to entries. */
@@ -109,8 +112,11 @@ export class Reader implements DecodeContext {
 
   readInput(input: Source): Entry[] {
     if (isKey(input)) return [this.#adopt({ kind: input.type, key: input })];
-    if (areEntries(input)) return input.map((entry) => this.#adopt(entry));
-    const pieces = cleanUp(input, this.services.limits, this.repair, (line) =>
+    if (isListOfObjects(input))
+      return input.flatMap((each) => (isEntry(each) ? this.#adopt(each) : this.readInput(each)));
+    const der = derOfObject(input);
+    if (der) return this.read({ kind: 'binary', bytes: der });
+    const pieces = cleanUp(input as Input | undefined, this.services.limits, this.repair, (line) =>
       this.#host.formats().some((format) => format.ownsLine?.(line)),
     );
     const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');

@@ -7,18 +7,30 @@ export type Input = string | ArrayBufferView | ArrayBuffer | Jwk | { readonly ke
 
 const ADVICE: Readonly<Record<string, string>> = {
   Undefined: 'If it comes from an environment variable, check that the variable is set.',
-  KeyObject: "Pass its export({ format: 'jwk' }) or its PEM.",
-  CryptoKey: "Pass what crypto.subtle.exportKey('jwk', key) gives.",
+  CryptoKey: 'Read it with await keys.importKey(cryptoKey).',
   Promise: 'Await it first.',
   File: 'Pass await file.arrayBuffer().',
   Blob: 'Pass await blob.arrayBuffer().',
   Object: 'A JWK has a "kty", and a JWK Set has "keys".',
 };
 
-export function unusableInput(input: unknown): KeyslotError {
-  const kind = classOf(input);
+/** Cloning a key, as `postMessage` and JSON do, keeps only its two public fields. */
+export function cloneError(input: unknown): KeyslotError | undefined {
+  if (classOf(input) !== 'Object' || Object.keys(input as object).join() !== 'algorithm,type')
+    return undefined;
   return new KeyslotError(
     'INVALID_ARGUMENT',
-    `Expected a string, bytes or a JWK, and got: ${kind}. ${ADVICE[kind] ?? ''}`.trim(),
+    'This is a clone of a Key, which holds nothing of the key. To send one to a worker, send key.export() or key.toKeyObject(), and read that there.',
+  );
+}
+
+export function unusableInput(input: unknown): KeyslotError {
+  const kind = classOf(input);
+  return (
+    cloneError(input) ??
+    new KeyslotError(
+      'INVALID_ARGUMENT',
+      `Expected a string, bytes or a JWK, and got: ${kind}. ${ADVICE[kind] ?? ''}`.trim(),
+    )
   );
 }
