@@ -22,7 +22,8 @@ export function runtime(): 'node' | 'deno' | 'workerd' | 'other' {
   const { deno, bun, openssl = '' } = process?.versions ?? {};
   if (deno !== undefined) return 'deno';
   if (parseInt(openssl) >= 3 && bun === undefined) return 'node';
-  return navigator?.userAgent === 'Cloudflare-Workers' ? 'workerd' : 'other';
+  // Older compatibility dates have no navigator.
+  return navigator?.userAgent === 'Cloudflare-Workers' || 'WebSocketPair' in globalThis ? 'workerd' : 'other';
 }
 
 /** Only Node is believed: workerd always says yes. */

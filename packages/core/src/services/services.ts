@@ -1,7 +1,6 @@
 import { randomBytes } from '@noble/hashes/utils.js';
-import { nodePlatform } from '../platform/node.js';
+import { defaultPlatform } from '../platform/default.js';
 import type { Platform } from '../platform/platform.js';
-import { webCryptoPlatform } from '../platform/web-crypto.js';
 import type { Limits } from '../settings/limits.js';
 import type { Policy } from '../settings/policy.js';
 import { toLimits, toPolicy } from '../settings/validate.js';
@@ -43,10 +42,7 @@ export function provideDefaults(injector: Injector, limits: Limits, policy: Poli
   injector.add(Services.limits, limits);
   injector.add(Services.policy, policy);
   injector.add(Services.digests, defaultDigests);
-  injector.add(
-    Services.platform,
-    nodePlatform() ?? webCryptoPlatform() ?? { name: 'no platform cryptography' },
-  );
+  injector.add(Services.platform, defaultPlatform());
   injector.add(Services.random, randomBytes);
 }
 
