@@ -44,7 +44,7 @@ function later<T>(start: (done: (error: Error | null, result?: T) => void) => vo
   });
 }
 
-/** A Buffer may share its memory with others, and is then copied. */
+/** A Buffer may share its memory with others, and is then copied. Under jsdom, noble does not take one for bytes. */
 function plain(buffer: Uint8Array | undefined): Uint8Array | undefined {
   return (
     buffer &&
@@ -163,12 +163,14 @@ export function nodePlatform(): Platform | undefined {
         if (job.name === 'scrypt')
           crypto.scrypt(job.passphrase, job.salt, job.length, scryptOptions(job), done);
         else crypto.pbkdf2(job.passphrase, job.salt, job.iterations, job.length, job.digest, done);
-      }),
+      }).then(plain),
     deriveSync: (job) =>
-      attempt(() =>
-        job.name === 'scrypt'
-          ? crypto.scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job))
-          : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
+      plain(
+        attempt(() =>
+          job.name === 'scrypt'
+            ? crypto.scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job))
+            : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
+        ),
       ),
     isPrime(candidate) {
       // Given a BigInt, Node would write it into the Buffer pool.

@@ -1,4 +1,5 @@
 import './reflect.cjs';
+import './reflect-first.js';
 import { container, type DependencyContainer } from 'tsyringe';
 import { KeyslotError } from '../errors.js';
 
