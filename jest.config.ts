@@ -4,6 +4,7 @@ import type { Config } from 'jest';
 export default {
   roots: ['<rootDir>/packages', '<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
+  modulePathIgnorePatterns: ['<rootDir>/test/apps/'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.c?ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],

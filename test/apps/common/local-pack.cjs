@@ -1,0 +1,1 @@
+module.exports = require('@keyslot/core').definePack({ name: 'local-pack', register() {} });
