@@ -43,7 +43,10 @@ async function bundlePackage(folder) {
   for (const { name, source } of entries) {
     const from = `'..${source.slice('./dist'.length)}'`;
     const hasDefault = /^export default /m.test(readFileSync(join(home, source), 'utf8'));
-    writeFileSync(join(target, `${name}.cjs`), `module.exports = require('./bundle.cjs').${name}();\n`);
+    writeFileSync(
+      join(target, `${name}.cjs`),
+      `Object.defineProperty(exports, '__esModule', { value: true });\nconst entry = require('./bundle.cjs').${name}();\nObject.assign(exports, entry);\n${hasDefault ? 'exports.default = entry.default;\n' : ''}`,
+    );
     writeFileSync(
       join(target, `${name}.d.cts`),
       `export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}`,

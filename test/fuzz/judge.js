@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { allPacks, createKeyslot, itemOf, KeyslotError, summarize } from 'keyslot';
 
+const MOST_COMPARED_BYTES = 65_536;
+
 const keys = createKeyslot({
   packs: allPacks,
   limits: { maxKdfIterations: 10_000, maxKdfMemoryBytes: 2 ** 21, maxBcryptRounds: 2 },
@@ -71,7 +73,11 @@ export async function judge(input, isThorough) {
     if (isThorough) await orderly(() => key.check());
 
     const theirs =
-      entries.length === 1 && key.type !== 'parameters' && !entry.encrypted
+      // OpenSSL takes many seconds over a number with a million leading zeros.
+      !(input.length > MOST_COMPARED_BYTES) &&
+      entries.length === 1 &&
+      key.type !== 'parameters' &&
+      !entry.encrypted
         ? nodeReading(input, { type: key.type, format: entry.format })
         : undefined;
     if (theirs === undefined) continue;

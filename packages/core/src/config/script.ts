@@ -14,7 +14,7 @@ export async function configIn(importing: Promise<unknown>): Promise<unknown> {
   const module = (await importing) as Record<string, unknown>;
   const config = await module.default;
   if (config === undefined || config === null)
-    throw new Error('it has no default export. Write: export default { packs, policy };');
+    throw new Error('it has no default export, which must hold the config.');
   const stray = CONFIG_KEYS.find((name) => name in module && !(isRecord(config) && name in config));
   if (stray === undefined) return config;
   throw new Error(`it exports "${stray}" by name, which would be ignored. Put it in the default export.`);
@@ -36,8 +36,7 @@ export async function importScript(path: string, source: string): Promise<unknow
 
 /** Node loads only UTF-8 modules, so any other is run from its decoded text. */
 export function runScript(path: string, source: string): unknown {
-  if (/^\s*export\s/m.test(source) || /\bexport\s+default\b/.test(source))
-    return configIn(importSource(source));
+  if (/^\s*export\s|\bexport\s+default\b/m.test(source)) return configIn(importSource(source));
   const module = { exports: {} };
   const run = compileFunction(source, ['module', 'exports', 'require', '__dirname'], { filename: path });
   Reflect.apply(run, undefined, [module, module.exports, requireFrom(path), dirname(path)]);

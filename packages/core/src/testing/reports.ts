@@ -1,3 +1,5 @@
+import { Key } from '../key/key.js';
+import { Slots } from '../methods/slots.js';
 import {
   demand,
   type Expectation,
@@ -61,6 +63,8 @@ export const REPORT_PROMISES: readonly Expectation[] = [
         !preferred || typeof preferred.mandatory === 'boolean',
         'defaultDigest does not say whether it is mandatory.',
       );
+      const native = key.method.get(Slots.webCryptoAlgorithm)?.(Key.stateOf(key).data, {});
+      demand(!native || Array.isArray(native.usages.private), 'webCryptoAlgorithm gives no usages.');
       const share = unlessUnsupported(() => key.tlsEncodedPoint());
       const peer = share && unlessUnsupported(() => key.withTlsEncodedPoint(share));
       demand(!peer || isSame(peer, key.publicKey()), 'its own TLS point gives another key.');
