@@ -31,6 +31,12 @@ export class Curves {
       );
   }
 
+  /** Every name of every curve. SM2's stands for another kind of signature too, and is left to its own pack. */
+  names(): string[] {
+    const names = this.all.flatMap(({ name, nist }) => [name, nist ?? []].flat());
+    return [...names, ...Object.keys(SYNONYMS)].filter((name) => name !== 'SM2');
+  }
+
   byOid(oid: string): Curve {
     const found = this.all.find((curve) => curve.oid === oid);
     if (found) return found;

@@ -31,6 +31,7 @@ import {
 import { SIGNATURES } from './oids.js';
 import { decodeDomain } from './parameters.js';
 import type { CurveDefinition, PointForm } from './options.js';
+import { POINT_FORMS } from './point.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { sign, verify } from './signature.js';
 import { webCryptoAlgorithm } from './web-crypto.js';
@@ -106,8 +107,16 @@ function ecMethod(curves: Curves) {
 const ec: Pack<EcOptions> = definePack<EcOptions>({
   name: '@keyslot/algo-ec',
   register({ registry }, options) {
-    registry.add0(ecMethod(new Curves(options)));
-    registry.addOptions({ export: ['pointForm', 'curveForm'], algorithms: ['EC'] });
+    const curves = new Curves(options);
+    registry.add0(ecMethod(curves));
+    for (const curve of curves.names()) registry.addVariant({ name: curve, base: 'EC', settings: { curve } });
+    registry.addOptions({
+      export: {
+        pointForm: { help: 'how to write an EC point', choices: POINT_FORMS },
+        curveForm: { help: 'name an EC curve, or spell it out', choices: ['named', 'explicit'] },
+      },
+      algorithms: ['EC'],
+    });
     registry.addAlias({ id: 1172, oid: '1.2.156.10197.1.301', base: 'EC' });
     for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'EC' });
   },

@@ -28,7 +28,8 @@ function ecdsaCurve({ domain: { curve } }: EcKey): Curve {
   if (curve.name !== 'SM2') return curve;
   throw new KeyslotError(
     'UNSUPPORTED_OPERATION',
-    'Keys on the SM2 curve use SM2 signatures, which no shipped pack makes or verifies.',
+    'Keys on the SM2 curve use SM2 signatures. Install @keyslot/algo-sm2 if you lack it, and add it to your packs.',
+    { pack: '@keyslot/algo-sm2' },
   );
 }
 

@@ -13,7 +13,7 @@ import {
 import { expandedOf, fromRaw, type PqKey, privateKey, publicKey, publicOf, seedOf } from './key.js';
 import { hasSeedForm, lengthsOf, type Variant } from './variants.js';
 
-const PRIVATE_FORMS = ['seed', 'expanded', 'both'] as const;
+export const PRIVATE_FORMS = ['seed', 'expanded', 'both'] as const;
 
 type PrivateForm = (typeof PRIVATE_FORMS)[number];
 

@@ -1,7 +1,14 @@
 import { chooseWebCrypto, definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { kemControls, signingControls } from './controls.js';
-import { decodePrivate, decodePublic, encodePrivate, encodePublic, rawPrivate } from './encoding.js';
+import {
+  decodePrivate,
+  decodePublic,
+  encodePrivate,
+  encodePublic,
+  PRIVATE_FORMS,
+  rawPrivate,
+} from './encoding.js';
 import { generate } from './generate.js';
 import { decodeJwk, encodeJwk } from './jwk.js';
 import { bits, free, type PqKey, privateKey, publicKey, publicOf, samePublic, size } from './key.js';
@@ -75,7 +82,12 @@ function signingMethod(variant: SigningVariant) {
 const pq: Pack = definePack({
   name: '@keyslot/algo-pq',
   register({ registry }) {
-    registry.addOptions({ export: ['privateForm'], algorithms: VARIANTS.map(({ name }) => name) });
+    registry.addOptions({
+      export: {
+        privateForm: { help: 'how to write an ML-DSA or ML-KEM key (default: seed)', choices: PRIVATE_FORMS },
+      },
+      algorithms: VARIANTS.map(({ name }) => name),
+    });
     for (const variant of VARIANTS) {
       const { oid, name } = variant;
       registry.add0(variant.family === 'ML-KEM' ? pqMethod(variant) : signingMethod(variant));

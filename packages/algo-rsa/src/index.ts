@@ -100,7 +100,18 @@ const rsa: Pack = definePack({
   register({ registry }) {
     registry.add0(rsaMethod());
     registry.add0(pssMethod());
-    registry.addOptions({ sign: ['padding', 'mgf1Digest', 'saltLength'], algorithms: ['RSA', 'RSA-PSS'] });
+    registry.addOptions({
+      sign: {
+        padding: { help: "an RSA key's padding (default: pkcs1)", choices: ['pkcs1', 'pss'], isStated: true },
+        mgf1Digest: { help: 'the hash that masks a PSS signature (default: the digest)', isStated: true },
+        saltLength: {
+          help: "the PSS salt's length in bytes (default: the digest's)",
+          type: 'number',
+          isStated: true,
+        },
+      },
+      algorithms: ['RSA', 'RSA-PSS'],
+    });
     registry.addAlias({ id: 19, oid: '2.5.8.1.1', base: 'RSA' });
     for (const signature of SIGNATURES) registry.addSignature({ ...signature, keyType: 'RSA' });
     registry.addSignature({ oid: RSASSA_PSS, name: 'rsassaPss', keyType: 'RSA-PSS', otherKeyTypes: ['RSA'] });

@@ -9,6 +9,7 @@ import { Key } from './key/key.js';
 import { keyFromRaw, type RawKey } from './key/raw.js';
 import { printSignature, signatureInfo } from './key/signature-info.js';
 import { parametersOf } from './key/state.js';
+import { missingPack } from './methods/hints.js';
 import { unknownPolicyNames } from './methods/policy-names.js';
 import { Registry } from './methods/registry.js';
 import type { SignatureInfo } from './methods/signing.js';
@@ -96,6 +97,15 @@ export class Keyslot {
     this.packs = Object.freeze(
       (packs as readonly PackEntry[]).map((entry, index) => this.#load(entry, index)),
     );
+    for (const { algorithm, pack } of this.registry.extensions()) {
+      if (this.registry.findStr(algorithm)) continue;
+      const advice = missingPack(this.registry, 'names', algorithm)?.message ?? 'Add a pack that has it.';
+      throw new KeyslotError(
+        'CONFIG',
+        `${pack ?? ''} extends ${algorithm}, which no loaded pack has. ${advice}`,
+        { pack },
+      );
+    }
     // Any other unknown name fails on first use, in case its method is still to be added.
     const slip = unknownPolicyNames(this.registry, resolveServices(injector)).find(({ isSlip }) => isSlip);
     if (slip) throw slip.error;
@@ -232,6 +242,7 @@ export class Keyslot {
     } finally {
       this.#currentPack = undefined;
     }
+    this.registry.loadedPacks.push(pack.name);
     return pack.name;
   }
 

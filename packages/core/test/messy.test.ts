@@ -1,4 +1,3 @@
-import { createPrivateKey } from 'node:crypto';
 import { createKeyslot } from '@keyslot/core';
 import rsa from '@keyslot/algo-rsa';
 import { coded, failure, fixture, hex, instance, key, keys, pem, recorded, unarmour } from '#support';
@@ -177,7 +176,6 @@ test.each([
     /32 bytes could be a raw key/,
   ],
   [' \n', 'MALFORMED', /empty/],
-  [createPrivateKey(pem('ed25519')), 'INVALID_ARGUMENT', /KeyObject/],
 ])('a near miss is named (%#)', (input, code, message) => {
   const error = failure(() => keys.readKey(input));
   expect(error).toEqual(coded(code, message));

@@ -6,6 +6,7 @@ import {
   KeyslotError,
   type Limits,
   Services,
+  type SignOptions,
   snapshot,
 } from '@keyslot/core';
 import { encode, explicit, integer, invalid, oid, raw, sequence, set } from './asn1.js';
@@ -53,6 +54,8 @@ export interface CertificateOptions extends RequestOptions {
   issuer?: Certificate;
   /** Gives the public key, and by default the subject and alternative names. Nothing else that it asks for is granted. */
   request?: CertificateRequest;
+  /** What verifying the request needs, such as its signer's ID. */
+  requestSignature?: SignOptions;
   /** The subject's key, in place of a request. */
   publicKey?: Key;
   /** Now, by default. */
@@ -69,6 +72,7 @@ const CERTIFICATE_OPTIONS = [
   ...REQUEST_OPTIONS,
   'issuer',
   'request',
+  'requestSignature',
   'publicKey',
   'notBefore',
   'notAfter',
@@ -125,7 +129,7 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
 /** The key to certify, once its request, if it has one, is known to be its own. */
 async function subjectKey(
   keys: Keyslot,
-  { key, issuer, request, publicKey: given }: CertificateOptions,
+  { key, issuer, request, requestSignature, publicKey: given }: CertificateOptions,
 ): Promise<Key> {
   if (request && given) throw invalid('Give either a request or a public key.');
   if (issuer && !request && !given)
@@ -133,7 +137,7 @@ async function subjectKey(
   if (request && (request as Partial<CertificateRequest>).kind !== 'request')
     throw invalid('The request must come from readRequest.');
   const publicKey = ownKey(keys, request?.publicKey ?? given ?? key, 'The public key');
-  if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey);
+  if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey, requestSignature);
   if (issuer || key.equals(publicKey)) return publicKey;
   throw invalid(
     "A self-signed certificate holds the key that signs it. To certify another key, give the issuer's certificate.",

@@ -79,9 +79,9 @@ export abstract class SignedItem {
   }
 
   /** Resolves if `key` signed these very bytes, and otherwise rejects. Dates, names and trust are not looked at. */
-  async verify(key: Key): Promise<void> {
+  async verify(key: Key, options?: SignOptions): Promise<void> {
     const parts = this.#parts();
-    await ownKey(this.#keys, key, 'The key to verify with').verifyItem(parts);
+    await ownKey(this.#keys, key, 'The key to verify with').verifyItem(parts, options);
     const inner = this.innerAlgorithm();
     if (inner && !bytes.equal(inner, parts.outerAlgorithm))
       throw badSignature('the signed part names another algorithm than the signature does');

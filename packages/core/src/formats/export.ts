@@ -162,7 +162,7 @@ export function exportKey(host: Exporter, key: Key, options: ExportOptions): unk
   const { format = 'pem', passphrase } = options;
   const structure = STRUCTURES[checkChoice(options.type, TYPES, 'export type') ?? DEFAULT_TYPES[state.type]];
   checkTypeFits(options);
-  const foreign = known.foreignTo(nameOf(state.method), 'export', options);
+  const foreign = known.foreignTo('algorithms', nameOf(state.method), ['export'], options);
   if (foreign !== undefined)
     host.warn({
       code: 'ignored',

@@ -1,5 +1,5 @@
 import { KeyslotError } from '../errors.js';
-import { methodForName } from '../methods/hints.js';
+import { resolveName } from '../methods/hints.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { GenerateSettings } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
@@ -16,9 +16,8 @@ export interface GenerateOptions extends GenerateSettings {
 export async function generateKey(host: KeyHost, name: string, options: GenerateOptions): Promise<Key> {
   if (typeof options !== 'object' || (options as unknown) === null)
     throw new KeyslotError('INVALID_ARGUMENT', 'generateKey takes options, as in { bits: 4096 }.');
-  const { parameters, ...settings } = options;
+  const [method, { parameters, ...settings }] = resolveName(host.registry, name, options);
   const services = host.services();
-  const method = methodForName(host.registry, name);
   enforceAlgorithm(services.policy, nameOf(method));
   const template = parameters && dataFor(method, Key.stateOf(parameters), services);
   if (parameters) {

@@ -241,10 +241,10 @@ export class Key {
     );
   }
 
-  /** Verifies a signed ASN.1 structure under the algorithm that it names. */
-  async verifyItem(item: SignedParts): Promise<void> {
+  /** Verifies a signed ASN.1 structure under the algorithm that it names. `options` are for what it cannot say, such as a signer's ID. */
+  async verifyItem(item: SignedParts, options?: SignOptions): Promise<void> {
     await this.#lend('verifying', (state) =>
-      verifyItem(state, item, this.#host.registry, this.#host.services()),
+      verifyItem(state, item, this.#checked(options), this.#host.registry, this.#host.services()),
     );
   }
 
@@ -318,7 +318,7 @@ export class Key {
     if (options === undefined) return {};
     const declared = this.#host.registry.optionNames();
     checkOptions(options, declared.sign, 'the signing options', 'INVALID_ARGUMENT');
-    const foreign = declared.foreignTo(this.algorithm, 'sign', options);
+    const foreign = declared.foreignTo('algorithms', this.algorithm, ['sign'], options);
     if (foreign === undefined) return snapshot({ ...options });
     throw new KeyslotError(
       'UNSUPPORTED_OPERATION',

@@ -1,6 +1,6 @@
 import { equal } from '../bytes/bytes.js';
 import { ensureValid, KeyslotError } from '../errors.js';
-import { methodForName } from '../methods/hints.js';
+import { resolveName } from '../methods/hints.js';
 import { requireSlot } from '../methods/key-method.js';
 import { type RawKeyOptions, Slots } from '../methods/slots.js';
 import { asBytes } from '../bytes/snapshot.js';
@@ -11,10 +11,10 @@ import { publicParts } from './state.js';
 export type RawKey = RawKeyOptions &
   ({ public: Uint8Array; private?: Uint8Array } | { public?: Uint8Array; private: Uint8Array });
 
-export function keyFromRaw(host: KeyHost, name: string, raw: RawKey): Key {
-  const method = methodForName(host.registry, name);
+export function keyFromRaw(host: KeyHost, name: string, options: RawKey): Key {
+  const [method, raw] = resolveName(host.registry, name, { ...options });
   const build = (type: 'private' | 'public') => {
-    const given = asBytes((raw as Partial<RawKey> | undefined)?.[type]);
+    const given = asBytes(raw[type]);
     if (!given)
       throw new KeyslotError('INVALID_ARGUMENT', 'rawKey needs { public: bytes } or { private: bytes }.');
     const bytes = new Uint8Array(given);
@@ -30,7 +30,7 @@ export function keyFromRaw(host: KeyHost, name: string, raw: RawKey): Key {
       source: type === 'private' ? bytes : undefined,
     };
   };
-  const state = build((raw as Partial<RawKey> | undefined)?.private === undefined ? 'public' : 'private');
+  const state = build(raw.private === undefined ? 'public' : 'private');
   if (state.type === 'private' && raw.public !== undefined) {
     const [derived, given] = [
       publicParts(state, { canonical: true }),

@@ -4,7 +4,7 @@ import { encode, NULL } from '../der/writer.js';
 import { badSignature, ensureValid, hasCode, KeyslotError } from '../errors.js';
 import { unknownOid } from '../methods/hints.js';
 import { MethodFlags } from '../methods/identity.js';
-import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
 import type { EncodeBody, SignatureAlgorithm, SignedParts, SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
@@ -13,23 +13,23 @@ import { bytesOf, forged, signBytes, signingOptions, verifyBytes } from './sign.
 import { type KeyState, requirePart } from './state.js';
 
 function fits(
-  { keyType, otherKeyTypes = [] }: SignatureAlgorithm,
-  method: KeyMethod,
+  { keyType, otherKeyTypes = [], accepts }: SignatureAlgorithm,
+  { method, data }: KeyState,
   registry: Registry,
 ): boolean {
-  return [keyType, ...otherKeyTypes].some(
-    (name) => name === method.pemStr || registry.findStr(name)?.id === method.id,
+  return (
+    [keyType, ...otherKeyTypes].some(
+      (name) => name === method.pemStr || registry.findStr(name)?.id === method.id,
+    ) &&
+    (accepts?.(method.get(Slots.pkeyDetails)?.(data) ?? {}) ?? true)
   );
 }
 
-function identifierFor(
-  method: KeyMethod,
-  digest: string | undefined,
-  registry: Registry,
-): AlgorithmIdentifier {
+function identifierFor(state: KeyState, digest: string | undefined, registry: Registry): AlgorithmIdentifier {
+  const { method } = state;
   const found = registry
     .signatures()
-    .find((signature) => signature.digest === digest && fits(signature, method, registry));
+    .find((signature) => signature.digest === digest && fits(signature, state, registry));
   if (found)
     return {
       oid: found.oid,
@@ -53,8 +53,10 @@ export async function signItem(
   const options = signingOptions(state, { ...given, dsaEncoding: undefined }, services);
   const done = (await itemSign?.(state.data, { options, encodeBody }, services)) ?? { outcome: 2 };
   if (done.outcome === 1) return { body: done.body, algorithm: done.algorithm, signature: done.signature };
-  const algorithm =
-    done.outcome === 3 ? done.algorithm : identifierFor(state.method, options.digest, registry);
+  const algorithm = done.outcome === 3 ? done.algorithm : identifierFor(state, options.digest, registry);
+  const declared = registry.findSignature(algorithm.oid);
+  if (declared?.accepts && !fits(declared, state, registry))
+    throw new KeyslotError('UNSUPPORTED_OPERATION', `This key does not make ${declared.name} signatures.`);
   const body = bytesOf(encodeBody(algorithm), 'body');
   const chosen = done.outcome === 3 ? done.options : options;
   const signature = await signBytes(state, body, chosen, services);
@@ -72,6 +74,7 @@ export async function signItem(
 export async function verifyItem(
   state: KeyState,
   given: SignedParts,
+  options: SignOptions,
   registry: Registry,
   services: Services,
 ): Promise<void> {
@@ -85,15 +88,25 @@ export async function verifyItem(
   requirePart(state, 'public', 'verify');
   const declared = registry.findSignature(oid);
   if (!declared) throw unknownOid(registry, oid, 'signature algorithm');
-  if (!fits(declared, method, registry))
-    throw badSignature(`it is ${declared.name}, which ${nameOf(method)} keys do not make`);
+  if (!fits(declared, state, registry))
+    throw badSignature(
+      `it is ${declared.name}, which ${declared.accepts ? 'such ' : ''}${nameOf(method)} keys do not make`,
+    );
+  // Options that changed the scheme could make a mislabelled signature pass.
+  const stated = registry.optionNames().statedByItems(options);
+  if (stated !== undefined)
+    throw new KeyslotError(
+      'INVALID_ARGUMENT',
+      `A signed item states its own ${stated}. Leave that option out.`,
+    );
 
   const itemVerify = declared.digest === undefined ? method.get(Slots.itemVerify) : undefined;
   if (!itemVerify && !isAbsentOrNull(parameters))
     throw badSignature(`${declared.name} takes no parameters, and it has some`);
   const done = itemVerify
-    ? await itemVerify(state.data, item, services)
+    ? await itemVerify(state.data, item, services, options)
     : ({ outcome: 2, options: { digest: declared.digest } } as const);
-  if (done.outcome === 2) await verifyBytes(state, item.body, item.signature, done.options, services);
+  if (done.outcome === 2)
+    await verifyBytes(state, item.body, item.signature, { ...options, ...done.options }, services);
   else if ((done.valid as unknown) !== true) throw forged();
 }

@@ -12,6 +12,8 @@ interface Hint {
   names: RegExp;
   /** The tags inside the traditional forms, in hexadecimal. */
   shapes?: RegExp;
+  /** It adds to another pack, which reads the keys without it. */
+  isExtension?: boolean;
 }
 
 const HINTS: readonly Hint[] = [
@@ -28,6 +30,13 @@ const HINTS: readonly Hint[] = [
     oids: /^(1\.2\.840\.10045\.(2\.1|4\.1|4\.3\.[1-4])|1\.2\.156\.10197\.1\.301|2\.16\.840\.1\.101\.3\.4\.3\.(9|1[0-2]))$/,
     names: /^(EC|SM2)$/i,
     shapes: /^0204/,
+  },
+  {
+    pack: '@keyslot/algo-sm2',
+    family: 'SM2',
+    oids: /^1\.2\.156\.10197\.1\.501$/,
+    names: /^SM2$/i,
+    isExtension: true,
   },
   {
     pack: '@keyslot/algo-edwards',
@@ -61,10 +70,15 @@ export function missingPack(
   registry: Registry,
   by: 'oids' | 'names' | 'shapes',
   value: string,
+  includeExtensions = false,
 ): KeyslotError | undefined {
-  const hint = HINTS.find((candidate) => candidate[by]?.test(value));
-  if (!hint || registry.activeMethods().some((method) => registry.ownerOf(method) === hint.pack))
-    return undefined;
+  const hint = HINTS.find(
+    (each) =>
+      each[by]?.test(value) &&
+      (includeExtensions || !each.isExtension) &&
+      !registry.loadedPacks.includes(each.pack),
+  );
+  if (!hint) return undefined;
   const oid = by === 'oids' ? value : undefined;
   return new KeyslotError(
     'UNSUPPORTED_ALGORITHM',
@@ -75,7 +89,9 @@ export function missingPack(
 
 export function unknownOid(registry: Registry, oid: string, what: string): KeyslotError {
   const message = `No loaded pack knows the ${what} with OID ${oid}. Add a pack that does.`;
-  return missingPack(registry, 'oids', oid) ?? new KeyslotError('UNSUPPORTED_ALGORITHM', message, { oid });
+  return (
+    missingPack(registry, 'oids', oid, true) ?? new KeyslotError('UNSUPPORTED_ALGORITHM', message, { oid })
+  );
 }
 
 export function methodForOid(registry: Registry, oid: string): KeyMethod {
@@ -89,7 +105,23 @@ export function methodForName(registry: Registry, name: string): KeyMethod {
   if (found) return found.method;
   const hint = suggest(typeof name === 'string' ? name : '', registry.activeMethods().map(nameOf));
   throw (
-    missingPack(registry, 'names', name) ??
+    missingPack(registry, 'names', name, true) ??
     new KeyslotError('UNSUPPORTED_ALGORITHM', `Unknown algorithm ${quote(name)}. ${hint}`)
+  );
+}
+
+/** The method that a name stands for, and `given` with the settings of a variant filled in. */
+export function resolveName<T extends object>(registry: Registry, name: string, given: T): [KeyMethod, T] {
+  const variant =
+    typeof name === 'string' && !registry.findWithEngine({ name }) ? registry.findVariant(name) : undefined;
+  if (!variant) return [methodForName(registry, name), given];
+  const repeated = Object.keys(variant.settings).find(
+    (setting) => (given as Record<string, unknown>)[setting] !== undefined,
+  );
+  if (repeated === undefined)
+    return [methodForName(registry, variant.base), { ...given, ...variant.settings }];
+  throw new KeyslotError(
+    'INVALID_ARGUMENT',
+    `The name ${variant.name} already gives the ${repeated}. Leave that out.`,
   );
 }

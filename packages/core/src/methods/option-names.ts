@@ -1,22 +1,46 @@
-/** Names of options beyond core's own. Any other is refused, so that a misspelt one is never ignored. */
-export interface OptionNames {
-  /** For `key.export`. */
-  export?: readonly string[];
-  /** For `key.export`, and only together with a passphrase. */
-  encrypt?: readonly string[];
-  /** For signing and verifying. */
-  sign?: readonly string[];
-  /** The algorithms that these options are for. Those named here take no option that is declared only for others. */
-  algorithms?: readonly string[];
+/** What the command needs to offer an option as a flag: `pointForm` becomes `--point-form`. */
+export interface OptionSpec {
+  readonly help: string;
+  /** `string` by default. */
+  readonly type?: 'string' | 'number' | 'boolean';
+  readonly choices?: readonly string[];
+  /** For a signing option: a signed item states it itself, so verifying one does not take it. */
+  readonly isStated?: boolean;
 }
 
-type Use = 'export' | 'encrypt' | 'sign';
+/** Options by name, bare or described. */
+export type OptionList = readonly string[] | Readonly<Record<string, OptionSpec>>;
+
+/** Options beyond core's own. Any other is refused, so that a misspelt one is never ignored. The pack checks their values. */
+export interface OptionNames {
+  /** For `key.export`. */
+  export?: OptionList;
+  /** For `key.export`, and only together with a passphrase. */
+  encrypt?: OptionList;
+  /** For signing and verifying. */
+  sign?: OptionList;
+  /** The algorithms that these options are for. Those named here take no option that is declared only for others. */
+  algorithms?: readonly string[];
+  /** The formats that these options are for. */
+  formats?: readonly string[];
+}
+
+/** What an option is for. */
+export type OptionUse = 'export' | 'encrypt' | 'sign';
 
 const CORE_OPTIONS: OptionNames = {
   export: ['type', 'format', 'allowLoss', 'canonical'],
   encrypt: ['passphrase', 'cipher'],
   sign: ['digest', 'dsaEncoding'],
 };
+
+function isBare(list: OptionList): list is readonly string[] {
+  return Array.isArray(list);
+}
+
+function namesIn(list: OptionList = []): readonly string[] {
+  return isBare(list) ? list : Object.keys(list);
+}
 
 /** The options that an instance's packs have declared. */
 export class DeclaredOptions {
@@ -27,19 +51,45 @@ export class DeclaredOptions {
 
   constructor(declarations: readonly OptionNames[]) {
     this.#declarations = [CORE_OPTIONS, ...declarations];
-    const namesFor = (use: Use) => this.#declarations.flatMap((names) => names[use] ?? []);
+    const namesFor = (use: OptionUse) => [
+      ...new Set(this.#declarations.flatMap((names) => namesIn(names[use]))),
+    ];
     this.encrypt = namesFor('encrypt');
     this.export = [...namesFor('export'), ...this.encrypt];
     this.sign = namesFor('sign');
   }
 
-  /** The first of `options` that is only for other algorithms. */
-  foreignTo(algorithm: string, use: Use, options: object): string | undefined {
-    if (!this.#declarations.some(({ algorithms }) => algorithms?.includes(algorithm))) return undefined;
+  /** Of two descriptions of one name, the first counts. */
+  described(use: OptionUse): Record<string, OptionSpec> {
+    const specs: Record<string, OptionSpec> = {};
+    for (const { [use]: list = [] } of this.#declarations)
+      for (const [name, spec] of isBare(list) ? [] : Object.entries(list)) specs[name] ??= spec;
+    return specs;
+  }
+
+  /** The first of `options` that is only for other algorithms, or other formats. */
+  foreignTo(
+    scope: 'algorithms' | 'formats',
+    own: string,
+    uses: readonly OptionUse[],
+    options: object,
+  ): string | undefined {
+    if (scope === 'algorithms' && !this.#declarations.some(({ algorithms }) => algorithms?.includes(own)))
+      return undefined;
     return Object.entries(options).find(([name, value]) => {
-      const takers =
-        value === undefined ? [] : this.#declarations.filter((names) => names[use]?.includes(name));
-      return takers.length > 0 && takers.every(({ algorithms }) => algorithms?.includes(algorithm) === false);
+      if (value === undefined) return false;
+      const takers = this.#declarations.filter((names) =>
+        uses.some((use) => namesIn(names[use]).includes(name)),
+      );
+      return takers.length > 0 && takers.every((names) => names[scope]?.includes(own) === false);
     })?.[0];
+  }
+
+  statedByItems(options: object): string | undefined {
+    return Object.entries(options).find(
+      ([name, value]) =>
+        value !== undefined &&
+        (namesIn(CORE_OPTIONS.sign).includes(name) || this.described('sign')[name]?.isStated),
+    )?.[0];
   }
 }

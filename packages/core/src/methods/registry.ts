@@ -1,9 +1,11 @@
 import { KeyslotError, quote } from '../errors.js';
+import { ADDED_DIGESTS, assertNewDigest, type Digest } from '../services/digests.js';
 import { defineToken, type Injector } from '../services/injector.js';
 import { MethodFlags } from './identity.js';
 import { KeyMethod } from './key-method.js';
+import { type Extend, Extension, stagesOf, withEngines } from './layers.js';
 import { assertNoDuplicate, MethodTable, type Registration } from './method-table.js';
-import { DeclaredOptions, type OptionNames } from './option-names.js';
+import { DeclaredOptions, type OptionNames, type OptionSpec, type OptionUse } from './option-names.js';
 import type { SignatureAlgorithm } from './signing.js';
 
 /** A named set of methods that take over from the registered ones, as an HSM's would. */
@@ -27,6 +29,19 @@ export interface AliasOptions {
   base: number | string;
 }
 
+/** Another name for some keys of an algorithm, as a curve's name is. `generateKey` and `rawKey` take it. */
+export interface Variant {
+  readonly name: string;
+  /** The pemStr of the method. */
+  readonly base: string;
+  /** What the name stands for, as in `{ curve: 'SM2' }`. */
+  readonly settings: Readonly<Record<string, string | number>>;
+  /** Whether it may start the PEM label of a key whose `details` have those settings. */
+  readonly isLabel?: boolean;
+}
+
+const EXTENSIONS = defineToken<Extension>('extensions');
+const VARIANTS = defineToken<Variant>('variants');
 const OPTIONS = defineToken<OptionNames>('options');
 const STANDARD_TIER = defineToken<Registration>('methods.standard');
 const APPLICATION_TIER = defineToken<Registration>('methods.application');
@@ -50,6 +65,8 @@ function assertMethod(method: unknown): asserts method is KeyMethod {
 export class Registry implements Iterable<KeyMethod> {
   readonly #injector: Injector;
   readonly #currentPack: () => string | undefined;
+  /** @internal */
+  readonly loadedPacks: string[] = [];
   readonly #tables;
   readonly #optionNames;
   readonly #activeMethods;
@@ -61,11 +78,27 @@ export class Registry implements Iterable<KeyMethod> {
     this.#optionNames = injector.cached(() => new DeclaredOptions(injector.all(OPTIONS)));
     this.#activeMethods = injector.cached(() => this.#findActiveMethods());
     this.#tables = injector.cached(() => {
-      const standard = new MethodTable(injector.all(STANDARD_TIER));
-      const application = new MethodTable(injector.all(APPLICATION_TIER));
+      const stages = new Map<KeyMethod, KeyMethod[]>();
+      const extended = (registrations: readonly Registration[], extensions: readonly Extension[]) =>
+        new MethodTable(
+          registrations.map(({ method: registered, owner }) => {
+            const all = stagesOf(registered, extensions);
+            const method = all.at(-1) ?? registered;
+            stages.set(method, all);
+            return { method, owner };
+          }),
+        );
+      const extensions = injector.all(EXTENSIONS);
+      const standard = extended(injector.all(STANDARD_TIER), extensions);
+      // The application's method shadows a pack's, and so also what other packs added to that.
+      const application = extended(
+        injector.all(APPLICATION_TIER),
+        extensions.filter(({ pack }) => pack === undefined),
+      );
       const listed = [...standard.sorted, ...application.sorted];
       const signatures = new Map(injector.all(SIGNATURES).map(({ signature }) => [signature.oid, signature]));
-      return { standard, application, listed, signatures, engines: injector.all(ENGINES).reverse() };
+      const combined = new Map<KeyMethod, KeyMethod>();
+      return { standard, application, listed, signatures, stages, combined, engines: injector.all(ENGINES) };
     });
   }
 
@@ -94,11 +127,54 @@ export class Registry implements Iterable<KeyMethod> {
     this.add0(new KeyMethod({ id, oid, baseId, flags: MethodFlags.ALIAS }));
   }
 
+  /** Adds to the method with a pemStr, whichever pack registers it and whenever. Several extensions apply in order. */
+  extend(algorithm: string, extend: Extend): void {
+    const pack = this.#currentPack();
+    if (
+      typeof algorithm !== 'string' ||
+      typeof extend !== 'function' ||
+      (pack === undefined && !this.findStr(algorithm))
+    )
+      throw new KeyslotError(
+        'INVALID_ARGUMENT',
+        'extend takes the name of a method, and a function that sets its slots.',
+      );
+    const extension = new Extension(algorithm, extend, pack);
+    const base = this.findStr(algorithm);
+    // At once where it can be, so that one which throws is not kept.
+    if (base) extension.appliedTo(base);
+    this.#injector.add(EXTENSIONS, extension);
+  }
+
+  /** Which pack extends which algorithm, in order. The application's have no pack. */
+  extensions(): { algorithm: string; pack: string | undefined }[] {
+    return this.#injector.all(EXTENSIONS).map(({ algorithm, pack }) => ({ algorithm, pack }));
+  }
+
+  /** Gives some keys of an algorithm a name of their own. A method with that name wins. */
+  addVariant(variant: Variant): void {
+    this.#injector.add(VARIANTS, Object.freeze({ ...variant }));
+  }
+
+  /** The newest variant with a name, in any case. */
+  findVariant(name: string): Variant | undefined {
+    return this.#injector
+      .all(VARIANTS)
+      .findLast((variant) => variant.name.toUpperCase() === name.toUpperCase());
+  }
+
+  /** Adds a digest to the default `Services.digests`. */
+  addDigest(digest: Digest): void {
+    assertNewDigest(digest, this.#injector.all(ADDED_DIGESTS));
+    this.#injector.add(ADDED_DIGESTS, digest);
+  }
+
   /** Declares a signature OID, as `OBJ_add_sigid` does. When signing, the first that fits is used. */
   addSignature(signature: SignatureAlgorithm): void {
     const pack = this.#currentPack();
-    const rival = this.#injector.all(SIGNATURES).find((known) => known.signature.oid === signature.oid);
-    if (rival && pack !== undefined) {
+    const rival = this.#injector.all(SIGNATURES).findLast((known) => known.signature.oid === signature.oid);
+    if (rival && signature.isFallback) return;
+    if (rival && !rival.signature.isFallback && pack !== undefined) {
       const message = `${pack} cannot declare the signature ${signature.oid}: ${rival.pack ?? ''} already has. Load only one of them.`;
       throw new KeyslotError('DUPLICATE_METHOD', message);
     }
@@ -120,12 +196,17 @@ export class Registry implements Iterable<KeyMethod> {
     this.#injector.add(OPTIONS, names);
   }
 
+  /** The options that packs have described, by name. */
+  options(use: OptionUse): Record<string, OptionSpec> {
+    return this.#optionNames().described(use);
+  }
+
   /** @internal */
   optionNames(): DeclaredOptions {
     return this.#optionNames();
   }
 
-  /** Registers an engine and freezes its methods. The newest engine wins. */
+  /** Registers an engine and freezes its methods. The changes of several combine, and the newest wins a slot. */
   addEngine(engine: Engine): void {
     this.#injector.assertUnlocked();
     const registrations: Registration[] = [];
@@ -191,7 +272,8 @@ export class Registry implements Iterable<KeyMethod> {
         : 'id' in query
           ? this.find(query.id)
           : this.findStr(query.name);
-    for (const { engine, table } of this.#tables().engines) {
+    const { engines, stages, combined } = this.#tables();
+    const offers = engines.flatMap(({ engine, table }) => {
       const direct =
         'oid' in query
           ? table.byOid.get(query.oid)
@@ -200,9 +282,15 @@ export class Registry implements Iterable<KeyMethod> {
             : table.byName.get(query.name.toUpperCase());
       const method =
         direct ?? (registered && (table.byId.get(registered.id) ?? table.byOid.get(registered.oid ?? '')));
-      if (method) return { method, engine };
-    }
-    return registered && { method: registered, engine: undefined };
+      return method ? { method, engine } : [];
+    });
+    const newest = offers.pop();
+    if (!newest || !registered) return newest ?? (registered && { method: registered, engine: undefined });
+    const older = offers.map(({ method }) => method);
+    const method =
+      combined.get(newest.method) ?? withEngines(stages.get(registered) ?? [], older, newest.method);
+    combined.set(newest.method, method);
+    return { method, engine: newest.engine };
   }
 
   /** The method that reading would use for each algorithm name, those of engines included. */
@@ -212,7 +300,9 @@ export class Registry implements Iterable<KeyMethod> {
 
   #findActiveMethods(): KeyMethod[] {
     const { listed, engines } = this.#tables();
-    const all = [...listed, ...engines.flatMap(({ table }) => table.sorted)].map(({ method }) => method);
+    const all = [...listed, ...engines.toReversed().flatMap(({ table }) => table.sorted)].map(
+      ({ method }) => method,
+    );
     const active = all.map(
       ({ id, oid }) => this.findWithEngine(oid === undefined ? { id } : { oid })?.method,
     );

@@ -58,6 +58,10 @@ export interface SignatureAlgorithm {
   readonly keyType: string;
   /** Other methods whose keys may make them. */
   readonly otherKeyTypes?: readonly string[];
+  /** Limits it to some keys of those methods, going by their `details`. */
+  readonly accepts?: (details: Readonly<Record<string, string | number | undefined>>) => boolean;
+  /** Gives way to another pack that declares the same OID. */
+  readonly isFallback?: boolean;
   /** The digest, if the OID fixes it. Otherwise `itemVerify` and `siginfSet` are asked. */
   readonly digest?: string;
 }

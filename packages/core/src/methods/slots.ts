@@ -94,6 +94,7 @@ export interface SlotTypes<K> {
     key: K,
     item: SignedParts,
     services: Services,
+    options?: SignOptions,
   ) => ItemVerifyOutcome | Promise<ItemVerifyOutcome>;
   /** Asked about signature OIDs that do not fix a digest. Throws if the parameters are wrong. */
   siginfSet: (algorithm: AlgorithmIdentifier, services: Services) => SignatureStrength;

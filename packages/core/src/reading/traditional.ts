@@ -5,6 +5,7 @@ import type { Entry } from '../formats/entry.js';
 import type { KeyState } from '../key/state.js';
 import { methodForName, missingPack } from '../methods/hints.js';
 import { type KeyMethod, nameOf } from '../methods/key-method.js';
+import type { Registry, Variant } from '../methods/registry.js';
 import { type KeyType, Slots } from '../methods/slots.js';
 import type { BinaryBlock } from '../text/block.js';
 import type { DecodeContext } from './context.js';
@@ -69,9 +70,27 @@ function byStructure(bytes: Uint8Array, context: DecodeContext): KeyState | Keys
   return new KeyslotError('AMBIGUOUS', message);
 }
 
+function labelVariant({ label }: BinaryBlock, registry: Registry): Variant | undefined {
+  const variant = registry.findVariant(parseLabel(label)?.name ?? '');
+  return variant?.isLabel ? variant : undefined;
+}
+
+/** The labels that fit what was read. */
+function labelsFor(state: KeyState, block: BinaryBlock, registry: Registry): string[] {
+  const { method, data, type } = state;
+  const variant = labelVariant(block, registry);
+  const details = variant && method.get(Slots.pkeyDetails)?.(data);
+  const fits =
+    variant?.base === method.pemStr &&
+    Object.entries(variant?.settings ?? {}).every(([name, value]) => details?.[name] === value);
+  return [labelOf(state), ...(variant && fits ? [`${variant.name} ${SUFFIXES[type]}`] : [])];
+}
+
 function claimedForm(block: BinaryBlock, { registry, expectedAlgorithm }: DecodeContext): Form | undefined {
   const claim = parseLabel(block.label);
-  const method = claim && registry.findWithEngine({ name: claim.name })?.method;
+  const named = (name: string | undefined) =>
+    name === undefined ? undefined : registry.findWithEngine({ name })?.method;
+  const method = claim && (named(claim.name) ?? named(labelVariant(block, registry)?.base));
   if (method) return { method, type: claim.type };
   return expectedAlgorithm === undefined
     ? undefined
@@ -113,7 +132,7 @@ export function readTraditional(
   if (outcome instanceof KeyslotError) throw outcome;
   if (outcome === undefined) return undefined;
   const { method, type } = outcome;
-  context.expectLabel(block, labelOf(outcome));
+  context.expectLabel(block, ...labelsFor(outcome, block, context.registry));
   if (type === 'parameters') context.parameters = outcome;
   const format = type === 'parameters' ? undefined : (method.get(Slots.oldFormat) ?? 'traditional');
   return { kind: type, format, label: block.label, line: block.line, key: context.makeKey(outcome) };

@@ -1,8 +1,10 @@
 import { md5, sha1 } from '@noble/hashes/legacy.js';
 import { sha224, sha256, sha384, sha512, sha512_224, sha512_256 } from '@noble/hashes/sha2.js';
 import { sha3_224, sha3_256, sha3_384, sha3_512 } from '@noble/hashes/sha3.js';
+import { assertOid } from '../der/oid.js';
 import { KeyslotError, quote } from '../errors.js';
 import { suggest } from '../settings/suggest.js';
+import { defineToken, type Injector } from './injector.js';
 
 /** A hash function and what X.509 needs to know of it. */
 export interface Digest {
@@ -66,16 +68,45 @@ export function normalizeDigestName(name: string): string {
     .replace(/^(md|ripemd)-/, '$1');
 }
 
-export const defaultDigests = Object.freeze<Digests>({
-  byName(name) {
-    const found = BY_NAME.get(normalizeDigestName(name));
-    if (found) return found;
-    const hint = suggest(name, DIGEST_NAMES);
-    throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest ${quote(name)} is not supported. ${hint}`);
-  },
-  byOid(oid) {
-    const found = KNOWN.find((known) => known.oid === oid);
-    if (found) return found;
-    throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest with OID ${oid} is not supported.`, { oid });
-  },
-});
+export const ADDED_DIGESTS = defineToken<Digest>('digests.added');
+
+export function assertNewDigest(added: Digest, earlier: readonly Digest[]): void {
+  const { name, oid, size, securityBits } = added as Partial<Digest>;
+  if (typeof name !== 'string' || !size || securityBits === undefined || typeof added.hash !== 'function')
+    throw new KeyslotError('INVALID_ARGUMENT', 'A digest needs a name, oid, size, securityBits and hash.');
+  assertOid(String(oid));
+  if (
+    ![...KNOWN, ...earlier].some(
+      (known) => known.oid === oid || normalizeDigestName(known.name) === normalizeDigestName(name),
+    )
+  )
+    return;
+  throw new KeyslotError(
+    'DUPLICATE_METHOD',
+    `There is already a digest with the name or OID of ${quote(name)}. Load only one.`,
+  );
+}
+
+/** Core's own digests, and those that packs have added. */
+export function defaultDigests(injector: Injector): Digests {
+  const all = () => [...KNOWN, ...injector.all(ADDED_DIGESTS)];
+  return Object.freeze<Digests>({
+    byName(name) {
+      const wanted = normalizeDigestName(name);
+      const found = BY_NAME.get(wanted) ?? all().find((known) => normalizeDigestName(known.name) === wanted);
+      if (found) return found;
+      const hint = suggest(
+        name,
+        all().map((known) => known.name),
+      );
+      throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest ${quote(name)} is not supported. ${hint}`);
+    },
+    byOid(oid) {
+      const found = all().find((known) => known.oid === oid);
+      if (found) return found;
+      throw new KeyslotError('UNSUPPORTED_ALGORITHM', `The digest with OID ${oid} is not supported.`, {
+        oid,
+      });
+    },
+  });
+}

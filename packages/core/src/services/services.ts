@@ -41,7 +41,7 @@ export function validated<T>({ id }: Token<T>, service: T): T {
 export function provideDefaults(injector: Injector, limits: Limits, policy: Policy): void {
   injector.add(Services.limits, limits);
   injector.add(Services.policy, policy);
-  injector.add(Services.digests, defaultDigests);
+  injector.add(Services.digests, defaultDigests(injector));
   injector.add(Services.platform, defaultPlatform());
   injector.add(Services.random, randomBytes);
 }
