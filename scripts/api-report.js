@@ -83,7 +83,7 @@ function report({ folder, file }) {
 
 function commandReport() {
   const help = (...words) =>
-    run([process.execPath, 'packages/keyslot/dist/keyslot.cjs', ...words, '--help'], {
+    run([process.execPath, 'packages/keyslot/dist/keyslot.cjs', '--no-config', ...words, '--help'], {
       capture: true,
     }).replace(/\n {4,}/g, ' ');
   const flagsIn = (text) =>

@@ -1,8 +1,10 @@
 // For applications.
-export { createKeyslot, type Keyslot, type KeyslotOptions } from './keyslot.js';
+export { createKeyslot, type Keyslot, type KeyslotOptions, type OpenOptions } from './keyslot.js';
 export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
-export type { Entry, EntryKind, Lock } from './formats/entry.js';
-export type { ExportOptions, ExportType } from './key/export-options.js';
+export type { Entry, EntryKind, Fact, Lock } from './formats/entry.js';
+export type { ExportFormats, ExportOptions, ExportType } from './key/export-options.js';
+export type { ExternalKeyOptions } from './key/external.js';
+export type { OutputInfo } from './formats/outputs.js';
 export type { GenerateOptions } from './key/generate.js';
 export type { Jwk, JwkRequest } from './envelope/jwk.js';
 export type { Key } from './key/key.js';
@@ -61,8 +63,9 @@ export type {
 } from './platform/platform.js';
 export { assertMayFallBack } from './platform/refusal.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
-export type { Format, ReadContext, WriteContext } from './formats/format.js';
-export type { KeyAttributes } from './key/state.js';
+export type { Bundle, Format, Output, ReadContext, WriteContext } from './formats/format.js';
+export type { Store, StoreContext } from './reading/stores.js';
+export type { ExternalSign, KeyAttributes } from './key/state.js';
 export type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from './text/block.js';
 export type { Digest, Digests } from './services/digests.js';
 export { defineToken, type Token } from './services/injector.js';

@@ -1,19 +1,24 @@
 import { snapshot } from './bytes/snapshot.js';
 import type { AlgorithmIdentifier } from './der/reader.js';
-import { disarmIfPromise, KeyslotError, messageOf } from './errors.js';
+import { KeyslotError } from './errors.js';
 import type { Entry } from './formats/entry.js';
-import { exportKey } from './formats/export.js';
-import { FORMATS } from './formats/format.js';
+import { exportEntries, exportKey } from './formats/export.js';
+import type { Exporter } from './formats/export-checks.js';
+import { FORMATS, type Written } from './formats/format.js';
+import { jwkSet } from './formats/jwk-set.js';
+import { CORE, listOutputs, type OutputInfo } from './formats/outputs.js';
+import type { ExportFormats, ExportOptions } from './key/export-options.js';
+import { externalKey, type ExternalKeyOptions } from './key/external.js';
 import { generateKey, type GenerateOptions } from './key/generate.js';
 import { Key } from './key/key.js';
 import { keyFromRaw, type RawKey } from './key/raw.js';
 import { printSignature, signatureInfo } from './key/signature-info.js';
-import { parametersOf } from './key/state.js';
-import { missingPack } from './methods/hints.js';
+import { type ExternalSign, parametersOf } from './key/state.js';
+import { PackLoader } from './load-packs.js';
 import { unknownPolicyNames } from './methods/policy-names.js';
 import { Registry } from './methods/registry.js';
 import type { SignatureInfo } from './methods/signing.js';
-import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
+import type { PackEntry } from './pack.js';
 import type { RuntimeCryptoKey } from './platform/web-crypto.js';
 import { derOfCryptoKey } from './reading/objects.js';
 import { Reader, type ReaderHost, type Source } from './reading/reader.js';
@@ -24,6 +29,7 @@ import {
   selectKey,
   selectParameters,
 } from './reading/select.js';
+import { openStore, storeFor, STORES } from './reading/stores.js';
 import type { Passphrase } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
 import {
@@ -56,15 +62,20 @@ export interface KeyslotOptions {
   strict?: boolean;
 }
 
+/** Options of `open` and `openKey`. */
+export interface OpenOptions {
+  /** The PIN, or a function that is called only if one is needed. */
+  passphrase?: Passphrase;
+}
+
 /** A set of packs with its own registry, services and policy. Instances share nothing. */
 export class Keyslot {
   readonly registry: Registry;
   /** The names of the loaded packs, in order. */
   readonly packs: readonly string[];
   readonly #injector = new Injector();
-  readonly #host: ReaderHost;
+  readonly #host: ReaderHost & Exporter;
   readonly #strict: boolean;
-  #currentPack: string | undefined;
 
   /** @internal */
   constructor(options: KeyslotOptions) {
@@ -76,7 +87,10 @@ export class Keyslot {
     const { packs = [], onWarning } = options;
     const injector = this.#injector;
     provideDefaults(injector, toLimits(options.limits), toPolicy(options.policy));
-    this.registry = new Registry(injector, () => this.#currentPack);
+    const loader = new PackLoader(injector);
+    // Core's own comes last, so that a pack may take its name.
+    const formats = () => [...injector.all(FORMATS), { format: jwkSet, pack: CORE }];
+    this.registry = new Registry(injector, () => loader.current);
     this.#strict = options.strict ?? false;
     this.#host = {
       registry: this.registry,
@@ -86,26 +100,14 @@ export class Keyslot {
         if (unknown) throw unknown.error;
         return services;
       }),
-      formats: injector.cached(() => injector.all(FORMATS)),
-      packs: () => this.packs,
+      formats: injector.cached(() => formats().map(({ format }) => format)),
+      outputs: injector.cached(() => listOutputs(this.registry, formats())),
       exportKey: (key, exportOptions) => exportKey(this.#host, key, exportOptions),
       warn: (warning) => onWarning?.(warning),
     };
     this.#provideAll(options);
-    if (!Array.isArray(packs))
-      throw new KeyslotError('CONFIG', 'packs must be a list, as in { packs: [rsa, ec] }.');
-    this.packs = Object.freeze(
-      (packs as readonly PackEntry[]).map((entry, index) => this.#load(entry, index)),
-    );
-    for (const { algorithm, pack } of this.registry.extensions()) {
-      if (this.registry.findStr(algorithm)) continue;
-      const advice = missingPack(this.registry, 'names', algorithm)?.message ?? 'Add a pack that has it.';
-      throw new KeyslotError(
-        'CONFIG',
-        `${pack ?? ''} extends ${algorithm}, which no loaded pack has. ${advice}`,
-        { pack },
-      );
-    }
+    loader.loadAll(packs, this.registry);
+    this.packs = Object.freeze([...this.registry.loadedPacks]);
     // Any other unknown name fails on first use, in case its method is still to be added.
     const slip = unknownPolicyNames(this.registry, resolveServices(injector)).find(({ isSlip }) => isSlip);
     if (slip) throw slip.error;
@@ -160,6 +162,55 @@ export class Keyslot {
     return key.type === 'parameters'
       ? key
       : new Key(this.#host, parametersOf(Key.stateOf(key), reader.services));
+  }
+
+  /** Everything that a URI names, in a store that a pack has added. Nothing else takes text for a URI. */
+  async open(uri: string, options: OpenOptions = {}): Promise<Entry[]> {
+    checkOptions(options, ['passphrase'], 'the options of open', 'INVALID_ARGUMENT');
+    const store = storeFor(
+      uri,
+      this.#injector.all(STORES).map((added) => added.store),
+    );
+    return openStore(store, uri, options.passphrase, {
+      services: this.#host.services(),
+      read: (input) => this.read(input),
+      externalKey: this.externalKey.bind(this),
+    });
+  }
+
+  /** The one key that a URI names, chosen as `readKey` chooses. */
+  async openKey(uri: string, options: OpenOptions & ReadKeyOptions = {}): Promise<Key> {
+    checkReadOptions(options, [...KEY_OPTIONS, 'passphrase']);
+    const { passphrase, ...wanted } = options;
+    const asked = snapshot(wanted);
+    return this.readKey(await this.open(uri, { passphrase }), asked);
+  }
+
+  /** The URI schemes that `open` takes. */
+  stores(): { scheme: string; help: string | undefined; pack: string }[] {
+    return this.#injector
+      .all(STORES)
+      .map(({ store, pack }) => ({ scheme: store.scheme.toLowerCase(), help: store.help, pack }));
+  }
+
+  /** A private key that is held elsewhere, as in a KMS, and signs through `sign`. Each answer is verified. */
+  externalKey(publicKey: Source, sign: ExternalSign, options: ExternalKeyOptions = {}): Key {
+    return externalKey(this.#host, this.readKey(publicKey), sign, options);
+  }
+
+  /** Writes several keys and certificates into one file, such as a JWK Set. */
+  exportAll<Name extends keyof ExportFormats>(
+    input: Source,
+    options: ExportOptions & { format: Name },
+  ): ExportFormats[Name];
+  exportAll(input: Source, options: ExportOptions): Written;
+  exportAll(input: Source, options: ExportOptions): unknown {
+    return exportEntries(this.#host, this.read(input), options);
+  }
+
+  /** Everything that the loaded packs say they can write. */
+  outputs(): OutputInfo[] {
+    return [...this.#host.outputs()];
   }
 
   /** A key from its raw bytes, which do not say their algorithm. */
@@ -218,46 +269,6 @@ export class Keyslot {
         );
       this.provide(token, service);
     }
-  }
-
-  #load(entry: PackEntry, index: number): string {
-    const [pack, options = {}] = (Array.isArray(entry) ? entry : [entry]) as unknown[];
-    if (!isPack(pack)) {
-      const hint =
-        typeof pack === 'string'
-          ? 'Import it first, or use loadKeyslot to load packs by name.'
-          : "Pass a pack's default export.";
-      throw new KeyslotError('CONFIG', `packs[${index}] is not a pack. ${hint}`);
-    }
-    assertCompatible(pack);
-    this.#currentPack = pack.name;
-    try {
-      this.#injector.atomically(() => {
-        this.#register(pack, options);
-      });
-    } catch (error) {
-      if (error instanceof KeyslotError && error.code === 'DUPLICATE_METHOD') throw error;
-      const message = `The pack ${pack.name} (packs[${index}]) failed to register: ${messageOf(error)}`;
-      throw new KeyslotError('CONFIG', message, { pack: pack.name, cause: error });
-    } finally {
-      this.#currentPack = undefined;
-    }
-    this.registry.loadedPacks.push(pack.name);
-    return pack.name;
-  }
-
-  #register(pack: Pack, options: unknown): void {
-    const host: PackHost = {
-      registry: this.registry,
-      addFormat: (format) => {
-        this.provide(FORMATS, format);
-      },
-      provide: this.provide.bind(this),
-      resolve: this.resolve.bind(this),
-    };
-    const result: unknown = (pack.register as (host: PackHost, options: unknown) => unknown)(host, options);
-    if (!disarmIfPromise(result)) return;
-    throw new KeyslotError('CONFIG', 'register must not be async. Do slow work inside the slots.');
   }
 }
 

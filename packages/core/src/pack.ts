@@ -1,6 +1,7 @@
 import { KeyslotError, quote } from './errors.js';
 import type { Format } from './formats/format.js';
 import type { Registry } from './methods/registry.js';
+import type { Store } from './reading/stores.js';
 import type { Token } from './services/injector.js';
 
 /** The version of the contract between core and packs. It changes only if packs would break. */
@@ -11,13 +12,15 @@ export interface PackHost {
   readonly registry: Registry;
   /** Adds a way of storing keys. */
   readonly addFormat: (format: Format) => void;
+  /** Adds a place that holds keys, for a URI scheme. */
+  readonly addStore: (store: Store) => void;
   /** Adds or replaces a service. */
   readonly provide: <T>(token: Token<T>, service: T) => void;
   /** The current value of a service. */
   readonly resolve: <T>(token: Token<T>) => T;
 }
 
-/** A plugin: algorithms, formats or services. */
+/** A plugin: algorithms, extensions, formats, stores or services. */
 export interface Pack<Options = never> {
   /** The npm package's name, which errors and `keyslot list` show. */
   readonly name: string;

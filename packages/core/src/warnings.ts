@@ -1,4 +1,4 @@
-/** What a warning is about. All but `skipped`, `loss`, `ignored` and `issuance` are repairs to the input. */
+/** What a warning is about. All but `skipped`, `loss`, `ignored`, `secret` and `issuance` are repairs to the input. */
 export type WarningCode =
   | 'armour'
   | 'encoding'
@@ -10,6 +10,7 @@ export type WarningCode =
   | 'loss'
   | 'padding'
   | 'quotes'
+  | 'secret'
   | 'skipped'
   | 'surrounding-text'
   | 'whitespace'

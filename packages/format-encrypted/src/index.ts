@@ -16,7 +16,16 @@ declare module '@keyslot/core' {
 const encrypted: Pack = definePack({
   name: '@keyslot/format-encrypted',
   register({ addFormat, registry }) {
-    registry.addOptions({ encrypt: ['kdf', 'iterations'] });
+    registry.addOptions({
+      encrypt: {
+        kdf: {
+          help: 'how PKCS#8 turns the passphrase into a key (default: pbkdf2)',
+          choices: ['pbkdf2', 'scrypt'],
+        },
+        iterations: { help: 'how often the passphrase is hashed', type: 'number' },
+      },
+      formats: ['pem', 'der'],
+    });
     addFormat(encryptedPkcs8);
     addFormat(dekInfo);
     addFormat(pkcs12);

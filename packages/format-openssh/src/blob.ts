@@ -1,4 +1,4 @@
-import { bytes, type Jwk } from '@keyslot/core';
+import { bytes, type Digests, type Fact, type Jwk } from '@keyslot/core';
 import { keyTypeOf, readKeyType } from './key-types.js';
 import { string, WireReader } from './wire.js';
 
@@ -13,4 +13,16 @@ export function decodeBlob(blob: Uint8Array): Jwk {
 export function encodeBlob(jwk: Jwk): Uint8Array {
   const type = keyTypeOf(jwk);
   return bytes.concat(string(type.name), ...type.writePublic(jwk));
+}
+
+export function blobFingerprint(blob: Uint8Array, digests: Digests): string {
+  return `SHA256:${bytes.encodeBase64(digests.byName('sha256').hash(blob)).replace('=', '')}`;
+}
+
+export function fingerprintFact(jwk: Jwk, digests: Digests): Fact {
+  return {
+    name: 'sshFingerprint',
+    label: 'SSH fingerprint',
+    value: blobFingerprint(encodeBlob(jwk), digests),
+  };
 }

@@ -1,5 +1,4 @@
 import {
-  bytes,
   definePack,
   type Format,
   type Jwk,
@@ -9,7 +8,7 @@ import {
   type Pack,
   Services,
 } from '@keyslot/core';
-import { encodeBlob } from './blob.js';
+import { blobFingerprint, encodeBlob } from './blob.js';
 import { noSshForm } from './key-types.js';
 import { FORMAT, readPrivateKey, writePrivateKey } from './private-key.js';
 import { isKeyLine, readPublicKeys, writePublicKey } from './public-key.js';
@@ -40,14 +39,26 @@ function jwkOf(key: Key, isPublic: boolean, allowLoss?: boolean): Jwk {
 const format: Format = {
   name: FORMAT,
   encrypts: true,
+  writes: [
+    {
+      format: 'openssh',
+      help: 'a private key, or public ones as authorized_keys lines',
+      several: 'public',
+      options: { comment: { help: "the key's comment (default: the one it has)" } },
+      encryptOptions: {
+        rounds: { help: "the rounds of an OpenSSH key's bcrypt (default: 24)", type: 'number' },
+      },
+    },
+  ],
   ownsLine: isKeyLine,
   read(block, context) {
     if (block.kind === 'json') return undefined;
     return block.kind === 'text' ? readPublicKeys(block, context) : readPrivateKey(block, context);
   },
   write(key, options, { services }) {
-    if (options.format !== 'openssh') return undefined;
-    const isPublic = key.type !== 'private' || options.type === 'spki';
+    if (typeof (options.comment ?? '') !== 'string')
+      throw new KeyslotError('INVALID_ARGUMENT', 'A comment must be text.');
+    const isPublic = key.type !== 'private';
     const jwk = jwkOf(key, isPublic, options.allowLoss);
     const comment = options.comment ?? key.comment ?? '';
     return isPublic
@@ -58,18 +69,13 @@ const format: Format = {
 
 /** The fingerprint that `ssh-keygen -l` shows, as in `SHA256:…`. */
 export function sshFingerprint(keys: Keyslot, key: Key): string {
-  const hash = keys
-    .resolve(Services.digests)
-    .byName('sha256')
-    .hash(encodeBlob(jwkOf(key, true)));
-  return `SHA256:${bytes.encodeBase64(hash).replace('=', '')}`;
+  return blobFingerprint(encodeBlob(jwkOf(key, true)), keys.resolve(Services.digests));
 }
 
 /** OpenSSH private keys, public lines, authorized_keys and RFC 4716. */
 const openssh: Pack = definePack({
   name: '@keyslot/format-openssh',
-  register({ addFormat, registry }) {
-    registry.addOptions({ export: ['comment'], encrypt: ['rounds'] });
+  register({ addFormat }) {
     addFormat(format);
   },
 });

@@ -13,7 +13,7 @@ import {
   type ReadContext,
   type Services,
 } from '@keyslot/core';
-import { decodeBlob, encodeBlob } from './blob.js';
+import { decodeBlob, encodeBlob, fingerprintFact } from './blob.js';
 import { BLOCK_LENGTH, cipherForWriting, cipherNamed, runCipher } from './ciphers.js';
 import { keyTypeOf, readKeyType } from './key-types.js';
 import { string, uint32, WireReader } from './wire.js';
@@ -51,9 +51,11 @@ function readSection(section: Uint8Array, half: Jwk, context: ReadContext): Entr
     Object.entries(half).every(([member, value]) => jwk[member as keyof Jwk] === value),
     'the public key stored beside the private key is not its own',
   );
-  return context
-    .read({ kind: 'json', value: jwk }, { comment: comment || undefined })
-    .map((entry) => ({ ...entry, format: FORMAT }));
+  return context.read({ kind: 'json', value: jwk }, { comment: comment || undefined }).map((entry) => ({
+    ...entry,
+    format: FORMAT,
+    facts: () => [fingerprintFact(half, context.services.digests)],
+  }));
 }
 
 function wrongPassphrase(): KeyslotError {

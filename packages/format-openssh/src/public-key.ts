@@ -8,7 +8,7 @@ import {
   type ReadContext,
   type TextBlock,
 } from '@keyslot/core';
-import { decodeBlob, encodeBlob } from './blob.js';
+import { decodeBlob, encodeBlob, fingerprintFact } from './blob.js';
 import { keyTypeOf } from './key-types.js';
 import { isRemark, joinLine, type KeyLine, searchLine, splitLine } from './line.js';
 import { FORMAT } from './private-key.js';
@@ -138,7 +138,12 @@ function toEntries(
   const type = new WireReader(blob).text();
   if ((statedType ?? type) !== type)
     context.repair('label', `it is labelled "${statedType ?? ''}" and its content is "${type}"`, line);
-  return context.read({ kind: 'json', value }, attributes).map((entry) => ({ ...entry, format, line }));
+  return context.read({ kind: 'json', value }, attributes).map((entry) => ({
+    ...entry,
+    format,
+    line,
+    facts: () => [fingerprintFact(value, context.services.digests)],
+  }));
 }
 
 export function readPublicKeys(block: TextBlock, context: ReadContext): Entry[] | undefined {

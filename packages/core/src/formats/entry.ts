@@ -6,6 +6,18 @@ import type { KeyType } from '../methods/slots.js';
 /** What an entry is. `unknown` is only for entries that carry an error. */
 export type EntryKind = KeyType | ItemKind | 'unknown';
 
+/** Something that a format can say of an entry, which `inspect` shows. It is never secret. */
+export interface Fact {
+  /** Its field in the summary, and in `--json`. */
+  readonly name: string;
+  /** Its line in `inspect`. Without one, it is only in the JSON. */
+  readonly label?: string;
+  /** Plain data. */
+  readonly value: unknown;
+  /** What the line says, if not the value itself. */
+  readonly text?: string;
+}
+
 /** One thing found in an input. It has a `key`, an `error`, or is a CRL. */
 export interface Entry {
   readonly kind: EntryKind;
@@ -27,6 +39,8 @@ export interface Entry {
   readonly symmetric?: boolean;
   /** Why there is no key. */
   readonly error?: KeyslotError;
+  /** What else its format can say of it, worked out when asked for. */
+  readonly facts?: () => readonly Fact[];
   /** Present while the entry is still encrypted. `keys.unlock` opens it. */
   readonly lock?: Lock;
 }

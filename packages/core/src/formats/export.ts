@@ -1,86 +1,21 @@
-import { unshared } from '../bytes/snapshot.js';
-import { encode, type Value, withEncoded } from '../der/writer.js';
-import { encodePkcs8 } from '../envelope/pkcs8.js';
-import { encodeSpki } from '../envelope/spki.js';
-import { KeyslotError, quote } from '../errors.js';
-import type { ExportOptions, ExportType } from '../key/export-options.js';
+import { asBytes, unshared } from '../bytes/snapshot.js';
+import { encode, withEncoded } from '../der/writer.js';
+import { asKeyslotError, disarmIfPromise, KeyslotError, quote } from '../errors.js';
+import type { ExportOptions } from '../key/export-options.js';
 import { toJwk } from '../key/jwk.js';
 import { Key } from '../key/key.js';
-import { enforceKeyPolicy, type KeyState, oidOf, requirePart } from '../key/state.js';
-import { nameOf, requireSlot } from '../methods/key-method.js';
-import type { Registry } from '../methods/registry.js';
+import { enforceKeyPolicy, type KeyState, requirePart, typeOf } from '../key/state.js';
+import { requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
-import type { Services } from '../services/services.js';
-import { checkChoice, checkOptions } from '../settings/validate.js';
-import { passphraseBytes } from '../text/passphrase.js';
+import { suggest } from '../settings/suggest.js';
+import { checkOptions } from '../settings/validate.js';
+import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
 import { encodePem } from '../text/pem.js';
-import type { Warning } from '../warnings.js';
-import type { Format } from './format.js';
-import { FORMAT_HINTS, hintError } from './hints.js';
-
-interface Structure {
-  label: string;
-  value: Value;
-}
-
-const DEFAULT_TYPES = { private: 'pkcs8', public: 'spki', parameters: 'parameters' } as const;
-
-function spki(state: KeyState, options: ExportOptions): Structure {
-  requirePart(state, 'public', 'write SPKI');
-  const parts = requireSlot(state.method, Slots.pubEncode, 'be written as SPKI')(state.data, options);
-  return { label: 'PUBLIC KEY', value: encodeSpki(oidOf(state.method), parts) };
-}
-
-function pkcs8(state: KeyState, options: ExportOptions): Structure {
-  requirePart(state, 'private', 'write PKCS#8');
-  const parts = requireSlot(state.method, Slots.privEncode, 'be written as PKCS#8')(state.data, options);
-  return { label: 'PRIVATE KEY', value: encodePkcs8(oidOf(state.method), parts) };
-}
-
-/** As OpenSSL's `i2d_PrivateKey`, an algorithm with no traditional form gets the generic one. */
-function traditional(state: KeyState, options: ExportOptions): Structure {
-  const isPrivate = state.type === 'private';
-  requirePart(state, 'public', 'write the traditional form');
-  const write = state.method.get(isPrivate ? Slots.oldPrivEncode : Slots.oldPubEncode);
-  if (!write) return isPrivate ? pkcs8(state, options) : spki(state, options);
-  return {
-    label: `${nameOf(state.method)} ${state.type.toUpperCase()} KEY`,
-    value: write(state.data, options),
-  };
-}
-
-function namedTraditional(state: KeyState, options: ExportOptions): Structure {
-  const { method } = state;
-  const type = options.type ?? '';
-  if (
-    method.get(Slots.oldFormat)?.replace('#', '').toLowerCase() !== type ||
-    !method.get(Slots.oldPrivEncode)
-  ) {
-    const message = `${nameOf(method)} keys have no ${type} form. Write them as ${DEFAULT_TYPES[state.type]}.`;
-    throw new KeyslotError('UNSUPPORTED_OPERATION', message);
-  }
-  if (!method.get(Slots.oldPubEncode)) requirePart(state, 'private', `write ${type}`);
-  return traditional(state, options);
-}
-
-function parameters({ method, data }: KeyState, options: ExportOptions): Structure {
-  const value = requireSlot(method, Slots.paramEncode, 'have separate parameters')(data, options);
-  return { label: `${nameOf(method)} PARAMETERS`, value };
-}
-
-const STRUCTURES: Record<ExportType, (state: KeyState, options: ExportOptions) => Structure> = {
-  spki,
-  pkcs8,
-  pkcs1: namedTraditional,
-  sec1: namedTraditional,
-  traditional,
-  parameters,
-};
-const TYPES = Object.keys(STRUCTURES) as ExportType[];
-
-function toPem({ label, value }: Structure): string {
-  return withEncoded(value, (der) => encodePem(label, der));
-}
+import type { Entry } from './entry.js';
+import { checkExportOptions, type Exporter, isAsn1 } from './export-checks.js';
+import type { Bundle, Format, WriteContext, Written } from './format.js';
+import type { OutputInfo } from './outputs.js';
+import { structureOf } from './structures.js';
 
 function raw(state: KeyState, part: 'private' | 'public', options: ExportOptions): Uint8Array {
   requirePart(state, part, `write raw ${part} bytes`);
@@ -88,99 +23,148 @@ function raw(state: KeyState, part: 'private' | 'public', options: ExportOptions
   return new Uint8Array(requireSlot(state.method, slot, 'be written as raw bytes')(state.data, options));
 }
 
-/** A type that the format would ignore could bring out a private key when a public one was meant. */
-function checkTypeFits({ type, format = 'pem' }: ExportOptions): void {
-  const fitting =
-    format === 'raw-public' ? ['spki'] : format === 'raw-private' ? ['pkcs8'] : ['spki', 'pkcs8'];
-  if (type === undefined || format === 'pem' || format === 'der' || fitting.includes(type)) return;
-  throw new KeyslotError(
-    'INVALID_ARGUMENT',
-    `The type ${type} does not go with the format ${quote(format)}. Leave it out.`,
-  );
+function loser(host: Exporter, key: Key | undefined, { allowLoss }: ExportOptions): WriteContext['lose'] {
+  return (what) => {
+    const loss = `Writing this${key ? ` ${key.algorithm} key` : ''} in that format loses ${what}.`;
+    if (!allowLoss)
+      throw new KeyslotError(
+        'UNSUPPORTED_OPERATION',
+        `${loss} To do so all the same, set allowLoss (--allow-loss).`,
+      );
+    host.warn({ code: 'loss', message: loss });
+  };
 }
 
-function checkEncryption(
-  state: KeyState,
-  options: ExportOptions,
-  encryptionOptions: readonly string[],
-): void {
-  const { passphrase, type } = options;
-  if (encryptionOptions.every((name) => options[name as keyof ExportOptions] === undefined)) return;
-  if (!(typeof passphrase === 'string' || ArrayBuffer.isView(passphrase)) || passphrase.length === 0) {
-    throw new KeyslotError('INVALID_ARGUMENT', 'Encrypting a key needs a passphrase that is not empty.');
+/** Core's own formats, which are never encrypted. */
+function writePlain(host: Exporter, key: Key, options: ExportOptions): Written | undefined {
+  const state = Key.stateOf(key);
+  const { format = 'pem', type } = options;
+  if (format === 'der') return encode(structureOf(state, options).value);
+  if (format === 'raw-public' || format === 'raw-private')
+    return raw(state, format === 'raw-public' ? 'public' : 'private', options);
+  if (format === 'jwk') {
+    const isPrivate = type === undefined ? typeOf(state) === 'private' : type === 'pkcs8';
+    return toJwk(state, isPrivate ? 'private' : 'public', loser(host, key, options));
   }
-  if (typeof passphrase === 'string') passphraseBytes(passphrase).fill(0);
-  requirePart(state, 'private', 'encrypt it');
-  if (type === 'spki' || type === 'parameters') {
-    throw new KeyslotError('INVALID_ARGUMENT', `The ${type} form holds no secrets and cannot be encrypted.`);
-  }
+  if (format !== 'pem') return undefined;
+  const { label, value } = structureOf(state, options);
+  return withEncoded(value, (der) => encodePem(label, der));
 }
 
-function unwritable({ format = 'pem', passphrase }: ExportOptions): KeyslotError {
-  const isPlainEncryption = passphrase !== undefined && (format === 'pem' || format === 'der');
+function unwritable(host: Exporter, { format = 'pem', passphrase }: ExportOptions): KeyslotError {
+  const isEncrypting = passphrase !== undefined;
   const hint = FORMAT_HINTS.find(({ writes, shape }) =>
-    isPlainEncryption ? shape === 'encrypted' : writes === format,
+    isEncrypting && isAsn1(format) ? shape === 'encrypted' : writes === format,
   );
-  if (hint) return hintError(hint, []);
-  const verb = passphrase === undefined ? 'write' : 'encrypt';
-  const choices =
-    passphrase === undefined ? 'pem, der, jwk, raw-public, raw-private or openssh' : 'pem, der or openssh';
+  if (hint && !host.registry.loadedPacks.includes(hint.pack ?? '')) return hintError(hint, []);
+  const choices = host
+    .outputs()
+    .filter(({ type, encrypts }) => type === undefined && (encrypts || !isEncrypting));
+  const advice = suggest(
+    format,
+    [...choices.map((output) => output.format), 'der'].filter((name) => name !== format),
+  );
   return new KeyslotError(
     'UNSUPPORTED_FORMAT',
-    `No loaded pack can ${verb} the format ${quote(format)}. Use ${choices}.`,
+    `No loaded pack can ${isEncrypting ? 'encrypt' : 'write'} the format ${quote(format)}. ${advice}`,
   );
 }
 
-export interface Exporter {
-  readonly registry: Registry;
-  services(): Services;
-  formats(): readonly Format[];
-  warn(warning: Warning): void;
-}
-
-function jwk(host: Exporter, state: KeyState, { type, allowLoss }: ExportOptions): unknown {
-  return toJwk(
-    state,
-    type === 'spki' || (type !== 'pkcs8' && state.type !== 'private') ? 'public' : 'private',
-    (what) => {
-      const loss = `Writing this ${nameOf(state.method)} key in that format loses ${what}.`;
-      if (!allowLoss)
-        throw new KeyslotError(
-          'UNSUPPORTED_OPERATION',
-          `${loss} To do so all the same, set allowLoss (--allow-loss).`,
-        );
-      host.warn({ code: 'loss', message: loss });
-    },
+/** The key as a writer may see it. One that is asked for the public half cannot leak what it never gets. */
+function handedOver(key: Key, { type }: ExportOptions, output: OutputInfo | undefined): Key {
+  const holdsPrivate = output?.holds.includes('private') ?? true;
+  const isPublicOnly = type === 'spki' || (type === undefined && !holdsPrivate);
+  const handed = isPublicOnly && key.type === 'private' ? key.publicKey() : key;
+  const purpose = `write ${output?.format ?? 'it'}`;
+  if (type === 'pkcs8' || handed.type === 'private') requirePart(Key.stateOf(handed), 'private', purpose);
+  if (!output || output.holds.includes(handed.type)) return handed;
+  for (const part of ['public', 'private'] as const)
+    if (output.holds.includes(part)) requirePart(Key.stateOf(handed), part, purpose);
+  throw new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    `The format ${output.format} cannot hold a ${handed.type} key.`,
   );
 }
 
-export function exportKey(host: Exporter, key: Key, options: ExportOptions): unknown {
-  const state = Key.stateOf(key);
-  enforceKeyPolicy(state, host.services());
-  const known = host.registry.optionNames();
-  checkOptions(options, known.export, 'the options of export', 'INVALID_ARGUMENT');
-  const { format = 'pem', passphrase } = options;
-  const structure = STRUCTURES[checkChoice(options.type, TYPES, 'export type') ?? DEFAULT_TYPES[state.type]];
-  checkTypeFits(options);
-  const foreign = known.foreignTo('algorithms', nameOf(state.method), ['export'], options);
-  if (foreign !== undefined)
-    host.warn({
-      code: 'ignored',
-      message: `The option "${foreign}" means nothing for ${nameOf(state.method)} keys.`,
-    });
-  checkEncryption(state, options, known.encrypt);
-  if (passphrase === undefined) {
-    if (format === 'pem') return toPem(structure(state, options));
-    if (format === 'der') return encode(structure(state, options).value);
-    if (format === 'jwk') return jwk(host, state, options);
-    if (format === 'raw-public') return raw(state, 'public', options);
-    if (format === 'raw-private') return raw(state, 'private', options);
+function writeWith(
+  format: Format,
+  bundle: Bundle,
+  options: ExportOptions,
+  host: Exporter,
+): Written | undefined {
+  const contextFor = (key: Key | undefined): WriteContext => ({
+    services: host.services(),
+    plaintext: () => encode(structureOf(Key.stateOf(key), options).value),
+    lose: loser(host, key, options),
+    warn: host.warn,
+  });
+  const [first, ...others] = bundle.keys;
+  const isLone = first !== undefined && others.length === 0 && bundle.certificates.length === 0;
+  if (isLone && format.write) return format.write(first, options, contextFor(first));
+  if (format.writeAll) return format.writeAll(bundle, options, contextFor(first));
+  const texts = bundle.keys.map((key) => format.write?.(key, options, contextFor(key)));
+  return bundle.certificates.length === 0 && texts.every((text) => typeof text === 'string')
+    ? texts.join('')
+    : undefined;
+}
+
+function writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Written {
+  checkOptions(options, host.registry.optionNames().export, 'the options of export', 'INVALID_ARGUMENT');
+  const { format: name = 'pem', passphrase } = options;
+  const output = host.outputs().find(({ format, type }) => format === name && type === undefined);
+  for (const key of given.keys) enforceKeyPolicy(Key.stateOf(key), host.services());
+  checkExportOptions(host, given.keys, options, output);
+  const [first, second] = given.keys;
+  const plain = first && !second && passphrase === undefined ? writePlain(host, first, options) : undefined;
+  if (plain !== undefined) return plain;
+
+  const keys = given.keys.map((key) => handedOver(key, options, output));
+  const several = output?.several ?? false;
+  if (second && (several === 'public' ? keys.some(({ type }) => type !== 'public') : !several)) {
+    const message = `The format ${quote(name)} holds one ${several ? 'private ' : ''}key, and there are ${keys.length} keys.`;
+    throw new KeyslotError('AMBIGUOUS', message);
   }
-  const context = { services: host.services(), plaintext: () => encode(structure(state, options).value) };
-  for (const candidate of host.formats()) {
-    if (passphrase !== undefined && !candidate.encrypts) continue;
-    const written = candidate.write?.(key, options, context);
-    if (written !== undefined) return ArrayBuffer.isView(written) ? unshared(written) : written;
+  for (const format of host.formats()) {
+    const declared = format.writes?.find((each) => each.format === name);
+    if (
+      (format.writes && !declared) ||
+      (passphrase !== undefined && !format.encrypts && !declared?.needsPassphrase)
+    )
+      continue;
+    try {
+      const written = writeWith(format, { ...given, keys }, options, host);
+      if (disarmIfPromise(written)) throw new TypeError('A format must write synchronously.');
+      const bytes = asBytes(written);
+      if (written !== undefined)
+        return bytes ? unshared(ArrayBuffer.isView(written) ? (written as Uint8Array) : bytes) : written;
+    } catch (error) {
+      throw asKeyslotError(error, `writing ${format.name}`);
+    }
   }
-  throw unwritable(options);
+  throw unwritable(host, options);
+}
+
+export function exportKey(host: Exporter, key: Key, options: ExportOptions): Written {
+  return writeBundle(host, { keys: [key], certificates: [] }, options);
+}
+
+/** Where the format holds no certificates, each gives its key. An entry that cannot be written stops them all. */
+export function exportEntries(host: Exporter, entries: readonly Entry[], options: ExportOptions): Written {
+  const wanted = (options as ExportOptions | undefined)?.format;
+  const holdsCertificates = host
+    .outputs()
+    .some(({ format, holds }) => format === wanted && holds.includes('certificate'));
+  const keys: Key[] = [];
+  const certificates: { der: Uint8Array; key?: Key }[] = [];
+  for (const { kind, key, der, error } of entries) {
+    if (holdsCertificates && kind === 'certificate' && der && error?.code !== 'POLICY')
+      certificates.push({ der, key });
+    else if (key && !(holdsCertificates && der)) keys.push(key);
+    else
+      throw (
+        error ??
+        new KeyslotError('UNSUPPORTED_OPERATION', `The format ${quote(wanted)} cannot hold a ${kind}.`)
+      );
+  }
+  return writeBundle(host, { keys, certificates }, options);
 }

@@ -1,10 +1,11 @@
 import type { ExportOptions } from '../key/export-options.js';
 import type { Key } from '../key/key.js';
 import type { KeyAttributes } from '../key/state.js';
+import type { OptionSpec } from '../methods/option-names.js';
 import { defineToken } from '../services/injector.js';
 import type { Services } from '../services/services.js';
 import type { BinaryBlock, Block } from '../text/block.js';
-import type { Repair } from '../warnings.js';
+import type { Repair, Warning } from '../warnings.js';
 import type { Entry, Lock } from './entry.js';
 
 /** What core offers a format while it reads. */
@@ -25,7 +26,38 @@ export interface WriteContext {
   readonly services: Services;
   /** The DER that the options ask for, before any encryption. */
   plaintext(): Uint8Array;
+  /** Call with what the format cannot hold, as in "its comment". It throws unless `allowLoss` is set. */
+  readonly lose: (what: string) => void;
+  /** Tells `onWarning`. */
+  readonly warn: (warning: Warning) => void;
 }
+
+/** Something that a format writes. `export`, `keyslot convert`, `keyslot list` and their messages follow from it. */
+export interface Output {
+  /** The `format` of `export`, and the value of `--to`. */
+  readonly format: string;
+  /** One short line. */
+  readonly help: string;
+  /** By default private and public keys. If it holds no private keys, it is handed their public halves. */
+  readonly holds?: readonly ('private' | 'public' | 'parameters' | 'certificate')[];
+  /** Whether one file holds several keys, or several public ones. Without `writeAll`, the texts that `write` gives are joined. */
+  readonly several?: boolean | 'public';
+  readonly needsPassphrase?: boolean;
+  /** Its own options, which become flags. The format must check their values. */
+  readonly options?: Readonly<Record<string, OptionSpec>>;
+  /** Those that go only with a passphrase. */
+  readonly encryptOptions?: Readonly<Record<string, OptionSpec>>;
+}
+
+/** What goes into one file, in the order given. */
+export interface Bundle {
+  readonly keys: readonly Key[];
+  /** Empty unless the output holds certificates. One whose algorithm is unknown has no key. */
+  readonly certificates: readonly { readonly der: Uint8Array; readonly key?: Key }[];
+}
+
+/** Text, bytes, or plain data that the command writes as JSON. */
+export type Written = string | Uint8Array | object;
 
 /** A way of storing keys that a pack adds to core's own. */
 export interface Format {
@@ -34,10 +66,14 @@ export interface Format {
   read?(block: Block, context: ReadContext): Entry[] | undefined;
   /** Whether a line of text is wholly this format's. Clean-up then looks for no PEM, JWK or base64 inside it. */
   ownsLine?(line: string): boolean;
-  /** The exported key, or `undefined` if the options ask for something else. */
-  write?(key: Key, options: ExportOptions, context: WriteContext): string | Uint8Array | undefined;
+  /** What it writes, and is then only asked for. A format that leaves this out is asked for everything. */
+  readonly writes?: readonly Output[];
+  /** The exported key, or `undefined` if the options ask for something else. Asked for the public half, it gets only that. */
+  write?(key: Key, options: ExportOptions, context: WriteContext): Written | undefined;
+  /** Like `write`, for several keys and certificates. A format needs only one of the two. */
+  writeAll?(bundle: Bundle, options: ExportOptions, context: WriteContext): Written | undefined;
   /** Whether `write` honours `passphrase`. Only such formats are asked when there is one. */
   readonly encrypts?: boolean;
 }
 
-export const FORMATS = defineToken<Format>('formats');
+export const FORMATS = defineToken<{ format: Format; pack: string }>('formats');

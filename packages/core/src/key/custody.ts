@@ -41,7 +41,8 @@ export class Custody {
   }
 }
 
-function zero({ method, data, source }: KeyState): void {
+function zero({ method, data, source, signer }: KeyState): void {
+  signer?.onFree?.();
   method.get(Slots.pkeyFree)?.(data);
   source?.fill(0);
 }

@@ -1,4 +1,16 @@
+import type { Jwk } from '../envelope/jwk.js';
 import type { EncodeOptions } from '../methods/slots.js';
+import type { HintedFormats } from '../text/format-hints.js';
+
+/** What each `format` of `export` gives. A pack adds its own by augmenting this. */
+export interface ExportFormats extends HintedFormats {
+  pem: string;
+  der: Uint8Array<ArrayBuffer>;
+  jwk: Jwk;
+  jwks: { keys: Jwk[] };
+  'raw-public': Uint8Array<ArrayBuffer>;
+  'raw-private': Uint8Array<ArrayBuffer>;
+}
 
 /** The structure to write. By default `pkcs8`, `spki` or `parameters`, as the key's type is. */
 export type ExportType = 'spki' | 'pkcs8' | 'pkcs1' | 'sec1' | 'traditional' | 'parameters';
@@ -7,7 +19,7 @@ export type ExportType = 'spki' | 'pkcs8' | 'pkcs1' | 'sec1' | 'traditional' | '
 export interface ExportOptions extends EncodeOptions {
   type?: ExportType;
   /** `pem` by default. A pack may add formats. */
-  format?: 'pem' | 'der' | 'jwk' | 'raw-public' | 'raw-private' | 'openssh' | (string & {});
+  format?: keyof ExportFormats | (string & {});
   /** Encrypts a private key. */
   passphrase?: string | Uint8Array;
   /** The cipher to encrypt with, as OpenSSL names it. */

@@ -5,7 +5,7 @@ import type { Jwk } from '../envelope/jwk.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { type KeyState, requirePart } from './state.js';
+import { type KeyState, requirePart, typeOf } from './state.js';
 
 // RFC 7517 section 4.3: what the public half may do, given what the private key may.
 const PUBLIC_OPERATIONS: Readonly<Record<string, string>> = {
@@ -49,7 +49,7 @@ export function publicMetadata({ key_ops: operations, ...others }: Jwk): Jwk {
 export function toJwk(state: KeyState, type: 'private' | 'public', lose: (what: string) => void): Jwk {
   const metadata = snapshot(state.attributes?.jwk ?? {});
   const members = keyMembers(state, type, lose);
-  return { ...members, ...(type === state.type ? metadata : publicMetadata(metadata)), ...members };
+  return { ...members, ...(type === typeOf(state) ? metadata : publicMetadata(metadata)), ...members };
 }
 
 /** RFC 7638 section 3. */

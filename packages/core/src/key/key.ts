@@ -16,7 +16,7 @@ import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
 import { runControl } from './control.js';
 import { Custody } from './custody.js';
-import type { ExportOptions } from './export-options.js';
+import type { ExportFormats, ExportOptions } from './export-options.js';
 import { publicMetadata, thumbprint } from './jwk.js';
 import { type CryptoKeyOptions, type NodeKeyObject, toCryptoKey, toKeyObject } from './native.js';
 import { signBytes, verifyBytes } from './sign.js';
@@ -29,6 +29,7 @@ import {
   lacksParameters,
   publicParts,
   requirePart,
+  typeOf,
 } from './state.js';
 
 /** The instance that a key belongs to. */
@@ -59,7 +60,7 @@ export class Key {
   constructor(host: KeyHost, state: KeyState) {
     enforceKeyPolicy(state, host.services());
     this.algorithm = nameOf(state.method);
-    this.type = state.type;
+    this.type = typeOf(state);
     this.#host = host;
     this.#method = state.method;
     this.#custody = new Custody(state);
@@ -116,7 +117,7 @@ export class Key {
     return Object.fromEntries(details.filter(([, value]) => value !== undefined));
   }
 
-  /** The OpenSSH comment or PKCS#12 friendly name that came with the key. */
+  /** The comment, alias or label that came with the key. */
   get comment(): string | undefined {
     return this.#state.attributes?.comment;
   }
@@ -124,6 +125,11 @@ export class Key {
   /** What else the key's file said about it. */
   get attributes(): KeyAttributes {
     return snapshot({ ...this.#state.attributes });
+  }
+
+  /** True for a private key that is held elsewhere, and can only sign. */
+  get external(): boolean {
+    return this.#state.signer !== undefined;
   }
 
   /** True for a key that inherits its parameters, as one in a DSA certificate may. */
@@ -136,7 +142,7 @@ export class Key {
     const state = this.#state;
     requirePart(state, 'public', 'get a public key');
     const half = decodePublic(state.method, publicParts(state), this.#host.services());
-    const jwk = state.type === 'private' && state.attributes?.jwk;
+    const jwk = this.type === 'private' && state.attributes?.jwk;
     const attributes = jwk ? { ...state.attributes, jwk: publicMetadata(jwk) } : state.attributes;
     return new Key(this.#host, { ...half, attributes });
   }
@@ -169,10 +175,11 @@ export class Key {
   }
 
   /** Writes the key: as PKCS#8 or SPKI in PEM, unless the options say otherwise. */
-  export(options?: ExportOptions & { format?: 'pem' | 'openssh' }): string;
-  export(options: ExportOptions & { format: 'der' | 'raw-public' | 'raw-private' }): Uint8Array<ArrayBuffer>;
-  export(options: ExportOptions & { format: 'jwk' }): Jwk;
-  export(options: ExportOptions & { format: 'pem' | 'der' }): string | Uint8Array<ArrayBuffer>;
+  export(options?: ExportOptions & { format?: 'pem' }): string;
+  export<Name extends keyof ExportFormats>(options: ExportOptions & { format: Name }): ExportFormats[Name];
+  export<Name extends keyof ExportFormats>(
+    options: ExportOptions & { format?: Name },
+  ): ExportFormats[Name] | string;
   export(options: ExportOptions): Jwk | string | Uint8Array<ArrayBuffer>;
   export(options: ExportOptions = {}): unknown {
     return this.#host.exportKey(this, options);
@@ -202,7 +209,7 @@ export class Key {
 
   /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. */
   check(): void {
-    checkKey(this.#allowed, this.type, this.#host.services());
+    checkKey(this.#allowed, this.#state.type, this.#host.services());
   }
 
   /** Checks the public value, and the parameters that it depends on. */
@@ -275,12 +282,12 @@ export class Key {
     return this.ctrl('setTlsEncodedPoint', point);
   }
 
-  /** The signature algorithm for a PKCS#7 or CMS SignerInfo. */
+  /** The signature algorithm for a CMS SignerInfo. */
   signerAlgorithm(digest: string): AlgorithmIdentifier {
     return this.ctrl('signerAlgorithm', digest);
   }
 
-  /** The key encryption algorithm for a PKCS#7 RecipientInfo. */
+  /** The key encryption algorithm for a CMS RecipientInfo. */
   recipientAlgorithm(): AlgorithmIdentifier {
     return this.ctrl('recipientAlgorithm');
   }

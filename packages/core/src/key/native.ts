@@ -9,7 +9,7 @@ import { toKeyObject as importIntoNode } from '../platform/node.js';
 import { type RuntimeCryptoKey, toCryptoKey as importIntoWebCrypto } from '../platform/web-crypto.js';
 import { checkOptions } from '../settings/validate.js';
 import { platformKeyOf } from './platform-key.js';
-import { type KeyState, requirePart } from './state.js';
+import { type KeyState, requirePart, typeOf } from './state.js';
 
 /** Node's `KeyObject`. */
 export type NodeKeyObject = KeyObject;
@@ -27,8 +27,9 @@ export interface CryptoKeyOptions {
 }
 
 function halfOf(state: KeyState, what: string): 'private' | 'public' {
-  requirePart(state, 'public', `make a ${what}`);
-  return state.type === 'private' ? 'private' : 'public';
+  const half = typeOf(state) === 'private' ? 'private' : 'public';
+  requirePart(state, half, `make a ${what}`);
+  return half;
 }
 
 export function toKeyObject(state: KeyState): NodeKeyObject {

@@ -48,7 +48,7 @@ export async function signItem(
   services: Services,
 ): Promise<SignedParts> {
   const itemSign = state.method.get(Slots.itemSign);
-  if (!itemSign) requireSlot(state.method, Slots.sign, 'sign');
+  if (!itemSign && !state.signer) requireSlot(state.method, Slots.sign, 'sign');
   // X.509 has one way to write r and s.
   const options = signingOptions(state, { ...given, dsaEncoding: undefined }, services);
   const done = (await itemSign?.(state.data, { options, encodeBody }, services)) ?? { outcome: 2 };

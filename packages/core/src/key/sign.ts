@@ -1,4 +1,4 @@
-import { badSignature, KeyslotError } from '../errors.js';
+import { badSignature, hasCode, KeyslotError } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
@@ -6,7 +6,7 @@ import { normalizeDigestName } from '../services/digests.js';
 import type { Services } from '../services/services.js';
 import { enforceStrength } from '../settings/policy.js';
 import { checkChoice } from '../settings/validate.js';
-import { asBytes } from '../bytes/snapshot.js';
+import { asBytes, snapshot } from '../bytes/snapshot.js';
 import { platformKeyOf } from './platform-key.js';
 import { type KeyState, requirePart } from './state.js';
 
@@ -59,7 +59,7 @@ function withDigest({ method, data }: KeyState, options: SignOptions, services: 
 
 /** The options to sign with, once the key is known to be able to. */
 export function signingOptions(state: KeyState, options: SignOptions, services: Services): SignOptions {
-  const signsElsewhere = state.method.get(Slots.canSign)?.(state.data) ?? false;
+  const signsElsewhere = state.signer ?? state.method.get(Slots.canSign)?.(state.data);
   requirePart(state, signsElsewhere ? 'public' : 'private', 'sign');
   const chosen = withDigest(state, options, services);
   if (chosen.digest === 'sha1' && options.digest === undefined) {
@@ -97,14 +97,22 @@ export async function signBytes(
   given: SignOptions,
   services: Services,
 ): Promise<Uint8Array> {
-  const sign = requireSlot(state.method, Slots.sign, 'sign');
+  const { signer } = state;
+  const sign = signer ? undefined : requireSlot(state.method, Slots.sign, 'sign');
   const options = signingOptions(state, given, services);
   const bytes = dataBytes(data);
-  const request = { data: bytes, options, platformKey: platformKeyOf(state, 'private') };
-  const signature = asBytes(await sign(state.data, request, services))?.slice();
-  if (!signature) throw new TypeError('The sign slot did not give bytes.');
+  const made = await (sign
+    ? sign(state.data, { data: bytes, options, platformKey: platformKeyOf(state, 'private') }, services)
+    : signer?.sign(snapshot({ data: bytes, options })));
+  const signature = asBytes(made)?.slice();
+  if (!signature) throw new TypeError('The signer did not give bytes.');
   // A remote signer may hold another key than the public one that we were given.
   if (state.type === 'public' && state.method.get(Slots.verify))
-    await verifyBytes(state, bytes, signature, options, services);
+    await verifyBytes(state, bytes, signature, options, services).catch((error: unknown) => {
+      if (!hasCode(error, 'BAD_SIGNATURE')) throw error;
+      throw badSignature(
+        "the signer's answer does not fit the public key. It may hold another key, or have ignored the options",
+      );
+    });
   return signature;
 }

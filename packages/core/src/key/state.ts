@@ -2,6 +2,7 @@ import { encode } from '../der/writer.js';
 import { KeyslotError } from '../errors.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
+import type { SignRequest } from '../methods/signing.js';
 import { type EncodeOptions, type KeyType, Slots } from '../methods/slots.js';
 import type { KeyParts } from '../envelope/parts.js';
 import type { Services } from '../services/services.js';
@@ -9,11 +10,16 @@ import { enforceAlgorithm, enforceStrength } from '../settings/policy.js';
 
 /** What a key's file said about it beside the key itself. Packs add their own by augmenting this. */
 export interface KeyAttributes {
-  /** An OpenSSH comment or a PKCS#12 friendly name. */
+  /** The comment, alias or label that it was stored under. */
   readonly comment?: string;
   /** A JWK's `kid`, `use`, `alg`, `key_ops` and `x5…` members. They are written back. */
   readonly jwk?: Readonly<Jwk>;
 }
+
+/** Signs with a key that is held elsewhere. It gets what the `sign` slot does, and gives the signature in the same form. */
+export type ExternalSign = (
+  request: Pick<SignRequest, 'data' | 'options'>,
+) => Uint8Array | ArrayBuffer | Promise<Uint8Array | ArrayBuffer>;
 
 /** What is inside a `Key`. */
 export interface KeyState {
@@ -24,6 +30,8 @@ export interface KeyState {
   /** The bytes that a private key was decoded from, to be zeroed with it. */
   readonly source?: Uint8Array;
   readonly attributes?: KeyAttributes;
+  /** Present if the private half is held elsewhere. The type is then `public`, since that is all that slots can be given. */
+  readonly signer?: { readonly sign: ExternalSign; readonly onFree?: () => void };
 }
 
 export function oidOf(method: KeyMethod): string {
@@ -47,8 +55,12 @@ export function enforceKeyPolicy(state: KeyState, { policy }: Services): void {
 }
 
 /** Throws unless the key has `part`. `purpose` completes "… is needed to". */
-export function requirePart({ method, type }: KeyState, part: KeyType, purpose: string): void {
+export function requirePart({ method, type, signer }: KeyState, part: KeyType, purpose: string): void {
   if (part === 'parameters' || type === 'private' || type === part) return;
+  if (signer) {
+    const message = `The private half of this ${nameOf(method)} key is held elsewhere, so it can sign, but Keyslot cannot ${purpose}. Ask for its public half.`;
+    throw new KeyslotError('UNSUPPORTED_OPERATION', message);
+  }
   const actual = type === 'public' ? 'a public key' : 'only parameters';
   throw new KeyslotError(
     'UNSUPPORTED_OPERATION',
@@ -93,4 +105,9 @@ export function dataFor(
   return other.type === 'parameters'
     ? parametersOf(other, services, method)
     : decodePublic(method, publicParts(other), services);
+}
+
+/** The type that callers see. */
+export function typeOf({ type, signer }: KeyState): KeyType {
+  return signer ? 'private' : type;
 }

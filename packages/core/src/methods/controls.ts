@@ -16,9 +16,9 @@ export interface Controls<K> {
   getTlsEncodedPoint: { argument: undefined; result: Uint8Array };
   /** A public key with the same parameters and a peer's key share. */
   setTlsEncodedPoint: { argument: Uint8Array; result: K };
-  /** The signature algorithm of a PKCS#7 or CMS SignerInfo, for a digest. */
+  /** The signature algorithm of a CMS SignerInfo, for a digest. */
   signerAlgorithm: { argument: string; result: AlgorithmIdentifier };
-  /** The key encryption algorithm of a PKCS#7 RecipientInfo. */
+  /** The key encryption algorithm of a CMS RecipientInfo. */
   recipientAlgorithm: { argument: undefined; result: AlgorithmIdentifier };
   /** The kind of CMS RecipientInfo that fits the key. */
   recipientType: { argument: undefined; result: 'keyTransport' | 'keyAgreement' };

@@ -1,5 +1,5 @@
 import { KeyslotError, quote } from '../errors.js';
-import { FORMAT_HINTS, hintError } from '../formats/hints.js';
+import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
 import type { BinaryBlock, Shape, TextBlock } from '../text/block.js';
 
 const unsupported = (message: string) => new KeyslotError('UNSUPPORTED_FORMAT', message);
@@ -42,7 +42,7 @@ export function unreadableText({ text }: TextBlock): KeyslotError {
     );
   }
   return unsupported(
-    'The input is text with no key in it. Expected PEM ("-----BEGIN …"), a JWK, an OpenSSH key, base64 or hex.',
+    'The input is text with no key in it. Expected PEM ("-----BEGIN …"), a JWK, base64, hex, or the format of a loaded pack.',
   );
 }
 

@@ -1,8 +1,10 @@
+import { toHex } from '../bytes/bytes.js';
 import { decodeBer } from '../der/ber.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import type { Limits } from '../settings/limits.js';
 import type { Shape } from '../text/block.js';
+import { FORMAT_HINTS } from '../text/format-hints.js';
 
 const MOST_FIELDS = 11;
 
@@ -41,13 +43,17 @@ function isString(tag: number | undefined, type: number): boolean {
 
 export function shapeOf(tags: readonly number[]): Shape {
   const [first, second, third] = tags;
-  if (first === Tag.integer && second === Tag.sequence) {
-    if (isString(third, Tag.octetString)) return 'pkcs8';
-    return tags.length === 2 || (tags.length === 3 && third === Tag.sequence) ? 'pkcs12' : 'other';
-  }
-  if (first === Tag.oid && second === Tag.explicit(0)) return 'pkcs7';
-  if (first !== Tag.sequence) return 'other';
-  if (isString(second, Tag.bitString)) return 'spki';
-  if (isString(second, Tag.octetString)) return 'encrypted';
-  return second === Tag.sequence && third === Tag.bitString ? 'x509' : 'other';
+  if (first === Tag.integer && second === Tag.sequence && isString(third, Tag.octetString)) return 'pkcs8';
+  if (first === Tag.sequence && isString(second, Tag.bitString)) return 'spki';
+  if (first === Tag.sequence && second === Tag.sequence && third === Tag.bitString) return 'x509';
+  const hex = toHex(Uint8Array.from(tags));
+  return FORMAT_HINTS.find(({ fields, shape }) => shape && fields?.test(hex))?.shape ?? 'other';
+}
+
+/** What an entry of some shape is, even if it cannot be read. */
+export function kindOfShape(shape: Shape): 'public' | 'private' | undefined {
+  if (shape === 'spki') return 'public';
+  return shape === 'pkcs8' || FORMAT_HINTS.some((hint) => hint.shape === shape && hint.isPrivate)
+    ? 'private'
+    : undefined;
 }

@@ -8,7 +8,7 @@ import type { Registry } from '../methods/registry.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
 import { isRecord } from '../settings/validate.js';
-import type { BinaryBlock, Block, JsonBlock, Piece, Shape, TextBlock } from '../text/block.js';
+import type { BinaryBlock, Block, JsonBlock, Piece, TextBlock } from '../text/block.js';
 import { cleanUp } from '../text/clean-up.js';
 import type { Input } from '../text/input.js';
 import type { Repair, Warning } from '../warnings.js';
@@ -23,22 +23,15 @@ import {
   unreadableText,
 } from './near-misses.js';
 import { derOfObject, type KeyHolder } from './objects.js';
-import { outline, shapeOf, withoutTrailingZeros } from './outline.js';
+import { kindOfShape, outline, shapeOf, withoutTrailingZeros } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
 
 export interface ReaderHost extends KeyHost {
   formats(): readonly Format[];
-  packs(): readonly string[];
+
   warn(warning: Warning): void;
 }
-
-const KIND_OF_SHAPE: Partial<Record<Shape, EntryKind>> = {
-  spki: 'public',
-  pkcs8: 'private',
-  encrypted: 'private',
-  pkcs12: 'private',
-};
 
 function kindOfLabel(label = ''): EntryKind {
   if (label.includes('REQUEST')) return 'request';
@@ -196,8 +189,11 @@ export class Reader implements DecodeContext {
     const { key } = entry;
     if (!key) return entry;
     if (Key.belongsTo(key, this.#host)) return this.#underPolicy(entry, key);
-    const [copy] = this.readInput(key.export());
-    const adopted = copy?.key && this.makeKey({ ...Key.stateOf(copy.key), attributes: key.attributes });
+    const { attributes, signer } = Key.stateOf(key);
+    const [copy] = this.readInput(key.export({ type: signer && 'spki' }));
+    const adopted =
+      copy?.key &&
+      this.makeKey({ ...Key.stateOf(copy.key), attributes, signer: signer && { sign: signer.sign } });
     return { ...entry, key: adopted, error: copy?.error };
   }
 
@@ -226,7 +222,7 @@ export class Reader implements DecodeContext {
   }
 
   #byLabel({ label = '' }: { label?: string }): KeyslotError | undefined {
-    return recogniseLabel(label, this.#host.packs());
+    return recogniseLabel(label, this.registry.loadedPacks);
   }
 
   #readJson(block: JsonBlock): Entry[] {
@@ -247,7 +243,7 @@ export class Reader implements DecodeContext {
 
   #readText(block: TextBlock): Entry[] {
     const entries = this.#askFormats(block);
-    const error = entries ? undefined : recogniseText(block, this.#host.packs());
+    const error = entries ? undefined : recogniseText(block, this.registry.loadedPacks);
     return entries ?? (error ? [failed(block, error)] : []);
   }
 
@@ -278,11 +274,11 @@ export class Reader implements DecodeContext {
       if (entries) return entries;
       const entry = shape === 'other' && !isCiphertext ? readTraditional(converted, tags, this) : undefined;
       if (entry) return [entry];
-      const named = this.#byLabel(block) ?? recogniseBinary(block, shape, this.#host.packs());
+      const named = this.#byLabel(block) ?? recogniseBinary(block, shape, this.registry.loadedPacks);
       if (named) throw named;
       return [{ ...failed(block, unreadableBinary()), unrecognized: tags.length === 0 }];
     } catch (error) {
-      return [failed(block, error, KIND_OF_SHAPE[shape])];
+      return [failed(block, error, kindOfShape(shape))];
     }
   }
 }

@@ -1,4 +1,4 @@
-import { KeyslotError } from '../errors.js';
+import { KeyslotError, quote } from '../errors.js';
 import type { Entry, EntryKind } from '../formats/entry.js';
 import type { Key } from '../key/key.js';
 import { enforceAlgorithm, includesName } from '../settings/policy.js';
@@ -19,6 +19,7 @@ export interface ReadKeyOptions extends ReadOptions {
   type?: 'private';
 }
 
+const MOST_NAMED = 5;
 // What wins when a file holds several things.
 const PRECEDENCE: readonly (readonly EntryKind[])[] = [['private'], ['public'], ['certificate', 'request']];
 
@@ -30,7 +31,15 @@ function keyOf(entry: Entry): Key {
 function theOnly(entries: readonly Entry[], what: string): Key | undefined {
   const [first, ...others] = entries.map(keyOf);
   if (!first || others.every((other) => other.equals(first))) return first;
-  const message = `The input holds ${entries.length} ${what}, and they differ. Choose one: with read() in code, or with "keyslot convert --entry N".`;
+  const names = entries.flatMap(({ key }) => (key?.comment === undefined ? [] : quote(key.comment)));
+  const listed =
+    names.length > 0
+      ? ` (${names.slice(0, MOST_NAMED).join(', ')}${names.length > MOST_NAMED ? ', …' : ''})`
+      : '';
+  const advice = first.external
+    ? 'Narrow the URI.'
+    : 'Choose one: with read() in code, or with "keyslot convert --entry N".';
+  const message = `The input holds ${entries.length} ${what}${listed}, and they differ. ${advice}`;
   throw new KeyslotError('AMBIGUOUS', message);
 }
 

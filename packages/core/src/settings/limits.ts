@@ -4,7 +4,7 @@ import { KeyslotError } from '../errors.js';
 export interface Limits {
   /** Length of one input, in bytes or characters. */
   maxInputBytes: number;
-  /** Length of text that is not plain PEM: a block that needs repair, JSON, or OpenSSH lines. */
+  /** Length of text that is not plain PEM: a block that needs repair, JSON, or lines of keys. */
   maxTextBytes: number;
   /** Entries in one input. */
   maxEntries: number;
@@ -20,11 +20,11 @@ export interface Limits {
   maxRsaExponentBits: number;
   /** Size of a DH or DSA prime. */
   maxPrimeBits: number;
-  /** Hash iterations to derive a key from a passphrase, summed over a PKCS#12 file. */
+  /** Hash iterations to derive a key from a passphrase, summed over one file. */
   maxKdfIterations: number;
   /** scrypt's cost, 128 × N × r × p. */
   maxKdfMemoryBytes: number;
-  /** Rounds of OpenSSH's bcrypt derivation. */
+  /** Rounds of a bcrypt derivation. */
   maxBcryptRounds: number;
 }
 

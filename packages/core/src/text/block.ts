@@ -1,7 +1,8 @@
 import type { KeyslotError } from '../errors.js';
+import type { HintedShape } from './format-hints.js';
 
 /** What binary data appears to be, going by the tags of its first fields. */
-export type Shape = 'spki' | 'pkcs8' | 'x509' | 'encrypted' | 'pkcs12' | 'pkcs7' | 'other';
+export type Shape = 'spki' | 'pkcs8' | 'x509' | HintedShape | 'other';
 
 /** DER or other binary data, bare or from inside PEM armour. The bytes are the reader's to keep. */
 export interface BinaryBlock {

@@ -3,6 +3,7 @@ import { KeyslotError } from '../errors.js';
 import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
 import type { Piece } from './block.js';
+import { NOT_PEM_LABEL } from './format-hints.js';
 import { lineCounter } from './lines.js';
 import { repairPemBody } from './pem-body.js';
 
@@ -57,8 +58,8 @@ function nextMarker(text: string, from: number): Marker | undefined {
   for (let match = MARKER.exec(text); match; match = MARKER.exec(text)) {
     const label = (match[2] ?? '').replace(/(?:%20|[\s+])+/g, ' ').trim();
     const exact = match[0] === `-----${match[1] ?? ''} ${label}-----`;
-    // RFC 4716 has markers of its own, and e-mail has "--- END OF MESSAGE ---".
-    if (label.startsWith('SSH2') || !(exact || FAMILIAR_LABEL.test(label))) continue;
+    // E-mail has "--- END OF MESSAGE ---".
+    if (NOT_PEM_LABEL.test(label) || !(exact || FAMILIAR_LABEL.test(label))) continue;
     return { isBegin: match[1] === 'BEGIN', label, exact, start: match.index, end: MARKER.lastIndex };
   }
   return undefined;

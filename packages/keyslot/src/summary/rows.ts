@@ -32,11 +32,13 @@ export function algorithmText({
     .join(', ');
 }
 
-function kindText({ kind, format, label, encrypted, ca }: Summary): string {
+function kindText({ kind, format, label, encrypted, external, ca }: Summary): string {
   const notes = [
     format,
-    label !== undefined && format !== 'OpenSSH' && 'PEM',
+    // A label with the format's own name is that format's armour.
+    label?.includes(format?.toUpperCase() ?? '\n') === false && 'PEM',
     encrypted && 'encrypted',
+    external && 'held elsewhere',
   ].filter(Boolean);
   return (ca ? 'CA ' : '') + KIND_NAMES[kind] + (notes.length > 0 ? ` (${notes.join(', ')})` : '');
 }
@@ -71,7 +73,7 @@ export function summaryRows(summary: Summary): [label: string, value: string][] 
     ['Algorithm', algorithm && algorithmText(summary)],
     ['Strength', securityBits === undefined ? undefined : strengthText(securityBits)],
     [summary.signature ? 'Key fingerprint' : 'Fingerprint', fingerprint],
-    ['SSH fingerprint', summary.sshFingerprint],
+    ...(summary.facts ?? []).map(({ label, text }): [string, string] => [label, text]),
     ['Key ID', summary.keyId],
     ['Comment', comment],
     ['Problem', error?.message],

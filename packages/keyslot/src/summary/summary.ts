@@ -8,7 +8,6 @@ import {
   KeyslotError,
   type SignatureInfo,
 } from '@keyslot/core';
-import { sshFingerprint } from '@keyslot/format-openssh';
 import { type AltName, type Item, itemOf } from '@keyslot/x509';
 
 /** What `keyslot inspect` says of an entry. It is plain data with ISO dates, and holds no secrets. */
@@ -28,6 +27,8 @@ export interface Summary {
   fingerprint?: string;
   /** As `ssh-keygen -l` shows it, for a key in an SSH format. */
   sshFingerprint?: string;
+  /** True for a private key that is held elsewhere. */
+  external?: boolean;
   comment?: string;
   /** A JWK's `kid`. */
   keyId?: string;
@@ -43,6 +44,8 @@ export interface Summary {
   revokedCount?: number;
   /** The signature's algorithm, which is not a verdict on it. `supported` is `signatureInfo.valid`. */
   signature?: Omit<SignatureInfo, 'valid'> & { supported: boolean };
+  /** The lines that its format adds. Their values are also fields of the summary, as `sshFingerprint` is. */
+  facts?: { label: string; text: string }[];
   error?: { code: ErrorCode; message: string };
 }
 
@@ -53,7 +56,7 @@ export function errorSummary({ code, message }: KeyslotError): NonNullable<Summa
   return { code, message };
 }
 
-function keyFields(keys: Keyslot, key: Key, format: string | undefined): Fields {
+function keyFields(key: Key): Fields {
   return {
     algorithm: () => key.algorithm,
     bits: () => key.bits,
@@ -61,8 +64,7 @@ function keyFields(keys: Keyslot, key: Key, format: string | undefined): Fields 
     securityBits: () => key.securityBits,
     details: () => key.details,
     fingerprint: () => (key.type === 'parameters' ? undefined : key.fingerprint()),
-    sshFingerprint: () =>
-      format === 'OpenSSH' || format === 'RFC 4716' ? sshFingerprint(keys, key) : undefined,
+    external: () => key.external || undefined,
     comment: () => key.comment,
     keyId: () => key.attributes.jwk?.kid,
   };
@@ -100,7 +102,15 @@ export function summarize(keys: Keyslot, entry: Entry): Summary {
   const values: Record<string, unknown> = {};
   let { error } = entry;
   for (const [name, read] of Object.entries<() => unknown>({
-    ...(key && keyFields(keys, key, format)),
+    ...(key && keyFields(key)),
+    facts: () => {
+      const facts = entry.facts?.() ?? [];
+      for (const { name, value } of facts) values[name] ??= value;
+      const lines = facts.flatMap(({ label, value, text = [value].flat().join(', ') }) =>
+        label === undefined ? [] : { label, text },
+      );
+      return lines.length > 0 ? lines : undefined;
+    },
     ...(item && itemFields(item)),
   })) {
     try {

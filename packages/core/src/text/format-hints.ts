@@ -1,5 +1,15 @@
 import { KeyslotError } from '../errors.js';
-import type { Shape } from '../text/block.js';
+
+/** The ASN.1 structures that the hints know by their fields. */
+export type HintedShape = 'encrypted' | 'pkcs12' | 'pkcs7';
+
+/** What the shipped packs write, so that these have a type even where only a config loads the pack. */
+export interface HintedFormats {
+  openssh: string;
+}
+
+/** The markers of RFC 4716 look like PEM's, and are not. */
+export const NOT_PEM_LABEL = /^SSH2/;
 
 /** A format that core does not read: how to know it, and what to do about it. */
 export interface FormatHint {
@@ -11,9 +21,16 @@ export interface FormatHint {
   /** Matches text, and the first bytes of binary data as Latin-1. */
   readonly content?: RegExp;
   readonly label?: RegExp;
-  readonly shape?: Shape;
+  /** The tags inside its outer SEQUENCE, in hexadecimal. */
+  readonly fields?: RegExp;
+  /** What formats are told of a block with those fields. */
+  readonly shape?: HintedShape;
+  /** Whether it is known to hold a private key. */
+  readonly isPrivate?: boolean;
   /** A PEM header, in lower case. */
   readonly header?: string;
+  /** The URI scheme that the pack opens. */
+  readonly scheme?: string;
   /** The `format` of `export` that the pack writes. */
   readonly writes?: string;
 }
@@ -23,9 +40,23 @@ const OPENSSL = 'Convert it with: openssl pkey -inform';
 /* eslint-disable no-control-regex -- binary formats start with such bytes */
 /** Core's only knowledge of other formats. The first that fits is used. */
 export const FORMAT_HINTS: readonly FormatHint[] = [
-  { what: 'an encrypted key', pack: '@keyslot/format-encrypted', shape: 'encrypted', header: 'dek-info' },
-  { what: 'a PKCS#12 (.p12, .pfx) file', pack: '@keyslot/format-encrypted', shape: 'pkcs12' },
-  { what: 'a PKCS#7 (.p7b) bundle', pack: '@keyslot/x509', shape: 'pkcs7' },
+  {
+    what: 'an encrypted key',
+    pack: '@keyslot/format-encrypted',
+    fields: /^30[02]4/,
+    shape: 'encrypted',
+    isPrivate: true,
+    header: 'dek-info',
+  },
+  {
+    what: 'a PKCS#12 (.p12, .pfx) file',
+    pack: '@keyslot/format-encrypted',
+    fields: /^0230(30)?$/,
+    shape: 'pkcs12',
+    isPrivate: true,
+  },
+  { what: 'a PKCS#7 (.p7b) bundle', pack: '@keyslot/x509', fields: /^06a0/, shape: 'pkcs7' },
+  { what: 'a PKCS#11 URI', pack: '@keyslot/store-pkcs11', scheme: 'pkcs11' },
   {
     what: 'a PuTTY key',
     advice: 'Convert it with: puttygen key.ppk -O private-openssh -o key',
