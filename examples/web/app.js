@@ -1,14 +1,7 @@
+import { bytes } from '@keyslot/core';
 import { allPacks, createKeyslot, itemOf, KeyslotError, summarize, summaryRows } from 'keyslot';
 
 const MOST_ENTRIES_SHOWN = 200;
-const CONVERSIONS = [
-  ['Public PEM', { type: 'spki' }],
-  ['Public JWK', { type: 'spki', format: 'jwk' }],
-  ['Public OpenSSH', { type: 'spki', format: 'openssh' }],
-  ['Private PEM', { type: 'pkcs8' }],
-  ['Private JWK', { type: 'pkcs8', format: 'jwk' }],
-  ['Private OpenSSH', { type: 'pkcs8', format: 'openssh' }],
-];
 
 const [input, file, unlock, passphrase, warnings, entries] = [
   'input',
@@ -31,9 +24,25 @@ function element(tag, ...children) {
   return node;
 }
 
+/** A button for each half of the key and each format that the loaded packs say can hold it. */
+function conversions(key) {
+  const halves = key.type === 'private' ? ['public', 'private'] : [key.type];
+  return halves.flatMap((half) =>
+    keys
+      .outputs()
+      .filter(({ type, holds, needsPassphrase }) => !type && !needsPassphrase && holds.includes(half))
+      .map(({ format, help }) => ({
+        label: `${half.replace(/^p/, 'P')} ${format.replace(`-${half}`, '').toUpperCase()}`,
+        help,
+        options: { format, type: half === 'public' ? 'spki' : undefined },
+      })),
+  );
+}
+
 function converted(key, options) {
   try {
     const result = key.export(options);
+    if (result instanceof Uint8Array) return bytes.toHex(result);
     return typeof result === 'string' ? result : JSON.stringify(result, undefined, 2);
   } catch (error) {
     if (error instanceof KeyslotError) return error.message;
@@ -45,12 +54,8 @@ function card(entry) {
   const { key } = entry;
   const item = itemOf(keys, entry);
   const output = element('pre');
-  const button = (label, write) =>
-    Object.assign(element('button', label), { onclick: () => (output.textContent = write()) });
-  const offered =
-    key?.type === 'parameters'
-      ? [['PEM', {}]]
-      : CONVERSIONS.filter(([, { type }]) => key && (type === 'spki' || key.type === 'private'));
+  const button = (label, write, title = '') =>
+    Object.assign(element('button', label), { title, onclick: () => (output.textContent = write()) });
   return element(
     'section',
     element(
@@ -61,7 +66,9 @@ function card(entry) {
       ]),
     ),
     ...(item ? [button('As PEM', () => item.export())] : []),
-    ...offered.map(([label, options]) => button(label, () => converted(key, options))),
+    ...(key ? conversions(key) : []).map(({ label, help, options }) =>
+      button(label, () => converted(key, options), help),
+    ),
     output,
   );
 }

@@ -4,7 +4,7 @@ import { tell } from './terminal.js';
 
 // Everything of one kind in a file. Leaving one out in silence would lose it, so any fault stops these.
 
-function withoutSecrets(entries: readonly Entry[]): readonly Entry[] {
+export function withoutSecrets(entries: readonly Entry[]): readonly Entry[] {
   const others = entries.filter(({ symmetric }) => !symmetric);
   if (others.length === 0 || others.length === entries.length) return entries;
   tell('warning: a symmetric secret in the input was passed over.');

@@ -1,3 +1,4 @@
+import type { Keyslot } from '@keyslot/core';
 import type { Command } from 'commander';
 import type { Session } from './session.js';
 
@@ -8,7 +9,8 @@ export interface Subcommand<Flags = never> {
   /** What the help says after the summary. */
   description?: string;
   examples: readonly string[];
-  configure(command: Command): void;
+  /** Runs once the config is loaded, so that flags can follow from its packs. */
+  configure(command: Command, keys: Keyslot): void;
   /** Returns the exit code. */
   run(session: Session, operands: string[], flags: Flags): Promise<number> | number;
 }

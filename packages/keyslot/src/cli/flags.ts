@@ -1,14 +1,15 @@
-import type { Key, SignOptions } from '@keyslot/core';
+import type { Key, Keyslot, SignOptions } from '@keyslot/core';
 import type { ExtensionOptions, KeyUsage } from '@keyslot/x509';
 import { type Command, InvalidArgumentError } from 'commander';
+import { usageError } from './exit.js';
 import { addOutputFlags, type OutputFlags } from './output.js';
+import { addOptionFlag, addPackFlags, type PackFlags } from './pack-flags.js';
 import type { Session } from './session.js';
 
-export interface SigningFlags extends OutputFlags {
+export interface SigningFlags extends OutputFlags, PackFlags {
   key: string;
   digest?: string;
   pss?: boolean;
-  saltLength?: number;
 }
 
 export interface SubjectFlags {
@@ -57,13 +58,14 @@ function nameList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...names];
 }
 
-export function addSigningFlags(command: Command): void {
+export function addSigningFlags(command: Command, { registry }: Keyslot): void {
   command
-    .requiredOption('--key <file>', 'the private key that signs, in any format')
-    .option('--digest <name>', 'the hash to sign with, such as sha384 (default: sha256, if the key uses one)')
-    .option('--pss', 'with an RSA key, use PSS padding')
-    .option('--salt-length <bytes>', "the PSS salt's length (default: the digest's)", wholeNumber);
+    .requiredOption('--key <file>', 'the private key that signs: a file in any format, or a URI')
+    .option('--digest <name>', 'the hash to sign with, such as sha384 (default: that of the key)')
+    .option('--pss', 'short for --padding pss');
   addOutputFlags(command);
+  addOptionFlag(command, registry.options('sign'));
+  addPackFlags(command, registry.options('sign'));
 }
 
 export function addSubjectFlags(command: Command): void {
@@ -94,7 +96,9 @@ export function subjectOptions({
 /** A public key is let through, because an engine may sign with it. */
 export async function signerOptions(
   session: Session,
-  { key, digest, pss, saltLength }: SigningFlags,
+  { key, digest, pss, option }: SigningFlags,
 ): Promise<{ key: Key; signature: SignOptions }> {
-  return { key: await session.key(key), signature: { digest, padding: pss ? 'pss' : undefined, saltLength } };
+  if (pss && (option?.padding ?? 'pss') !== 'pss')
+    throw usageError('--pss and --padding disagree. Leave one out.');
+  return { key: await session.key(key), signature: { digest, ...option, ...(pss && { padding: 'pss' }) } };
 }

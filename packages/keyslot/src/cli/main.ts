@@ -12,6 +12,8 @@ import { request } from './commands/request.js';
 import { sign } from './commands/sign.js';
 import { verify } from './commands/verify.js';
 import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
+import { explained, setDebugging, showCause } from './failure.js';
+import { type GlobalFlags, load, type Loaded } from './load.js';
 import { SOURCES } from './passphrase.js';
 import { Session, type SessionFlags } from './session.js';
 import { escapeLines, handleOutputErrors, tell } from './terminal.js';
@@ -54,7 +56,12 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .option('--no-config', 'use no config: every shipped pack, and the default policy')
     .option('--passin <source>', `the passphrase of encrypted input: ${SOURCES} (default: ask)`)
     .option('--strict', 'refuse input that needs any repair')
-    .configureHelp({ showGlobalOptions: true })
+    .option('--debug', 'show what a failing pack threw, which may include secrets')
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: (command) =>
+        `${command.name()} ${command.name() === 'help' ? '[command]' : '[options]'}`,
+    })
     .configureOutput({
       outputError: (message, write) => {
         write(
@@ -68,20 +75,43 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .exitOverride()
     .addHelpText('after', examplesHelp(SUBCOMMANDS.flatMap(({ examples }) => examples.slice(0, 1))));
 
-  for (const subcommand of SUBCOMMANDS) {
-    const { name, summary, description, examples } = subcommand;
+  for (const { name, summary, description } of SUBCOMMANDS) {
     const sentence = `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`;
-    const command = program
+    program
       .command(name)
       .summary(summary)
       .description(description ? `${sentence} ${description}` : sentence);
-    subcommand.configure(command.addHelpText('after', examplesHelp(examples)));
-    command.action(async () => {
-      const flags = command.optsWithGlobals<SessionFlags>();
-      finish(await subcommand.run(await Session.open(flags), command.args, flags as never));
-    });
   }
-  return program;
+  // The global flags are parsed by now, and the subcommand's own depend on the packs that they load.
+  return program.hook('preSubcommand', async (_program, command) => {
+    const subcommand = SUBCOMMANDS.find(({ name }) => name === command.name());
+    if (!subcommand) return;
+    const loaded = await loadFor(program);
+    subcommand.configure(command, loaded.keys);
+    command.addHelpText('after', examplesHelp(subcommand.examples)).action(async () => {
+      const flags = command.optsWithGlobals<SessionFlags>();
+      finish(await subcommand.run(new Session(loaded, flags), command.args, flags as never));
+    });
+  });
+}
+
+/** A broken config does not keep anyone from the help. */
+async function loadFor(program: Command): Promise<Loaded> {
+  const flags = program.opts<GlobalFlags>();
+  setDebugging(flags.debug ?? false);
+  return load(flags).catch((error: unknown) => {
+    if (!program.args.some((word) => word === '--help' || word === '-h')) throw error;
+    tell(`warning: ${error instanceof KeyslotError ? error.message : String(error)}`);
+    return load({ config: false });
+  });
+}
+
+/** "help convert" is "convert --help", which goes through the hook above. */
+function withHelpAsFlag(argv: readonly string[]): readonly string[] {
+  const [first, second] = argv.slice(2);
+  return first === 'help' && SUBCOMMANDS.some(({ name }) => name === second)
+    ? [...argv.toSpliced(2, 1), '--help']
+    : argv;
 }
 
 /** Runs the command, and returns its exit code. */
@@ -90,13 +120,14 @@ export async function main(argv: readonly string[], version: string): Promise<nu
   let exitCode = YES;
   try {
     refusePastedKeys(argv);
-    await buildProgram(version, (code) => (exitCode = code)).parseAsync(argv);
+    await buildProgram(version, (code) => (exitCode = code)).parseAsync(withHelpAsFlag(argv));
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? YES : COULD_NOT_TELL;
+    if (!(error instanceof KeyslotError)) showCause(error);
     tell(
       error instanceof KeyslotError
-        ? error.message
+        ? explained(error).message
         : `A pack, or Keyslot itself, failed unexpectedly: ${String(error)}`,
     );
     return error instanceof KeyslotError ? exitCodeFor(error) : COULD_NOT_TELL;

@@ -2,6 +2,7 @@ import type { Item } from '@keyslot/x509';
 import type { Command } from 'commander';
 import { usageError, YES } from './exit.js';
 import { checkDestination, descriptorOf, writeAtomically } from './files.js';
+import { uriScheme } from './names.js';
 import { withProgress } from './progress.js';
 import type { Session } from './session.js';
 import { escapeLines, print } from './terminal.js';
@@ -26,7 +27,10 @@ export function openOutput(
   inputs: readonly string[],
 ) {
   if (out !== '-')
-    checkDestination(out, force, [...inputs.map((file) => (file === '-' ? 0 : file)), ...session.ownFiles]);
+    checkDestination(out, force, [
+      ...inputs.filter((file) => uriScheme(file) === undefined).map((file) => (file === '-' ? 0 : file)),
+      ...session.ownFiles,
+    ]);
   return (data: string | Uint8Array, { secret }: { secret: boolean }): void => {
     if (out !== '-' && descriptorOf(out) !== process.stdout.fd) writeAtomically(out, data, { secret, force });
     else if (!process.stdout.isTTY) print(data);

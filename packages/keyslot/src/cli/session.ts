@@ -1,41 +1,34 @@
 import { type Entry, type Key, KeyslotError, type Passphrase, Services } from '@keyslot/core';
-import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
+import type { LoadedKeyslot } from '@keyslot/core/config';
 import { type Certificate, type Item, itemOf } from '@keyslot/x509';
-import { SHIPPED_PACKS } from '../all-packs.js';
 import { usageError } from './exit.js';
+import { explained } from './failure.js';
 import type { FileName } from './files.js';
 import { readInput } from './input.js';
+import type { GlobalFlags, Loaded } from './load.js';
+import { displayName, uriScheme } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
 import { withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
-import { tell } from './terminal.js';
 
-export interface SessionFlags {
-  config?: string | false;
-  strict?: boolean;
-  passin?: string;
+export interface SessionFlags extends GlobalFlags {
   passout?: string;
 }
 
 type ItemOfKind<Kind> = Extract<Item, { kind: Kind }>;
 
-export function displayName(file: string): string {
-  return file === '-' ? 'standard input' : file;
-}
-
-/** Names an entry: by its file, and in a bundle by its place too. */
-export function entryName(file: string, index: number, count: number): string {
-  return count === 1 ? displayName(file) : `${displayName(file)} [${index + 1}/${count}]`;
-}
-
-function inFile(file: string, { code, message }: Pick<KeyslotError, 'code' | 'message'>): KeyslotError {
-  return new KeyslotError(code, `${displayName(file)}: ${message}`);
+function inFile(
+  file: string,
+  { code, message, cause }: Pick<KeyslotError, 'code' | 'message' | 'cause'>,
+): KeyslotError {
+  return new KeyslotError(code, `${displayName(file)}: ${message}`, { cause });
 }
 
 /** The library's message names functions, and here a flag is what helps. */
 function withFlagAdvice(entry: Entry): Entry {
   if (entry.error?.code !== 'PASSPHRASE_REQUIRED') return entry;
-  const message = `It is encrypted (${entry.format ?? ''}). Add --passin env:NAME or --passin file:PATH, or run this on a terminal.`;
+  const problem = entry.lock ? `It is encrypted (${entry.format ?? ''}).` : entry.error.message;
+  const message = `${problem} Add --passin env:NAME or --passin file:PATH, or run this on a terminal.`;
   return { ...entry, error: new KeyslotError('PASSPHRASE_REQUIRED', message) };
 }
 
@@ -49,7 +42,7 @@ export class Session {
   readonly #passphrase: Uint8Array[] | undefined;
   #hasReadStandardInput = false;
 
-  private constructor(keys: LoadedKeyslot, current: { file: string }, { passin, passout }: SessionFlags) {
+  constructor({ keys, current }: Loaded, { passin, passout }: SessionFlags) {
     this.ownFiles = [
       ...(keys.configFiles ?? []),
       ...[passin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
@@ -59,33 +52,21 @@ export class Session {
     this.#passphrase = passin === undefined ? undefined : this.passphrases.next(passin, '--passin');
   }
 
-  static async open(flags: SessionFlags): Promise<Session> {
-    const { config, strict } = flags;
-    const current = { file: '' };
-    const keys = await loadKeyslot({
-      bundledPacks: SHIPPED_PACKS,
-      configFile: config,
-      strict,
-      onWarning({ code, message }) {
-        const isAboutOutput = code === 'issuance' || code === 'ignored';
-        tell(`warning: ${isAboutOutput ? '' : `${displayName(current.file)}: `}${message}`);
-      },
-      onPack(name, configFile) {
-        if (!Object.hasOwn(SHIPPED_PACKS, name))
-          tell(`loading ${name}, a pack that Keyslot does not ship, as ${configFile} asks`);
-      },
-    });
-    return new Session(keys, current, flags);
-  }
-
-  /** Every entry of a file, decrypted if possible. A file that cannot be read is one entry with the error. */
+  /** Every entry of a file or URI, decrypted if possible. One that cannot be read is one entry with the error. */
   async entries(file: string): Promise<Entry[]> {
+    this.#current.file = file;
+    let entries: Entry[];
     try {
-      return await this.#unlock(this.keys.read(await this.#bytes(file)), file);
+      entries = await (uriScheme(file) === undefined
+        ? this.#unlock(this.keys.read(await this.#bytes(file)), file)
+        : this.#open(file));
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
-      return [{ kind: 'unknown', error }];
+      entries = [{ kind: 'unknown', error }];
     }
+    return entries.map((entry) =>
+      entry.error ? withFlagAdvice({ ...entry, error: explained(entry.error) }) : entry,
+    );
   }
 
   async key(file: string): Promise<Key> {
@@ -131,6 +112,13 @@ export class Session {
     return own.sort((a, b) => Number(b.notAfter) - Number(a.notAfter))[0] ?? certificates[0];
   }
 
+  /** Only the passphrase as it was meant, since a wrong PIN may count towards locking a token. */
+  #open(uri: string): Promise<Entry[]> {
+    return this.keys.open(uri, {
+      passphrase: this.#passphrase?.[0] ?? (() => promptHidden(`PIN for ${displayName(uri)}`)),
+    });
+  }
+
   async #unlock(entries: Entry[], file: string): Promise<Entry[]> {
     const unlock = async (found: Entry[], passphrase: Passphrase | undefined) =>
       found.some(({ lock }) => lock)
@@ -139,13 +127,12 @@ export class Session {
     const tried = await unlock(entries, this.#passphrase);
     if (!tried.some(({ error }) => error?.code === 'PASSPHRASE_REQUIRED')) return tried;
     const typed = await promptHidden(`Passphrase for ${displayName(file)}`);
-    return typed === undefined ? tried.map(withFlagAdvice) : unlock(tried, typed);
+    return typed === undefined ? tried : unlock(tried, typed);
   }
 
   #bytes(file: string): Promise<Uint8Array> {
     if (file === '-' && this.#hasReadStandardInput) throw usageError('Only one file can be "-".');
     this.#hasReadStandardInput ||= file === '-';
-    this.#current.file = file;
     return readInput(file, this.keys.resolve(Services.limits));
   }
 }

@@ -1,8 +1,10 @@
 import { type Entry, KeyslotError } from '@keyslot/core';
 import { errorSummary } from '../summary/summary.js';
 import { combine, exitCodeFor, NO, YES } from './exit.js';
+import { explained } from './failure.js';
 import { filesUnder } from './folders.js';
-import { entryName, type Session } from './session.js';
+import { entryName, withoutSecret } from './names.js';
+import { type Session } from './session.js';
 import { print, printJson, table, tell } from './terminal.js';
 
 /** The answer for one entry. */
@@ -15,7 +17,8 @@ export interface Verdict {
   facts: object;
 }
 
-export function refusal(name: string, facts: object, error: KeyslotError): Verdict {
+export function refusal(name: string, facts: object, cause: KeyslotError): Verdict {
+  const error = explained(cause);
   return {
     name,
     exitCode: exitCodeFor(error),
@@ -53,7 +56,7 @@ export async function* filesIn(
         continue;
       }
       found++;
-      yield { file, entries };
+      yield { file: withoutSecret(file), entries };
     }
     if (found === 0)
       yield {

@@ -11,10 +11,12 @@ import {
   wholeNumber,
 } from '../flags.js';
 import { writeItem } from '../output.js';
+import { addOptionFlag } from '../pack-flags.js';
 
 interface Flags extends SigningFlags, SubjectFlags {
   issuer?: string;
   request?: string;
+  requestOption?: object;
   publicKey?: string;
   days?: number;
   notBefore?: Date;
@@ -32,7 +34,7 @@ export const certify: Subcommand<Flags> = {
     'keyslot certify --key ca.key --subject "CN=Example CA" --ca --days 3650 --out ca.crt',
     'keyslot certify --request server.csr --issuer ca.crt --key ca.key --out server.crt',
   ],
-  configure(command) {
+  configure(command, keys) {
     command
       .option('--issuer <file>', "the CA's certificate; without it, the result is self-signed")
       .option('--request <file>', 'the request to issue it for')
@@ -42,7 +44,13 @@ export const certify: Subcommand<Flags> = {
       .option('--not-after <date>', 'when it ends, in place of --days', isoDate)
       .option('--serial <hex>', 'its serial number (default: random)');
     addSubjectFlags(command);
-    addSigningFlags(command);
+    addOptionFlag(
+      command,
+      keys.registry.options('sign'),
+      '--request-option',
+      "what verifying the request needs, such as its signer's ID",
+    );
+    addSigningFlags(command, keys);
   },
   run: (session, _operands, flags) =>
     writeItem(session, flags, [flags.key, flags.issuer, flags.request, flags.publicKey], async () => {
@@ -57,6 +65,7 @@ export const certify: Subcommand<Flags> = {
         ...signer,
         issuer,
         request,
+        requestSignature: flags.requestOption,
         publicKey,
         days,
         notBefore,

@@ -1,25 +1,19 @@
-import type { Entry, ExportOptions, Key } from '@keyslot/core';
+import type { Entry, ExportOptions, Key, Keyslot, OutputInfo } from '@keyslot/core';
 import { sortChain } from '@keyslot/x509';
-import { Option } from 'commander';
-import { certificatesIn, keysIn } from '../collections.js';
+import { certificatesIn, keysIn, withoutSecrets } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
 import { usageError, YES } from '../exit.js';
 import { wholeNumber } from '../flags.js';
 import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
+import { addOptionFlag, addPackFlags, type PackFlags } from '../pack-flags.js';
 import { withProgress } from '../progress.js';
 import type { Session } from '../session.js';
-import { jsonText, tell } from '../terminal.js';
+import { type Target, targetNamed, targetsOf } from '../targets.js';
+import { jsonText, table, tell } from '../terminal.js';
 
-const TYPES = ['spki', 'pkcs8', 'pkcs1', 'sec1', 'traditional', 'parameters'] as const;
-const OTHERS = ['pem', 'jwk', 'jwks', 'openssh', 'raw-public', 'raw-private', 'certificates'] as const;
-
-interface Flags
-  extends
-    OutputFlags,
-    EncryptionFlags,
-    Pick<ExportOptions, 'pointForm' | 'curveForm' | 'privateForm' | 'allowLoss' | 'comment'> {
-  to: (typeof TYPES | typeof OTHERS)[number];
+interface Flags extends OutputFlags, EncryptionFlags, PackFlags, Pick<ExportOptions, 'allowLoss'> {
+  to: string;
   public?: boolean;
   entry?: number;
 }
@@ -29,21 +23,25 @@ interface Result {
   secret: boolean;
 }
 
-function checkFlags(files: readonly string[], flags: Flags): void {
-  const { to } = flags;
-  const isMany = to === 'jwks' || to === 'certificates' || (to === 'openssh' && flags.public);
-  if (files.length > 1 && !isMany)
-    throw usageError('Several files go only into --to jwks, --to certificates, or --to openssh --public.');
-  if (flags.der && to !== 'certificates' && !TYPES.some((type) => type === to))
-    throw usageError(`--der does not go with --to ${to}. Leave one out.`);
-  if (flags.public && ['pkcs8', 'sec1', 'raw-private'].includes(to))
-    throw usageError(`${to} is for private keys. For the public half, use --to spki.`);
-  if (
-    flags.encrypt &&
-    (flags.public || !['pem', 'pkcs8', 'pkcs1', 'sec1', 'traditional', 'openssh'].includes(to))
-  ) {
-    throw usageError('Only a private key can be encrypted, as pkcs8, pkcs1, sec1, traditional or openssh.');
-  }
+function namesOf(keys: Keyslot, test: (target: Target) => unknown): string {
+  return targetsOf(keys)
+    .filter(test)
+    .map(({ format }) => format)
+    .join(', ');
+}
+
+function checkFlags(keys: Keyslot, files: readonly string[], flags: Flags, target: Target): void {
+  const { format, holds, several = false } = target;
+  if (files.length > 1 && !several)
+    throw usageError(`Several files go only into these formats: ${namesOf(keys, (each) => each.several)}.`);
+  if (flags.der && target.type === undefined && format !== 'certificates')
+    throw usageError(`--der does not go with --to ${format}. Leave one out.`);
+  if (flags.public && holds.includes('private') && !holds.includes('public'))
+    throw usageError(`${format} is for private keys. For the public half, use --to spki.`);
+  if (flags.encrypt && (flags.public || !target.encrypts))
+    throw usageError(
+      `Only a private key can be encrypted, and only as: ${namesOf(keys, (each) => each.encrypts)}.`,
+    );
 }
 
 async function entriesToConvert(session: Session, file: string, { entry }: Flags): Promise<Entry[]> {
@@ -53,55 +51,61 @@ async function entriesToConvert(session: Session, file: string, { entry }: Flags
   throw usageError(`--entry must be from 1 to ${entries.length}, as "keyslot inspect" numbers them.`);
 }
 
-async function chooseKeys(session: Session, files: readonly string[], flags: Flags): Promise<Key[]> {
-  const { keys } = session;
-  const chosen = [];
-  for (const file of files) {
-    const found = session.pick(file, await entriesToConvert(session, file, flags), (entries) => {
-      const isPublicOnly = flags.public ?? entries.every(({ kind }) => kind !== 'private');
-      if (flags.to === 'jwks' || (flags.to === 'openssh' && isPublicOnly)) return keysIn(entries);
-      if (flags.to === 'pem' && entries.some(({ der }) => der))
-        tell('warning: --to pem writes only the key. For certificates, use --to certificates.');
-      return [flags.to === 'parameters' ? keys.readParameters(entries) : keys.readKey(entries)];
-    });
-    chosen.push(...found);
+/** What of a file goes into the output: all of it, all its keys, or its one key. */
+function choose(
+  keys: Keyslot,
+  entries: Entry[],
+  flags: Flags,
+  { format, holds, several }: Target,
+): readonly (Entry | Key)[] {
+  if (holds.includes('certificate')) {
+    const all = withoutSecrets(entries).filter(({ kind }) => kind !== 'parameters');
+    const unreadable = all.find(({ error, der }) => error && !der)?.error;
+    if (unreadable) throw unreadable;
+    return all;
   }
-  const wantsPublic = flags.public ?? (flags.to === 'spki' || flags.to === 'raw-public');
-  return wantsPublic ? chosen.map((key) => key.publicKey()) : chosen;
+  const isPublicOnly = flags.public ?? entries.every(({ kind }) => kind !== 'private');
+  if (several === 'public' ? isPublicOnly : several) return keysIn(entries);
+  if (format === 'pem' && entries.some(({ der }) => der))
+    tell('warning: --to pem writes only the key. For certificates, use --to certificates.');
+  return [format === 'parameters' ? keys.readParameters(entries) : keys.readKey(entries)];
 }
 
-function toJwkSet(keys: readonly Key[], { allowLoss }: Flags): string {
-  const members = keys.map((key) => {
-    const jwk = key.export({ format: 'jwk', allowLoss });
-    return { ...jwk, kid: jwk.kid ?? key.thumbprint() };
-  });
-  const distinct = new Map(members.map((jwk) => [JSON.stringify(jwk), jwk]));
-  if (keys.some(({ type }) => type === 'private'))
-    tell('warning: this set holds private keys. For one to publish, add --public.');
-  return jsonText({ keys: [...distinct.values()] });
-}
-
-async function convertKeys(session: Session, files: readonly string[], flags: Flags): Promise<Result> {
-  const { to, der, pointForm, curveForm, privateForm, allowLoss, comment } = flags;
-  const keys = await chooseKeys(session, files, flags);
-  const secret = keys.some(({ type }) => type === 'private');
-  if (to === 'jwks') return { data: toJwkSet(keys, flags), secret };
-  if (to === 'jwk') return { data: jsonText(keys[0]?.export({ format: 'jwk', allowLoss })), secret };
-  const type = TYPES.find((candidate) => candidate === to);
+async function convertKeys(
+  session: Session,
+  files: readonly string[],
+  flags: Flags,
+  target: Target,
+): Promise<Result> {
+  const { keys } = session;
+  const { type, format, holds, needsPassphrase } = target;
+  const parts = [];
+  for (const file of files)
+    parts.push(
+      session.pick(file, await entriesToConvert(session, file, flags), (entries) =>
+        choose(keys, entries, flags, target),
+      ),
+    );
+  const wantsPublic = flags.public ?? !holds.includes('private');
+  const entries = keys
+    .read(parts.flat())
+    .map((entry) =>
+      wantsPublic && entry.key?.type === 'private'
+        ? { kind: 'public' as const, key: entry.key.publicKey() }
+        : entry,
+    );
   const options = {
+    ...flags.option,
     type,
-    format: type ? (der ? 'der' : 'pem') : to,
-    pointForm,
-    curveForm,
-    privateForm,
-    allowLoss,
-    comment,
-    ...(await encryptionOptions(session, flags)),
+    format: type ? (flags.der ? 'der' : 'pem') : format,
+    allowLoss: flags.allowLoss,
+    ...(await encryptionOptions(session, { ...flags, encrypt: flags.encrypt ?? needsPassphrase })),
   };
-  const written = await withProgress('Writing', () =>
-    keys.map((key) => key.export(options) as string | Uint8Array),
-  );
-  return { data: written.length === 1 && written[0] ? written[0] : written.join(''), secret };
+  const written = await withProgress('Writing', () => keys.exportAll(entries, options));
+  return {
+    data: typeof written === 'string' || written instanceof Uint8Array ? written : jsonText(written),
+    secret: entries.some(({ key }) => key?.type === 'private'),
+  };
 }
 
 async function convertCertificates(
@@ -109,7 +113,6 @@ async function convertCertificates(
   files: readonly string[],
   flags: Flags,
 ): Promise<Result> {
-  const { der } = flags;
   const chains = [];
   let secret: Key | undefined;
   for (const file of files) {
@@ -118,80 +121,58 @@ async function convertCertificates(
     secret ??= entries.find(({ key }) => key?.type === 'private')?.key;
   }
   const certificates = sortChain(chains.flat(), secret);
-  const [first, ...others] = certificates;
-  if (der && others.length > 0)
+  const [first, second] = certificates;
+  if (flags.der && second)
     throw usageError('A DER file holds one certificate, and there are several. Leave out --der.');
-  return {
-    data:
-      der && first
-        ? first.export({ format: 'der' })
-        : certificates.map((certificate) => certificate.export()).join(''),
-    secret: false,
-  };
+  const data =
+    flags.der && first ? first.export({ format: 'der' }) : certificates.map((each) => each.export()).join('');
+  return { data, secret: false };
+}
+
+function formatsHelp(targets: readonly OutputInfo[]): string {
+  return `\nFormats:\n${table(
+    targets.map(({ format, help }) => [format, help]),
+    '  ',
+  ).trimEnd()}`;
 }
 
 export const convert: Subcommand<Flags> = {
   name: 'convert',
   summary: 'write a key in another format',
-  description: `The result is not encrypted unless you ask.
-
-  pkcs8, spki, pem      "BEGIN PRIVATE KEY", "BEGIN PUBLIC KEY", or as fits
-  pkcs1, sec1           "BEGIN RSA …" and "BEGIN EC …", for older software
-  traditional           whichever of those two fits
-  jwk, jwks             JSON, as JOSE uses it: one key, or a set
-  openssh               a private key, or with --public an authorized_keys line
-  certificates          its certificates, in the order a web server wants
-  parameters            only the curve or group
-  raw-public            the key's bare bytes; likewise raw-private`,
+  description: 'The result is not encrypted unless you ask, or the format always is.',
   examples: [
     'keyslot convert id_ed25519 --to pkcs8 --out key.pem',
     'keyslot convert server.key --to pkcs8 --encrypt --out locked.key',
     'keyslot convert site.pfx --to certificates --out fullchain.pem',
     'keyslot convert a.pem b.pem --to jwks --public',
   ],
-  configure(command) {
+  configure(command, keys) {
+    const { registry } = keys;
     command
-      .argument('<file...>', 'a key in any format, or - for standard input')
-      .addOption(
-        new Option('--to <format>', 'the format to write')
-          .choices([...TYPES, ...OTHERS])
-          .makeOptionMandatory(),
-      )
+      .argument('<file...>', 'a key in any format, a URI, or - for standard input')
+      .requiredOption('--to <format>', 'one of the formats below')
       .option('--public', 'write only the public half')
       .option(
         '--entry <n>',
         'which entry of a file that holds several, as "keyslot inspect" numbers them',
         wholeNumber,
       )
-      .option('--comment <text>', "an OpenSSH key's comment (default: the one it has)")
       .option('--allow-loss', 'go on when the format cannot hold all that the key says')
-      .addOption(
-        new Option('--point-form <form>', 'how to write an EC point').choices([
-          'uncompressed',
-          'compressed',
-          'hybrid',
-        ]),
-      )
-      .addOption(
-        new Option('--curve-form <form>', 'name an EC curve, or spell it out').choices(['named', 'explicit']),
-      )
-      .addOption(
-        new Option('--private-form <form>', 'how to write an ML-DSA or ML-KEM key (default: seed)').choices([
-          'seed',
-          'expanded',
-          'both',
-        ]),
-      );
-    addEncryptionFlags(command);
+      .addHelpText('after', () => formatsHelp(targetsOf(keys)));
     addOutputFlags(command);
+    addOptionFlag(command, { ...registry.options('export'), ...registry.options('encrypt') });
+    addEncryptionFlags(command, keys);
+    addPackFlags(command, registry.options('export'));
   },
   async run(session, files, flags) {
-    checkFlags(files, flags);
+    const target = targetNamed(session.keys, flags.to);
+    checkFlags(session.keys, files, flags, target);
     const write = openOutput(session, flags, files);
     const { data, secret } = await (flags.to === 'certificates' ? convertCertificates : convertKeys)(
       session,
       files,
       flags,
+      target,
     );
     write(data, { secret });
     return YES;

@@ -1,6 +1,7 @@
 import { type KeyMethod, MethodFlags, type Registry } from '@keyslot/core';
 import type { Subcommand } from '../command.js';
 import { YES } from '../exit.js';
+import { targetsOf } from '../targets.js';
 import { escapeLine, print, printJson, table } from '../terminal.js';
 
 const LINE_WIDTH = 96;
@@ -20,6 +21,9 @@ function describeMethods(registry: Registry) {
         registry.ownerOf(method) ??
         `the engine ${registry.findWithEngine({ id: method.id })?.engine?.name ?? ''}`,
       aliases: aliases.filter(({ id }) => registry.find(id) === method).map(({ id, oid }) => ({ id, oid })),
+      extendedBy: registry
+        .extensions()
+        .flatMap(({ algorithm, pack }) => (algorithm === method.pemStr?.toUpperCase() && pack) || []),
       slots: method.slotNames,
     }));
 }
@@ -31,30 +35,45 @@ function wrapped(label: string, items: readonly string[]): string[][] {
 
 export const list: Subcommand<{ json?: boolean }> = {
   name: 'list',
-  summary: 'show the config, the packs and what each algorithm can do',
+  summary: 'show the config, the packs, and their algorithms, formats and stores',
   examples: ['keyslot list', 'keyslot list --config tenant-a.json --json'],
   configure(command) {
     command.option('--json', 'print one JSON object');
   },
-  run({ keys: { configFile, packs, registry } }, _operands, { json }) {
-    const methods = describeMethods(registry);
+  run({ keys }, _operands, { json }) {
+    const { configFile, packs, registry } = keys;
+    const [methods, formats, stores] = [describeMethods(registry), targetsOf(keys), keys.stores()];
     if (json) {
-      printJson({ configFile: configFile ?? null, packs, methods });
+      printJson({ configFile: configFile ?? null, packs, methods, formats, stores });
       return YES;
     }
     print(
       table([['Config', configFile ?? 'none, so every shipped pack is loaded'], ...wrapped('Packs', packs)]),
     );
-    for (const { name, id, oid, info, pack, aliases, slots } of methods) {
+    for (const { name, id, oid, info, pack, aliases, extendedBy, slots } of methods) {
       const identity = (entry: { id: number; oid?: string }) => `${entry.oid ?? 'no OID'} (id ${entry.id})`;
       const rows = [
         ['Pack', pack],
         ['OID', identity({ id, oid })],
         ...wrapped('Aliases', aliases.map(identity)),
+        ...wrapped('Extended by', extendedBy),
         ...wrapped('Slots', slots),
       ];
       print(`\n${escapeLine(info === undefined ? name : `${name}: ${info}`)}\n${table(rows, '  ')}`);
     }
+    print(
+      `\nFormats to write\n${table(
+        formats.map(({ format, pack, help }) => [format, pack, help]),
+        '  ',
+      )}`,
+    );
+    if (stores.length > 0)
+      print(
+        `\nStores\n${table(
+          stores.map(({ scheme, pack, help = '' }) => [`${scheme}:`, pack, help]),
+          '  ',
+        )}`,
+      );
     return YES;
   },
 };

@@ -3,7 +3,7 @@ import { algorithmText } from '../../summary/rows.js';
 import { keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { NO, YES } from '../exit.js';
-import { displayName } from '../session.js';
+import { displayName } from '../names.js';
 import { filesIn, refusal, report, type Verdict } from '../verdicts.js';
 
 interface Wanted {

@@ -14,9 +14,9 @@ export const request: Subcommand<SigningFlags & SubjectFlags> = {
   name: 'request',
   summary: 'make a certificate request (CSR) to send to a CA',
   examples: ['keyslot request --key server.key --subject CN=example.com --san example.com --out server.csr'],
-  configure(command) {
+  configure(command, keys) {
     addSubjectFlags(command);
-    addSigningFlags(command);
+    addSigningFlags(command, keys);
   },
   run: (session, _operands, flags) =>
     writeItem(session, flags, [flags.key], async () => {

@@ -4,6 +4,7 @@ import { KIND_NAMES } from '../../summary/rows.js';
 import { summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { Issuers } from '../issuers.js';
+import { addOptionFlag, addPackFlags, type PackFlags } from '../pack-flags.js';
 import { tell } from '../terminal.js';
 import { allEntries, judge, report } from '../verdicts.js';
 
@@ -35,17 +36,21 @@ function signersFor(item: Item, issuers: Issuers, given: readonly Found[] | unde
   return [...named, ...bare];
 }
 
-async function verifyItem(item: Item, signers: readonly Signer[]): Promise<string> {
+async function verifyItem(
+  item: Item,
+  signers: readonly Signer[],
+  options: object | undefined,
+): Promise<string> {
   let failure: KeyslotError | undefined;
   for (const { description, key, advice = '' } of signers) {
     try {
-      await item.verify(key());
+      await item.verify(key(), options);
       return `signed by ${description} (${item.signatureInfo.name})`;
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
       // A candidate that could not be tried leaves the answer open.
       if (!failure || failure.code === 'BAD_SIGNATURE')
-        failure = new KeyslotError(error.code, error.message + advice);
+        failure = new KeyslotError(error.code, error.message + advice, { cause: error.cause });
     }
   }
   throw (
@@ -57,7 +62,7 @@ async function verifyItem(item: Item, signers: readonly Signer[]): Promise<strin
   );
 }
 
-export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
+export const verify: Subcommand<{ issuer?: string; json?: boolean } & PackFlags> = {
   name: 'verify',
   summary: 'check the signatures of certificates, requests and CRLs',
   description:
@@ -67,7 +72,7 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
     'keyslot verify fullchain.pem root.crt',
     'keyslot verify server.csr',
   ],
-  configure(command) {
+  configure(command, { registry }) {
     command
       .argument('<file...>', 'certificates, requests or CRLs, or - for standard input')
       .option(
@@ -75,8 +80,13 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
         'the certificates or keys that signed them directly; for a chain, all its CAs',
       )
       .option('--json', 'print one JSON array');
+    const unstated = Object.fromEntries(
+      Object.entries(registry.options('sign')).filter(([, { isStated }]) => !isStated),
+    );
+    addOptionFlag(command, unstated);
+    addPackFlags(command, unstated);
   },
-  async run(session, files, { issuer, json }) {
+  async run(session, files, { issuer, json, option }) {
     const find = async (names: string[]): Promise<Found[]> =>
       (await allEntries(session, names)).map((each) => ({ ...each, item: itemOf(session.keys, each.entry) }));
     const found = await find(files);
@@ -96,7 +106,7 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean }> = {
       if (!item && entry.key && filesWithItems.has(file)) continue;
       verdicts.push(
         await judge(name, json ? { file, ...summarize(session.keys, entry), error: undefined } : {}, () => {
-          if (item) return verifyItem(item, signersFor(item, issuers, given));
+          if (item) return verifyItem(item, signersFor(item, issuers, given), option);
           throw (
             entry.error ??
             new KeyslotError(

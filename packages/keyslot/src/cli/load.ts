@@ -1,0 +1,39 @@
+import type { Warning } from '@keyslot/core';
+import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
+import { SHIPPED_PACKS } from '../all-packs.js';
+import { displayName } from './names.js';
+import { tell } from './terminal.js';
+
+export interface GlobalFlags {
+  config?: string | false;
+  strict?: boolean;
+  debug?: boolean;
+  passin?: string;
+}
+
+/** The instance that the config describes, and the file that its warnings are about. */
+export interface Loaded {
+  readonly keys: LoadedKeyslot;
+  readonly current: { file: string };
+}
+
+const ABOUT_OUTPUT: readonly Warning['code'][] = ['issuance', 'ignored', 'secret'];
+
+export async function load({ config, strict }: GlobalFlags): Promise<Loaded> {
+  const current = { file: '' };
+  const keys = await loadKeyslot({
+    bundledPacks: SHIPPED_PACKS,
+    configFile: config,
+    strict,
+    onWarning({ code, message }) {
+      tell(`warning: ${ABOUT_OUTPUT.includes(code) ? '' : `${displayName(current.file)}: `}${message}`);
+    },
+    onPack(name, configFile) {
+      if (!Object.hasOwn(SHIPPED_PACKS, name))
+        tell(
+          `loading ${name}, a pack that Keyslot does not ${name.startsWith('@keyslot/') ? 'bundle' : 'ship'}, as ${configFile} asks`,
+        );
+    },
+  });
+  return { keys, current };
+}
