@@ -37,6 +37,7 @@ describe.each([
   ['algo-dh', { samples: keysLike(/^dh/) }],
   ['algo-dsa', { samples: [...keysLike(/^dsa/), dsaWithoutParameters] }],
   ['algo-pq', { samples: PQ_NAMES.map((name) => recordedPq(name).pkcs8), skip: SLOW }],
+  ['algo-sm2', { samples: keysLike(/^ec-SM2/), otherPacks: [shipped('algo-ec')] }],
   ['x509', { samples: files('signed', 'bundle.p7b'), otherPacks: algorithms }],
   [
     'format-encrypted',
@@ -96,7 +97,7 @@ describe('the kit catches a pack that', () => {
     [
       'prints its secret in public',
       { pubPrint: (data) => slot(data.secret ? 'privPrint' : 'pubPrint')(data) },
-      /keeps secrets/,
+      /keeps secrets out of public/,
     ],
     [
       'puts its secret in a public JWK',
@@ -104,7 +105,7 @@ describe('the kit catches a pack that', () => {
         jwkEncode: (data, request) =>
           slot('jwkEncode')(data, { ...request, type: data.secret ? 'private' : 'public' }),
       },
-      /keeps secrets/,
+      /keeps secrets out of public/,
     ],
     ['prints no line end', { pubPrint: () => 'key' }, /prints whole lines/],
     [
@@ -134,6 +135,8 @@ describe('the kit catches a pack that', () => {
       { privDecode: (parts) => slot('privDecode')(copyOf(parts)), pkeyFree: undefined },
       /zeroes its secrets/,
     ],
+    ['always declines to sign', { sign: () => key('x25519').sign('m') }, /signs with some sample/],
+    ['always crashes in signing', { sign: () => null.x }, /signs bytes/],
     ['generates one key', { generate: () => slot('setPrivKey')(new Uint8Array(32)) }, /generates keys/],
   ])('%s', async (_, faults, promise) => {
     const pack = altered(shipped('algo-edwards'), (method) =>
@@ -150,6 +153,33 @@ describe('the kit catches a pack that', () => {
       skip: ['ED448', 'X25519', 'X448'],
     }).find(({ name }) => promise.test(name));
     await expect(run()).rejects.toThrow(/^Broken promise: the pack .*ED25519/);
+  });
+
+  let remembered;
+  test.each([
+    [
+      'remembers a private key',
+      { write: (given) => (remembered ??= given.export({ format: 'raw-private' })).toReversed() },
+      /public mine/,
+    ],
+    [
+      'ignores the passphrase',
+      { encrypts: true, write: (given) => `x${given.export().replace(/-.*-/g, '')}` },
+      /encrypts as mine/,
+    ],
+    ['writes nothing', { write: () => key('x25519').export({ type: 'pkcs1' }) }, /No sample can be written/],
+  ])('has a writer that %s', async (_, format, complaint) => {
+    const writes = [{ format: 'mine', help: '' }];
+    const pack = definePack({
+      name: 'mine',
+      register: ({ addFormat }) => addFormat({ name: 'Mine', writes, ...format }),
+    });
+    const tests = conformanceTests({ pack, otherPacks: algorithms, samples: [pem('ed25519')] });
+    await expect(
+      Promise.all(
+        tests.filter(({ name }) => /declares|secrets out of what/.test(name)).map(({ run }) => run()),
+      ),
+    ).rejects.toThrow(complaint);
   });
 
   test('has a method with no sample', async () => {

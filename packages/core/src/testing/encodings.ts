@@ -104,14 +104,6 @@ export const ENCODING_PROMISES: readonly Expectation[] = [
       }
     },
   ),
-  ofEachKey('writes its own formats so that they read back', isPrivate, async (key, { keys, options }) => {
-    for (const write of options.writes ?? []) {
-      demand(
-        isSame(await keys.unlockKey(key.export(write), write.passphrase), key),
-        `the format ${write.format ?? 'pem'} gives another key.`,
-      );
-    }
-  }),
   ofEachKey('compares keys by their public values', hasPublic, (key, subject) => {
     demand(
       key.equals(key.publicKey()) && key.publicKey().equals(key),

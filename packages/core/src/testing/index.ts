@@ -4,6 +4,7 @@ import { REPORT_PROMISES } from './reports.js';
 import { SAFETY_PROMISES } from './safety.js';
 import { SIGNATURE_PROMISES } from './signatures.js';
 import { type ConformanceOptions, loadSubject } from './subject.js';
+import { WRITER_PROMISES } from './writers.js';
 
 export type { ConformanceOptions };
 
@@ -17,18 +18,22 @@ export interface ConformanceTest {
 
 /** The tests that every pack should pass. Those for slots that it leaves empty pass with nothing to do. */
 export function conformanceTests(options: ConformanceOptions): ConformanceTest[] {
-  return [...ENCODING_PROMISES, ...REPORT_PROMISES, ...SAFETY_PROMISES, ...SIGNATURE_PROMISES].map(
-    (expectation) => ({
-      name: expectation.promise,
-      async run() {
-        try {
-          await expectation.test(await loadSubject(options));
-        } catch (error) {
-          throw new Error(`Broken promise: the pack ${expectation.promise}. ${messageOf(error)}`, {
-            cause: error,
-          });
-        }
-      },
-    }),
-  );
+  return [
+    ...ENCODING_PROMISES,
+    ...WRITER_PROMISES,
+    ...REPORT_PROMISES,
+    ...SAFETY_PROMISES,
+    ...SIGNATURE_PROMISES,
+  ].map((expectation) => ({
+    name: expectation.promise,
+    async run() {
+      try {
+        await expectation.test(await loadSubject(options));
+      } catch (error) {
+        throw new Error(`Broken promise: the pack ${expectation.promise}. ${messageOf(error)}`, {
+          cause: error,
+        });
+      }
+    },
+  }));
 }

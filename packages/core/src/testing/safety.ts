@@ -17,13 +17,12 @@ import {
   hasPublic,
   isPrivate,
   ofEachKey,
+  secretWindows,
   type Subject,
   unlessUnsupported,
 } from './subject.js';
 
 const PLACES_DAMAGED = 24;
-// Long enough that a match is no accident.
-const WINDOW_DIGITS = 16;
 
 /** Cut, lengthened and changed copies, at the start and then spread evenly. */
 function damaged(bytes: Uint8Array): Uint8Array[] {
@@ -83,15 +82,6 @@ function binaryForms({ options }: Subject): Uint8Array[] {
     );
     return blocks.length > 0 ? blocks : (bytes ?? []);
   });
-}
-
-/** Pieces, in hexadecimal, of what the private encoding has and the public one lacks. */
-function secretWindows(key: Key): string[] {
-  const known = toHex(derOf(key, { type: 'spki', canonical: true }));
-  const secret = toHex(decodePkcs8(derOf(key, { canonical: true }), DEFAULT_LIMITS).key);
-  const windows = secret.match(new RegExp(`.{${WINDOW_DIGITS}}`, 'g')) ?? [];
-  // Framing around a public value is no secret, so both halves of a window must be unknown.
-  return windows.filter((window) => !known.includes(window.slice(0, 8)) && !known.includes(window.slice(8)));
 }
 
 function bytesWithin(value: unknown, seen = new Set<unknown>()): Uint8Array[] {

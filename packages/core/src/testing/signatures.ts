@@ -97,6 +97,23 @@ export const SIGNATURE_PROMISES: readonly Expectation[] = [
     },
   ),
   {
+    promise: 'signs with some sample of each method that can sign',
+    async test({ keys, samples }) {
+      const signers = samples.filter((key) => isPrivate(key) && fills(key, 'sign'));
+      for (const method of new Set(signers.map((key) => key.method))) {
+        const hasOid = keys.registry.signatures().some(({ keyType }) => keyType === method.pemStr);
+        let hasSigned = false;
+        for (const key of signers.filter((each) => each.method === method)) {
+          hasSigned ||= Boolean(
+            (await unlessDeclined(key.sign(MESSAGE))) &&
+            (!hasOid || (await unlessDeclined(key.signItem(() => MESSAGE)))),
+          );
+        }
+        demand(hasSigned, `Every ${nameOf(method)} sample declines to sign bytes, or to sign items.`);
+      }
+    },
+  },
+  {
     promise: 'verifies the self-signed certificates among the samples',
     async test(subject) {
       for (const { key, der: encoded } of subject.entries) {

@@ -1,4 +1,5 @@
-import { equal } from '../bytes/bytes.js';
+import { equal, toHex } from '../bytes/bytes.js';
+import { decodePkcs8 } from '../envelope/pkcs8.js';
 import { hasCode, messageOf } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import type { ExportOptions } from '../key/export-options.js';
@@ -7,7 +8,11 @@ import { createKeyslot, type Keyslot } from '../keyslot.js';
 import type { KeyMethod } from '../methods/key-method.js';
 import { type SlotName, Slots } from '../methods/slots.js';
 import type { PackEntry } from '../pack.js';
+import { DEFAULT_LIMITS } from '../settings/limits.js';
 import type { Input } from '../text/input.js';
+
+// Long enough that a match is no accident.
+const WINDOW_DIGITS = 16;
 
 /** What the conformance kit tests. */
 export interface ConformanceOptions {
@@ -18,7 +23,7 @@ export interface ConformanceOptions {
   otherPacks?: readonly PackEntry[];
   /** For encrypted samples. */
   passphrase?: string;
-  /** For a pack that adds formats: export options that it answers. */
+  /** For a pack that adds formats: export options that it answers. Those that it declares are tried anyway. */
   writes?: readonly ExportOptions[];
   /** Names of methods to leave out, such as very slow ones. */
   skip?: readonly string[];
@@ -113,4 +118,13 @@ export function unlessUnsupported<T>(action: () => T): T | undefined {
 
 export function flipBit(bytes: Uint8Array, index: number): Uint8Array {
   return bytes.map((byte, i) => (i === index ? byte ^ 1 : byte));
+}
+
+/** Pieces, in hexadecimal, of what the private encoding has and the public one lacks. */
+export function secretWindows(key: Key): string[] {
+  const known = toHex(derOf(key, { type: 'spki', canonical: true }));
+  const secret = toHex(decodePkcs8(derOf(key, { canonical: true }), DEFAULT_LIMITS).key);
+  const windows = secret.match(new RegExp(`.{${WINDOW_DIGITS}}`, 'g')) ?? [];
+  // Framing around a public value is no secret, so both halves of a window must be unknown.
+  return windows.filter((window) => !known.includes(window.slice(0, 8)) && !known.includes(window.slice(8)));
 }
