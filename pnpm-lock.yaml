@@ -14,6 +14,7 @@ overrides:
   '@keyslot/core': workspace:*
   '@keyslot/format-encrypted': workspace:*
   '@keyslot/format-openssh': workspace:*
+  '@keyslot/algo-sm2': workspace:*
   keyslot: workspace:*
   '@keyslot/x509': workspace:*
 
@@ -39,6 +40,9 @@ importers:
       '@keyslot/algo-rsa':
         specifier: workspace:*
         version: link:packages/algo-rsa
+      '@keyslot/algo-sm2':
+        specifier: workspace:*
+        version: link:packages/algo-sm2
       '@keyslot/core':
         specifier: workspace:*
         version: link:packages/core
@@ -185,6 +189,16 @@ importers:
         specifier: workspace:*
         version: link:../core
 
+  packages/algo-sm2:
+    dependencies:
+      '@noble/curves':
+        specifier: ^2.5.0
+        version: 2.5.0
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
   packages/core:
     dependencies:
       '@noble/hashes':
@@ -255,6 +269,9 @@ importers:
       '@keyslot/algo-rsa':
         specifier: workspace:*
         version: link:../algo-rsa
+      '@keyslot/algo-sm2':
+        specifier: workspace:*
+        version: link:../algo-sm2
       '@keyslot/core':
         specifier: workspace:*
         version: link:../core

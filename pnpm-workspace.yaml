@@ -19,5 +19,6 @@ overrides:
   '@keyslot/core': workspace:*
   '@keyslot/format-encrypted': workspace:*
   '@keyslot/format-openssh': workspace:*
+  '@keyslot/algo-sm2': workspace:*
   keyslot: workspace:*
   '@keyslot/x509': workspace:*

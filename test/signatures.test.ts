@@ -313,7 +313,6 @@ describe('policy and refusals', () => {
 
   test.each([
     ['x25519', {}, /cannot sign/],
-    ['ec-SM2', {}, /SM2 signatures/],
     ['ed25519', { digest: 'sha256' }, /own hashing/],
     ['rsa-pss', { padding: 'pkcs1' }, /v1.5/],
     ['rsa-pss-sha256', { digest: 'sha512' }, /restricted to the digest/],

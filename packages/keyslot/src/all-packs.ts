@@ -4,6 +4,7 @@ import ec from '@keyslot/algo-ec';
 import edwards from '@keyslot/algo-edwards';
 import pq from '@keyslot/algo-pq';
 import rsa from '@keyslot/algo-rsa';
+import sm2 from '@keyslot/algo-sm2';
 import type { Pack } from '@keyslot/core';
 import encrypted from '@keyslot/format-encrypted';
 import openssh from '@keyslot/format-openssh';
@@ -20,6 +21,7 @@ export const allPacks: readonly Pack[] = Object.freeze([
   x509,
   encrypted,
   openssh,
+  sm2,
 ]);
 
 export const SHIPPED_PACKS = Object.fromEntries(

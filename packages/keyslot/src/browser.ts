@@ -17,7 +17,9 @@ export type {
   Entry,
   EntryKind,
   ErrorCode,
+  ExportFormats,
   ExportOptions,
+  ExternalSign,
   GenerateOptions,
   Input,
   Jwk,
@@ -26,6 +28,7 @@ export type {
   KeyslotOptions,
   KeyType,
   Limits,
+  OutputInfo,
   Pack,
   Passphrase,
   Policy,
@@ -41,6 +44,7 @@ export type {
 export type * from '@keyslot/algo-ec';
 export type * from '@keyslot/algo-pq';
 export type * from '@keyslot/algo-rsa';
+export type * from '@keyslot/algo-sm2';
 export type * from '@keyslot/format-encrypted';
 export { sshFingerprint } from '@keyslot/format-openssh';
 export * from '@keyslot/x509';
