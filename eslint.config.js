@@ -22,28 +22,27 @@ const NODE_ONLY = [
   'packages/core/src/config/**',
   'packages/core/src/platform/{node,node-keys,runtime}.ts',
   'packages/keyslot/src/{bin.ts,cli/**}',
+  'packages/store-*/src/**',
 ];
 
 const forbid = (regex, message) => ({ regex, message });
 const NO_NODE = forbid(
   '^node:',
-  "Only core/config, the Node platform adapter and the command touch Node's API.",
+  "Only core/config, the Node platform adapter, the stores and the command touch Node's API.",
 );
 const NO_PACKS = forbid('^(@keyslot/|keyslot$)', 'Core knows no pack.');
+const ONLY_CORE = forbid(
+  '^(@keyslot/(?!core$)|keyslot$|\\.\\./)',
+  "A pack imports core's public entry, and never another pack.",
+);
 const restrict = (files, ...patterns) => ({
   files,
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
 
 const arrows = [
-  restrict(
-    ['packages/*/src/**'],
-    NO_NODE,
-    forbid(
-      '^(@keyslot/(?!core$)|keyslot$|\\.\\./)',
-      "A pack imports core's public entry, and never another pack.",
-    ),
-  ),
+  restrict(['packages/*/src/**'], NO_NODE, ONLY_CORE),
+  restrict(['packages/store-*/src/**'], ONLY_CORE),
   restrict(['packages/keyslot/src/**'], NO_NODE),
   restrict(['packages/keyslot/src/{bin.ts,cli/**}']),
   restrict(

@@ -6,6 +6,7 @@ allowBuilds:
   '@parcel/watcher': false
   '@swc/core': false
   esbuild: false
+  koffi: false
   unrs-resolver: false
 
 # The root depends on copies in dist/, so that npm can install it from git. Here, the real packages stand in.

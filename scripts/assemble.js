@@ -7,7 +7,8 @@ const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.jso
 const provided = manifestIn(ROOT).dependencies;
 
 rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
-for (const folder of PACKAGES) {
+// Stores are native, and so no part of an install from git.
+for (const folder of PACKAGES.filter((name) => !name.startsWith('store-'))) {
   const [source, target] = [join(ROOT, 'packages', folder), join(ROOT, 'dist', folder)];
   const {
     name,

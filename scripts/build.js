@@ -3,6 +3,12 @@ import { bundleCommonJs } from './bundle-commonjs.js';
 import { bundleExplorer } from './bundle-explorer.js';
 import { run } from './run.js';
 
-run([process.execPath, 'node_modules/typescript/bin/tsc', '--build', 'packages/keyslot']);
+run([
+  process.execPath,
+  'node_modules/typescript/bin/tsc',
+  '--build',
+  'packages/keyslot',
+  'packages/store-pkcs11',
+]);
 await bundleExplorer();
 await Promise.all([bundleCommand(), bundleCommonJs()]);

@@ -183,7 +183,14 @@ export class Keyslot {
     checkReadOptions(options, [...KEY_OPTIONS, 'passphrase']);
     const { passphrase, ...wanted } = options;
     const asked = snapshot(wanted);
-    return this.readKey(await this.open(uri, { passphrase }), asked);
+    const entries = await this.open(uri, { passphrase });
+    let chosen: Key | undefined;
+    try {
+      return (chosen = this.readKey(entries, asked));
+    } finally {
+      // Nobody else can free the others, and each may hold a session open.
+      for (const { key } of entries) if (key?.external && key !== chosen) key.free();
+    }
   }
 
   /** The URI schemes that `open` takes. */

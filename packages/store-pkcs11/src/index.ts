@@ -1,0 +1,20 @@
+import { definePack, type Pack } from '@keyslot/core';
+import { openUri } from './open.js';
+import { checkedOptions, type Pkcs11Options } from './options.js';
+
+export type { Pkcs11Options };
+
+/** Keys and certificates on smart cards and HSMs, by their `pkcs11:` URIs (RFC 7512). */
+const pkcs11: Pack<Pkcs11Options> = definePack<Pkcs11Options>({
+  name: '@keyslot/store-pkcs11',
+  register({ addStore }, given) {
+    const options = checkedOptions(given);
+    addStore({
+      scheme: 'pkcs11',
+      help: 'smart cards and HSMs (RFC 7512)',
+      open: (uri, context) => openUri(uri, context, options),
+    });
+  },
+});
+
+export default pkcs11;
