@@ -6,7 +6,8 @@ const MOST_COMPARED_BYTES = 65_536;
 
 const keys = createKeyslot({
   packs: allPacks,
-  limits: { maxKdfIterations: 10_000, maxKdfMemoryBytes: 2 ** 21, maxBcryptRounds: 2 },
+  // A sound key may cost milliseconds, so thousands of them would pass for a hang.
+  limits: { maxEntries: 500, maxKdfIterations: 10_000, maxKdfMemoryBytes: 2 ** 21, maxBcryptRounds: 2 },
 });
 
 /** PACK_FAILED is how core wraps a stray exception, so it is a finding too. */
