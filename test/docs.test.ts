@@ -2,6 +2,7 @@ import {
   chmodSync,
   cpSync,
   existsSync,
+  mkdirSync,
   readdirSync,
   readFileSync,
   symlinkSync,
@@ -34,7 +35,11 @@ function project() {
   });
   chmodSync(join(cwd, 'bin/keyslot'), 0o755);
   cpSync(join(ROOT, 'examples/keys'), cwd, { recursive: true });
-  symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
+  mkdirSync(join(cwd, 'node_modules/@keyslot'), { recursive: true });
+  for (const name of readdirSync(join(ROOT, 'node_modules')).filter((each) => each !== '@keyslot'))
+    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
+  for (const name of readdirSync(join(ROOT, 'packages')))
+    symlinkSync(join(ROOT, 'packages', name), join(cwd, 'node_modules/@keyslot', name));
   const GITHUB_APP_KEY = recorded('rsa-2048').traditional.replaceAll('\n', '\\n');
   return {
     cwd,

@@ -62,6 +62,9 @@ export async function use(input: string, theirs: JsonWebKey): Promise<unknown[]>
   return [
     pem,
     certificate.subject.length,
+    key.export({ format: 'openssh' }).trim(),
+    keys.exportAll([key], { format: 'jwks' }).keys.length,
+    keys.externalKey(certificate, ({ data }) => Promise.resolve(data)).external,
     certificate.notAfter.getTime(),
     keys.readKey(theirs).call(firstBytes, 2).length,
     await key

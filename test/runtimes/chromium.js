@@ -65,7 +65,7 @@ async function drivePage(page, url) {
   requests.length = 0;
   await page.fill('#input', text('signed/leaf.crt'));
   assert.equal(JSON.parse(await press('Public JWK')).crv, 'Ed25519');
-  await press('Public OpenSSH');
+  await press('Public OPENSSH');
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
   assert.deepEqual({ requests, errors }, { requests: [], errors: [] });
 }

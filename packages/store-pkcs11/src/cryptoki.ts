@@ -94,7 +94,8 @@ async function bind(path: string): Promise<Cryptoki> {
         kinds.map((kind) => types[kind]),
       );
       const native = koffi.decode(pointers[place], prototype) as KoffiFunc<(...args: unknown[]) => Ulong>;
-      return [name, promisify(native.async) as (...args: unknown[]) => Promise<Ulong>];
+      const call: (...args: unknown[]) => Promise<Ulong> = promisify(native.async);
+      return [name, call];
     }),
   );
   return async (name, ...args) => {

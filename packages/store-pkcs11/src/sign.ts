@@ -52,7 +52,7 @@ export function signOnToken(
   job: Job,
   pin: Uint8Array | null | undefined,
 ): Promise<Uint8Array> {
-  const { mechanism, input, finish = (signature) => signature } = job;
+  const { mechanism, input, finish = (signature: Uint8Array) => signature } = job;
   return session.inTurn(async () => {
     ensureOk(await session.call('C_SignInit', mechanism, object), 'sign in that way');
     if (pin !== undefined) await logIn(session, pin, { user: CKU.CONTEXT_SPECIFIC });

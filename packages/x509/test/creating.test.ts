@@ -250,7 +250,7 @@ test.each([
 });
 
 test('the engine example makes a valid request from a public key alone', async () => {
-  const request = readRequest(keys, spawn(process.execPath, [join(ROOT, 'examples/kms-engine.js')]).stdout);
+  const request = readRequest(keys, spawn(process.execPath, [join(ROOT, 'examples/kms-key.js')]).stdout);
   await expect(request.verify(request.publicKey)).resolves.toBeUndefined();
 });
 

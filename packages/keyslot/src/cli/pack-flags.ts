@@ -46,7 +46,7 @@ export function addOptionFlag(
   flag = '--option',
   help = "any of a pack's own options; repeat it for more",
 ): void {
-  command.option(`${flag} <name=value>`, help, (text: string, earlier: Values = {}) => {
+  command.option(`${flag} <name=value>`, help, (text: string, earlier: Values | undefined) => {
     const [, name, value = 'true'] = /^([A-Za-z][\w.-]*)(?:=(.*))?$/s.exec(text) ?? [];
     if (name === undefined) throw new InvalidArgumentError('Write it as name=value.');
     if (OWN_OPTIONS.includes(name))
