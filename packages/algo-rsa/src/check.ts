@@ -1,6 +1,8 @@
 import { arithmetic, bytes, ensureValid, type Services } from '@keyslot/core';
 import { bits, type RsaKey, secretOf } from './key.js';
+import { gcd } from './numbers.js';
 import { saltRoom } from './padding.js';
+import { ensureNotWeak } from './weak.js';
 
 const { toBigInt } = bytes;
 const USUAL_EXPONENT = 65537n;
@@ -10,11 +12,11 @@ const FEWEST_BITS = 512;
 /** A known factor that is coprime to the rest shows at once that n is neither a prime nor a power of one. */
 function splits(n: bigint, factor: Uint8Array | undefined): boolean {
   const p = factor ? toBigInt(factor) : 0n;
-  return p > 1n && p < n && n % p === 0n && arithmetic.modInverse(n / p, p) !== undefined;
+  return p > 1n && p < n && n % p === 0n && gcd(n / p, p) === 1n;
 }
 
 /** SP 800-56B section 6.4.2.2. */
-export function checkPublic(key: RsaKey): void {
+export function checkPublic(key: RsaKey, { platform }: Services): void {
   const [n, e] = [toBigInt(key.n), toBigInt(key.e)];
   ensureValid(e > 1n, 'the public exponent is not above 1');
   ensureValid(e % 2n === 1n, 'the public exponent is even');
@@ -22,14 +24,12 @@ export function checkPublic(key: RsaKey): void {
   ensureValid(n % 2n === 1n, 'the modulus is even');
   ensureValid(arithmetic.smallFactor(n) === undefined, 'the modulus has a small factor');
   ensureValid(bits(key) >= FEWEST_BITS, `the modulus has fewer than ${FEWEST_BITS} bits`);
+  ensureNotWeak(n, e);
   if (splits(n, key.secret?.p)) return;
   // If n is a power of the prime p, then p divides this.
-  const fermat = arithmetic.modPow(2n, n - 1n, n) - 1n;
+  const fermat = (platform.publicModPow?.(2n, n - 1n, n) ?? arithmetic.modPow(2n, n - 1n, n)) - 1n;
   ensureValid(fermat !== 0n, 'the modulus is prime');
-  ensureValid(
-    arithmetic.modInverse(fermat, n) !== undefined,
-    'the modulus is a power of a prime, or as easily factored',
-  );
+  ensureValid(gcd(fermat, n) === 1n, 'the modulus is a power of a prime, or as easily factored');
 }
 
 /** Checks that the private values fit each other and the public ones (RFC 8017 section 3.2). Returns the primes. */

@@ -9,6 +9,7 @@ import { bits, details, free, type RsaKey, samePublic, sameRestrictions, securit
 import { RSA_ENCRYPTION, RSASSA_PSS, SIGNATURES } from './oids.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './pkcs1.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
+import { findSharedPrimes } from './shared-primes.js';
 import { sign, verify } from './signature.js';
 import { webCryptoAlgorithm } from './web-crypto.js';
 
@@ -54,6 +55,7 @@ function baseMethod(
     .setSecurityBits(securityBits)
     .setCheck(checkPrivate)
     .setPublicCheck(checkPublic)
+    .set(Slots.crossCheck, findSharedPrimes)
     .setFree(free)
     .setItem({ sign: itemSign, verify: itemVerify })
     .set(Slots.sign, sign)

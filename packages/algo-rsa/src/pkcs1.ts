@@ -1,9 +1,13 @@
 import { bytes, der, DerReader, enforceLimit, ensureValid, type Services, Tag } from '@keyslot/core';
 import { type OtherPrime, type RsaKey, secretNumbers, secretOf } from './key.js';
+import { ensureLargePrivateExponent } from './weak.js';
 
 /** Every RSA key passes through here, whatever it was read from. */
 export function withinLimits(key: RsaKey, { limits }: Services): RsaKey {
   enforceLimit(limits, 'maxRsaModulusBits', bytes.bitLength(key.n), 'The bit length of the RSA modulus');
+  // A small d makes e large, and "broken" is then a truer answer than "past a limit".
+  if (bytes.bitLength(key.e) > limits.maxRsaExponentBits && key.e.length <= key.n.length)
+    ensureLargePrivateExponent(bytes.toBigInt(key.n), bytes.toBigInt(key.e));
   enforceLimit(limits, 'maxRsaExponentBits', bytes.bitLength(key.e), 'The bit length of the RSA exponent');
   ensureValid(key.n.length > 0 && key.e.length > 0, 'the RSA modulus or exponent is zero');
   const fits = !key.secret || secretNumbers(key.secret).every((number) => number.length <= key.n.length);

@@ -78,13 +78,16 @@ export function asKeyslotError(error: unknown, activity: string): KeyslotError {
   return new KeyslotError('PACK_FAILED', message, { cause: error });
 }
 
+export function invalidKey(reason: string): KeyslotError {
+  return new KeyslotError(
+    'INVALID_KEY',
+    `Invalid key: ${reason}. Do not use it; get a fresh copy, or replace it.`,
+  );
+}
+
 /** Throws `INVALID_KEY` with `reason` unless `condition` holds. The building block of check slots. */
 export function ensureValid(condition: boolean, reason: string): asserts condition {
-  if (!condition)
-    throw new KeyslotError(
-      'INVALID_KEY',
-      `Invalid key: ${reason}. Do not use it; get a fresh copy, or replace it.`,
-    );
+  if (!condition) throw invalidKey(reason);
 }
 
 /** Whether a function that must be synchronous gave a promise. If so, its rejection is kept from ending the process. */

@@ -3,6 +3,7 @@ export { createKeyslot, type Keyslot, type KeyslotOptions, type OpenOptions } fr
 export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
 export type { Entry, EntryKind, Fact, Lock } from './formats/entry.js';
 export type { ExportFormats, ExportOptions, ExportType } from './key/export-options.js';
+export type { AuditOptions, Finding } from './key/audit.js';
 export type { ExternalKeyOptions } from './key/external.js';
 export type { OutputInfo } from './formats/outputs.js';
 export type { GenerateOptions } from './key/generate.js';
@@ -32,6 +33,7 @@ export {
   type KeyDetails,
   type KeyType,
   type RawKeyOptions,
+  type SharedFault,
   type Slot,
   type SlotName,
   Slots,

@@ -7,6 +7,7 @@ import type { Exporter } from './formats/export-checks.js';
 import { FORMATS, type Written } from './formats/format.js';
 import { jwkSet } from './formats/jwk-set.js';
 import { CORE, listOutputs, type OutputInfo } from './formats/outputs.js';
+import { audit, type AuditOptions, type Finding } from './key/audit.js';
 import type { ExportFormats, ExportOptions } from './key/export-options.js';
 import { externalKey, type ExternalKeyOptions } from './key/external.js';
 import { generateKey, type GenerateOptions } from './key/generate.js';
@@ -203,6 +204,14 @@ export class Keyslot {
   /** A private key that is held elsewhere, as in a KMS, and signs through `sign`. Each answer is verified. */
   externalKey(publicKey: Source, sign: ExternalSign, options: ExternalKeyOptions = {}): Key {
     return externalKey(this.#host, this.readKey(publicKey), sign, options);
+  }
+
+  /** Checks each key, and then the keys against each other, as for shared primes. If all are sound, the list is empty. */
+  audit(keys: readonly Key[], options: AuditOptions = {}): Finding[] {
+    checkOptions(options, ['onProgress'], 'the options of audit', 'INVALID_ARGUMENT');
+    if (![keys].every(Array.isArray))
+      throw new KeyslotError('INVALID_ARGUMENT', 'audit takes a list of keys.');
+    return audit(keys, (key) => this.readKey(key), options);
   }
 
   /** Writes several keys and certificates into one file, such as a JWK Set. */

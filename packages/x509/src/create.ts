@@ -7,6 +7,7 @@ import {
   type Limits,
   Services,
   type SignOptions,
+  Slots,
   snapshot,
 } from '@keyslot/core';
 import { encode, explicit, integer, invalid, oid, raw, sequence, set } from './asn1.js';
@@ -126,6 +127,16 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
   return create(keys, 'request', { ...options, key }, () => fields);
 }
 
+/** A CA must not vouch for a key that anyone can break. */
+function checkSubjectKey(keys: Keyslot, key: Key): void {
+  if (key.method.get(Slots.pkeyPublicCheck) && !key.missingParameters) key.checkPublic();
+  else
+    keys.warn({
+      code: 'issuance',
+      message: `The ${key.algorithm} key cannot be checked, and is certified as it is.`,
+    });
+}
+
 /** The key to certify, once its request, if it has one, is known to be its own. */
 async function subjectKey(
   keys: Keyslot,
@@ -138,6 +149,7 @@ async function subjectKey(
     throw invalid('The request must come from readRequest.');
   const publicKey = ownKey(keys, request?.publicKey ?? given ?? key, 'The public key');
   if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey, requestSignature);
+  if (issuer ?? request) checkSubjectKey(keys, publicKey);
   if (issuer || key.equals(publicKey)) return publicKey;
   throw invalid(
     "A self-signed certificate holds the key that signs it. To certify another key, give the issuer's certificate.",

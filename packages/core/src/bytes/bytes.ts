@@ -35,7 +35,10 @@ export function pad(bytes: Uint8Array, length: number): Uint8Array {
 
 /** The number of significant bits in a big-endian number. */
 export function bitLength(value: Uint8Array | bigint): number {
-  if (typeof value === 'bigint') return value === 0n ? 0 : value.toString(2).length;
+  if (typeof value === 'bigint') {
+    const hex = (value < 0n ? -value : value).toString(16);
+    return hex.length * 4 - (Math.clz32(parseInt(hex.charAt(0), 16)) - 28);
+  }
   const digits = trim(value);
   return digits.length === 0 ? 0 : digits.length * 8 - (Math.clz32(digits[0] ?? 0) - 24);
 }

@@ -35,6 +35,14 @@ export interface RawKeyOptions {
 /** Facts about a key beyond its size, such as `{ curve: 'P-256' }`. Never secret. */
 export type KeyDetails = Readonly<Record<string, string | number | undefined>>;
 
+/** A fault that shows only beside another key. Both are named by their places in the list. */
+export interface SharedFault {
+  readonly index: number;
+  readonly other: number;
+  /** It completes "Invalid key: …". */
+  readonly reason: string;
+}
+
 // With plain `void`, a function that returns false or a promise would compile.
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type
 type Check<K> = (key: K, services: Services) => undefined | void;
@@ -76,6 +84,8 @@ export interface SlotTypes<K> {
   pkeyCheck: Check<K>;
   pkeyPublicCheck: Check<K>;
   pkeyParamCheck: Check<K>;
+  /** Holds keys against each other. Methods that fill it with the same function get their keys in one list. */
+  crossCheck: (keys: readonly K[], onProgress: (fraction: number) => void) => SharedFault[];
   setPrivKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
   setPubKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
   getPrivKey: (key: K, options: EncodeOptions) => Uint8Array;
@@ -153,7 +163,7 @@ const NAMES = [
   ] as const),
   ...(['pkeySize', 'pkeyBits', 'pkeySecurityBits', 'pkeyDetails', 'pkeyFree', 'pkeyCtrl'] as const),
   ...(['paramDecode', 'paramEncode', 'paramMissing', 'paramCopy', 'paramCmp', 'paramPrint'] as const),
-  ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck'] as const),
+  ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck', 'crossCheck'] as const),
   ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey'] as const),
   ...(['itemSign', 'itemVerify', 'siginfSet', 'sigPrint'] as const),
   ...(['sign', 'verify', 'canSign', 'generate', 'jwkDecode', 'jwkEncode', 'webCryptoAlgorithm'] as const),

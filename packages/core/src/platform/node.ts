@@ -1,5 +1,6 @@
 import type * as NodeCrypto from 'node:crypto';
-import { fromBigInt } from '../bytes/bytes.js';
+import { encodeBase64Url } from '../bytes/base64.js';
+import { fromBigInt, toBigInt } from '../bytes/bytes.js';
 import { KeyslotError } from '../errors.js';
 import { fromDer, importKey } from './node-keys.js';
 import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
@@ -124,6 +125,23 @@ function scryptOptions({ N, r, p }: Derivation & { name: 'scrypt' }): NodeCrypto
   return { N, r, p, maxmem: 128 * r * (N + 2 * p + 2) };
 }
 
+/** RSA's bare public operation. It is only a shortcut for arithmetic, so what OpenSSL declines is no refusal. */
+function publicModPow(crypto: Crypto, base: bigint, exponent: bigint, modulus: bigint): bigint | undefined {
+  const digits = fromBigInt(modulus);
+  const jwk = { kty: 'RSA', n: encodeBase64Url(digits), e: encodeBase64Url(fromBigInt(exponent)) };
+  try {
+    const key = crypto.createPublicKey({ key: jwk, format: 'jwk' });
+    return toBigInt(
+      crypto.publicEncrypt(
+        { key, padding: crypto.constants.RSA_NO_PADDING },
+        fromBigInt(base, digits.length),
+      ),
+    );
+  } catch {
+    return undefined;
+  }
+}
+
 /** The adapter for `node:crypto`, where the runtime has it. */
 export function nodePlatform(): Platform | undefined {
   const crypto = builtin('node:crypto');
@@ -172,6 +190,7 @@ export function nodePlatform(): Platform | undefined {
             : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
         ),
       ),
+    publicModPow: (...numbers) => (runtime() === 'node' ? publicModPow(crypto, ...numbers) : undefined),
     isPrime(candidate) {
       // Given a BigInt, Node would write it into the Buffer pool.
       const digits = fromBigInt(candidate, 1);

@@ -1,6 +1,20 @@
 const TICK_MS = 200;
 const CLEAR_LINE = '\r\u001b[K';
 
+/** For synchronous work, which says how far it is. */
+export function withMeter<T>(work: (show: (activity: string, fraction: number) => void) => T): T {
+  if (!process.stderr.isTTY) return work(() => undefined);
+  let shown = '';
+  try {
+    return work((activity, fraction) => {
+      const line = `${activity}… ${Math.floor(fraction * 100)}%`;
+      if (line !== shown) process.stderr.write(CLEAR_LINE + (shown = line));
+    });
+  } finally {
+    process.stderr.write(CLEAR_LINE);
+  }
+}
+
 /** Shows what is going on, and for how long, while slow work runs on a terminal. */
 export async function withProgress<T>(activity: string, work: () => T | Promise<T>): Promise<T> {
   if (!process.stderr.isTTY) return work();
