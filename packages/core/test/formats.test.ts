@@ -1,4 +1,5 @@
 import { jest } from '@jest/globals';
+import { conformanceTests } from '@keyslot/core/testing';
 import { allPacks, definePack, readCertificate } from 'keyslot';
 import { coded, failure, fixture, instance, key, keys, pem, recorded } from '#support';
 
@@ -100,4 +101,31 @@ test.each([() => null.x, async () => 'late'])('a writer that crashes or is async
   expect(failure(() => withFormat({ write }).readKey(pem('ed25519')).export({ format: 'mine' })).code).toBe(
     'PACK_FAILED',
   );
+});
+
+test('a key that a format cannot hold is refused as that', () => {
+  for (const [format, message] of [
+    [{ writes: declared({ algorithms: ['ed25519'] }), write: () => 'written' }, /this one is X25519/],
+    [{ writes: declared(), write: () => undefined }, /cannot hold/],
+  ]) {
+    const write = () => withFormat(format).readKey(pem('x25519')).export({ format: 'mine', allowLoss: true });
+    expect(failure(write)).toEqual(coded('UNSUPPORTED_OPERATION', message));
+  }
+});
+
+test('the lines that a format owns stay together, beside PEM and with CRLF', () => {
+  const read = ({ text }) => (text?.startsWith('one\ntwo\n') ? [{ kind: 'public' }] : undefined);
+  const own = withFormat({ read, ownsLine: (line) => /^(one|two)$/.test(line) });
+  expect(own.read(`one\r\ntwo\r\n${pem('ed25519')}`).map(({ kind }) => kind)).toEqual(['public', 'private']);
+});
+
+test('the kit damages samples that are text', async () => {
+  const read = ({ text }, context) => {
+    if (!text?.startsWith('mine')) return undefined;
+    if (text !== 'mine is whole') throw new Error('stray');
+    return context.read({ kind: 'json', value: key('ed25519').export({ format: 'jwk' }) });
+  };
+  const pack = definePack({ name: 'mine', register: ({ addFormat }) => addFormat({ name: 'Mine', read }) });
+  const tests = conformanceTests({ pack, otherPacks: allPacks, samples: ['mine is whole'] });
+  await expect(tests.find(({ name }) => name.includes('damaged file')).run()).rejects.toThrow(/stray/);
 });

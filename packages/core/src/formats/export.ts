@@ -7,6 +7,7 @@ import { Key } from '../key/key.js';
 import { enforceKeyPolicy, type KeyState, requirePart, typeOf } from '../key/state.js';
 import { requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
+import { includesName } from '../settings/policy.js';
 import { suggest } from '../settings/suggest.js';
 import { checkOptions } from '../settings/validate.js';
 import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
@@ -60,6 +61,11 @@ function unwritable(host: Exporter, { format = 'pem', passphrase }: ExportOption
   const choices = host
     .outputs()
     .filter(({ type, encrypts }) => type === undefined && (encrypts || !isEncrypting));
+  if (!isAsn1(format) && choices.some((output) => output.format === format))
+    return new KeyslotError(
+      'UNSUPPORTED_OPERATION',
+      `The format ${quote(format)} cannot hold what it was given.`,
+    );
   const advice = suggest(
     format,
     [...choices.map((output) => output.format), 'der'].filter((name) => name !== format),
@@ -72,6 +78,11 @@ function unwritable(host: Exporter, { format = 'pem', passphrase }: ExportOption
 
 /** The key as a writer may see it. One that is asked for the public half cannot leak what it never gets. */
 function handedOver(key: Key, { type }: ExportOptions, output: OutputInfo | undefined): Key {
+  if (output?.algorithms && !includesName(output.algorithms, key.algorithm))
+    throw new KeyslotError(
+      'UNSUPPORTED_OPERATION',
+      `The format ${output.format} holds ${output.algorithms.join(', ')} keys, and this one is ${key.algorithm}.`,
+    );
   const holdsPrivate = output?.holds.includes('private') ?? true;
   const isPublicOnly = type === 'spki' || (type === undefined && !holdsPrivate);
   const handed = isPublicOnly && key.type === 'private' ? key.publicKey() : key;

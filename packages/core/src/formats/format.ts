@@ -26,7 +26,7 @@ export interface WriteContext {
   readonly services: Services;
   /** The DER that the options ask for, before any encryption. */
   plaintext(): Uint8Array;
-  /** Call with what the format cannot hold, as in "its comment". It throws unless `allowLoss` is set. */
+  /** Call with a detail that the format drops, as in "its comment". It throws unless `allowLoss` is set. */
   readonly lose: (what: string) => void;
   /** Tells `onWarning`. */
   readonly warn: (warning: Warning) => void;
@@ -40,6 +40,8 @@ export interface Output {
   readonly help: string;
   /** By default private and public keys. If it holds no private keys, it is handed their public halves. */
   readonly holds?: readonly ('private' | 'public' | 'parameters' | 'certificate')[];
+  /** The only algorithms whose keys it holds, by name. Core refuses any other. */
+  readonly algorithms?: readonly string[];
   /** Whether one file holds several keys, or several public ones. Without `writeAll`, the texts that `write` gives are joined. */
   readonly several?: boolean | 'public';
   readonly needsPassphrase?: boolean;
@@ -64,7 +66,7 @@ export interface Format {
   readonly name: string;
   /** The entries in a block, or `undefined` if it is not in this format. */
   read?(block: Block, context: ReadContext): Entry[] | undefined;
-  /** Whether a line of text is wholly this format's. Clean-up then looks for no PEM, JWK or base64 inside it. */
+  /** Whether a line of text is wholly this format's. Clean-up then looks for no PEM, JWK or base64 inside it, and keeps a run of such lines together. */
   ownsLine?(line: string): boolean;
   /** What it writes, and is then only asked for. A format that leaves this out is asked for everything. */
   readonly writes?: readonly Output[];

@@ -72,15 +72,17 @@ function demandOrderly(entries: readonly Entry[], isThorough = false): void {
 
 function binaryForms({ options }: Subject): Uint8Array[] {
   return options.samples.flatMap((sample) => {
-    const bytes = asBytes(sample);
+    const bytes =
+      asBytes(sample) ??
+      new TextEncoder().encode(typeof sample === 'string' ? sample : JSON.stringify(sample));
     const blocks: Uint8Array[] = [];
     scanPem(
-      typeof sample === 'string' ? sample : new TextDecoder().decode(bytes),
+      new TextDecoder().decode(bytes),
       DEFAULT_LIMITS,
       () => undefined,
       (piece) => piece.kind === 'binary' && blocks.push(piece.bytes),
     );
-    return blocks.length > 0 ? blocks : (bytes ?? []);
+    return blocks.length > 0 ? blocks : bytes;
   });
 }
 

@@ -113,7 +113,7 @@ class CleanUp {
   /** Keeps the lines that a format owns from every other step, and cleans the rest alone. */
   #ownedLines(text: string, layer: number): boolean {
     const lines = this.#ownsLine ? text.split('\n') : [];
-    const isOwned = lines.map((line) => this.#ownsLine?.(line));
+    const isOwned = lines.map((line) => this.#ownsLine?.(line.replace(/\r$/, '')));
     if (!isOwned.includes(true)) return false;
     const rest = lines.map((line, i) => (isOwned[i] ? '' : line)).join('\n');
     const probe = new CleanUp(this.#limits, ignore);
@@ -123,8 +123,11 @@ class CleanUp {
       return true;
     }
     const before = this.pieces.length;
-    for (const [i, line] of lines.entries())
-      if (isOwned[i]) this.#emit(textBlock(`${line}\n`, i + 1, this.#repair));
+    for (let start = 0, end = 0; start < lines.length; start = ++end) {
+      while (isOwned[end]) end++;
+      if (end > start)
+        this.#emit(textBlock(`${lines.slice(start, end).join('\n')}\n`, start + 1, this.#repair));
+    }
     this.text(rest, layer);
     for (const piece of this.pieces.splice(before).sort((a, b) => (a.line ?? 1) - (b.line ?? 1)))
       this.#emit(piece);

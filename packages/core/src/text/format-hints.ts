@@ -116,7 +116,7 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   { what: 'an age key', advice: 'Only age reads it.', content: /AGE-SECRET-KEY-1/ },
   {
     what: 'a minisign or signify file',
-    advice: 'Only those tools read it.',
+    advice: 'No loaded pack reads it.',
     content: /^untrusted comment: /,
   },
   { what: 'a DNSSEC private key', advice: 'Only DNS servers read it.', content: /^Private-key-format: v1/ },

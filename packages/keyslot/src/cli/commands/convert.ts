@@ -40,7 +40,7 @@ function checkFlags(keys: Keyslot, files: readonly string[], flags: Flags, targe
     throw usageError(`${format} is for private keys. For the public half, use --to spki.`);
   if (flags.encrypt && (flags.public || !target.encrypts))
     throw usageError(
-      `Only a private key can be encrypted, and only as: ${namesOf(keys, (each) => each.encrypts)}.`,
+      `${flags.public ? 'Only a private key can be encrypted, and only as' : `--to ${format} cannot be encrypted. These can`}: ${namesOf(keys, (each) => each.encrypts)}.`,
     );
 }
 
