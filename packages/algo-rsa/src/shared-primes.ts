@@ -2,35 +2,51 @@ import { bytes, KeyslotError, type SharedFault } from '@keyslot/core';
 import type { RsaKey } from './key.js';
 import { gcd } from './numbers.js';
 
-// Bernstein's batch GCD: a tree of products, then remainders on the way down.
+// Batch GCD with Bernstein's scaled remainder tree. Modulo one modulus n, the sum S of every P/m is P/n, where P is
+// the product of them all. On the way down S/P is kept as a fraction, so that it takes no division but the first.
 
 interface Tree {
   readonly product: bigint;
+  /** The sum of product/m, over its moduli m. */
+  readonly sum: bigint;
+  /** No fewer than the product has. */
+  readonly bits: bigint;
   readonly halves?: readonly [Tree, Tree];
 }
 
-// V8 holds 2^30 bits in a BigInt.
-const MOST_BYTES = 2 ** 27;
+// V8 holds 2^30 bits in a BigInt, and the first division takes twice those of the product.
+const MOST_BYTES = 60 * 2 ** 20;
+// Each level adds one rounding error.
+const GUARD_BITS = 64n;
 
-function treeOf(moduli: readonly bigint[], isRoot = false): Tree {
-  if (moduli.length < 2) return { product: moduli[0] ?? 1n };
+function treeOf(moduli: readonly bigint[]): Tree {
+  const [only = 1n] = moduli;
+  if (moduli.length < 2) return { product: only, sum: 1n, bits: BigInt(bytes.bitLength(only)) };
   const middle = moduli.length >> 1;
-  const halves = [treeOf(moduli.slice(0, middle)), treeOf(moduli.slice(middle))] as const;
-  // The root's product would be the costliest, and the way down does not need it.
-  return { product: isRoot ? 0n : halves[0].product * halves[1].product, halves };
+  const [a, b] = [treeOf(moduli.slice(0, middle)), treeOf(moduli.slice(middle))];
+  return {
+    product: a.product * b.product,
+    sum: a.sum * b.product + b.sum * a.product,
+    bits: a.bits + b.bits,
+    halves: [a, b],
+  };
 }
 
-/** Gives each modulus with what it has in common with all the others. `outside` is their product, reduced. */
+/** Gives each modulus with what it has in common with all the others. `fraction` is that of S/product, in fixed point. */
 function* commonFactors(
-  { product, halves }: Tree,
-  outside: bigint,
+  { product, sum, bits, halves }: Tree,
+  fraction = (sum << (bits + GUARD_BITS)) / product,
 ): Generator<[modulus: bigint, factor: bigint]> {
   if (!halves) {
-    yield [product, gcd(product, outside)];
+    const remainder = (((fraction * product) >> (bits + GUARD_BITS - 1n)) + 1n) >> 1n;
+    yield [product, gcd(product, remainder)];
     return;
   }
   for (const [half, other] of [halves, [halves[1], halves[0]]])
-    yield* commonFactors(half, ((outside % half.product) * other.product) % half.product);
+    yield* commonFactors(
+      half,
+      BigInt.asUintN(Number(half.bits + GUARD_BITS), (fraction * other.product) >> other.bits),
+    );
 }
 
 /** A modulus that splits `n`. A mere multiple of `n` does not, and must not get a sound key refused. */
@@ -45,7 +61,7 @@ function partnerIn({ product, halves }: Tree, n: bigint): bigint | undefined {
 function partnersOf(moduli: readonly bigint[], onProgress: (fraction: number) => void): Map<bigint, bigint> {
   const suspects: [modulus: bigint, factor: bigint][] = [];
   let done = 0;
-  for (const found of commonFactors(treeOf(moduli, true), 1n)) {
+  for (const found of commonFactors(treeOf(moduli))) {
     if (found[1] > 1n) suspects.push(found);
     onProgress(++done / moduli.length);
   }
@@ -76,7 +92,7 @@ export function findSharedPrimes(
   if (groups.reduce((sum, { n }) => sum + bytes.bitLength(n) / 8, 0) > MOST_BYTES)
     throw new KeyslotError(
       'LIMIT',
-      'There are too many RSA keys to compare at once: their moduli exceed 128 MiB.',
+      'There are too many RSA keys to compare at once: their moduli exceed 60 MiB.',
     );
   const partners = partnersOf(
     groups.map(({ n }) => n),

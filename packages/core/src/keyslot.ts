@@ -211,7 +211,11 @@ export class Keyslot {
     checkOptions(options, ['onProgress'], 'the options of audit', 'INVALID_ARGUMENT');
     if (![keys].every(Array.isArray))
       throw new KeyslotError('INVALID_ARGUMENT', 'audit takes a list of keys.');
-    return audit(keys, (key) => this.readKey(key), options);
+    return audit(
+      keys,
+      (key) => (key.type === 'parameters' ? this.readParameters(key) : this.readKey(key)),
+      options,
+    );
   }
 
   /** Writes several keys and certificates into one file, such as a JWK Set. */

@@ -5,6 +5,7 @@ import { decodeSpki, encodeSpki } from '../envelope/spki.js';
 import { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { Key } from '../key/key.js';
+import { Slots } from '../methods/slots.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
 import { scanPem } from '../text/pem.js';
 import { asBytes } from '../bytes/snapshot.js';
@@ -106,6 +107,18 @@ export const SAFETY_PROMISES: readonly Expectation[] = [
       for (const input of binaryForms(subject).flatMap(damaged)) demandOrderly(subject.keys.read(input));
     },
   },
+  ofEachKey(
+    'finds no fault in one key given twice',
+    (key) => hasPublic(key) && fills(key, 'crossCheck'),
+    (key) => {
+      const { method, data } = Key.stateOf(key);
+      const faults = method.get(Slots.crossCheck)?.(
+        [data, Key.stateOf(key.publicKey()).data],
+        () => undefined,
+      );
+      demand(faults?.length === 0, 'its crossCheck holds a key against itself.');
+    },
+  ),
   ofEachKey('keeps secrets out of public output', isPrivate, (key) => {
     const secrets = secretWindows(key);
     demand(secrets.length > 0, 'its SPKI holds all of its private key.');

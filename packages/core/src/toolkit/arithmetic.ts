@@ -7,7 +7,21 @@ import { queueOf } from './slow-checks.js';
 const PRIMALITY_ROUNDS = 64;
 
 // SP 800-89 section 5.3.3 asks that a modulus have no factor below 752.
-const SMALL_FACTOR_BOUND = 752n;
+const SMALL_FACTOR_BOUND = 752;
+// So many of them multiply to a safe integer, and then cost one long division together.
+const BATCH = 5;
+
+let primeBatches: { product: bigint; primes: number[] }[] | undefined;
+
+function batchSmallPrimes() {
+  const all: number[] = [];
+  for (let candidate = 2; candidate < SMALL_FACTOR_BOUND; candidate++)
+    if (all.every((prime) => candidate % prime !== 0)) all.push(candidate);
+  return Array.from({ length: Math.ceil(all.length / BATCH) }, (_, i) => {
+    const primes = all.slice(i * BATCH, (i + 1) * BATCH);
+    return { primes, product: BigInt(primes.reduce((product, prime) => product * prime)) };
+  });
+}
 
 /** `base ** exponent % modulus`. BigInt arithmetic does not run in constant time. */
 export function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
@@ -36,7 +50,11 @@ export function modInverse(value: bigint, modulus: bigint): bigint | undefined {
 
 /** The least prime below 752 that divides `value`, if there is one. */
 export function smallFactor(value: bigint): bigint | undefined {
-  for (let factor = 2n; factor < SMALL_FACTOR_BOUND; factor++) if (value % factor === 0n) return factor;
+  for (const { product, primes } of (primeBatches ??= batchSmallPrimes())) {
+    const residue = Number(value % product);
+    const factor = primes.find((prime) => residue % prime === 0);
+    if (factor !== undefined) return BigInt(factor);
+  }
   return undefined;
 }
 
