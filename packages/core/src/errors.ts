@@ -20,6 +20,17 @@ export type ErrorCode =
   | 'UNSUPPORTED_FORMAT'
   | 'UNSUPPORTED_OPERATION';
 
+/** What is known of a key that the policy refused, and that so has no `Key`. */
+export interface RefusedKey {
+  readonly algorithm: string;
+  readonly bits?: number;
+  readonly size?: number;
+  readonly securityBits?: number;
+  readonly details?: Readonly<Record<string, string | number | undefined>>;
+  readonly fingerprint?: string;
+  readonly comment?: string;
+}
+
 /** What an error can tell a program beyond its code. */
 export interface ErrorDetails {
   /** Byte offset of the fault in the binary data. */
@@ -30,6 +41,8 @@ export interface ErrorDetails {
   oid?: string;
   /** The npm package that would handle the input. */
   pack?: string;
+  /** With `POLICY`, when a key is read or made. */
+  refusedKey?: RefusedKey;
   cause?: unknown;
 }
 
@@ -43,6 +56,7 @@ export class KeyslotError extends Error {
   declare readonly line?: number;
   declare readonly oid?: string;
   declare readonly pack?: string;
+  declare readonly refusedKey?: RefusedKey;
 
   constructor(code: ErrorCode, message: string, { cause, ...details }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });

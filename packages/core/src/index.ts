@@ -1,6 +1,6 @@
 // For applications.
 export { createKeyslot, type Keyslot, type KeyslotOptions, type OpenOptions } from './keyslot.js';
-export { type ErrorCode, type ErrorDetails, KeyslotError } from './errors.js';
+export { type ErrorCode, type ErrorDetails, KeyslotError, type RefusedKey } from './errors.js';
 export type { Entry, EntryKind, Fact, Lock } from './formats/entry.js';
 export type { ExportFormats, ExportOptions, ExportType } from './key/export-options.js';
 export type { AuditOptions, Finding } from './key/audit.js';

@@ -12,6 +12,7 @@ import type { Services } from '../services/services.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
 import { cloneError } from '../text/input.js';
 import { indentLines } from '../toolkit/print.js';
+import { admit } from './admit.js';
 import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
 import { runControl } from './control.js';
@@ -58,7 +59,7 @@ export class Key {
 
   /** @internal */
   constructor(host: KeyHost, state: KeyState) {
-    enforceKeyPolicy(state, host.services());
+    admit(state, host.services());
     this.algorithm = nameOf(state.method);
     this.type = typeOf(state);
     this.#host = host;

@@ -2,8 +2,9 @@ import { DerReader } from '../der/reader.js';
 import { asKeyslotError, hasCode, KeyslotError } from '../errors.js';
 import type { Entry, EntryKind, Lock } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
+import { admit } from '../key/admit.js';
 import { Key, type KeyHost } from '../key/key.js';
-import { enforceKeyPolicy, type KeyAttributes, type KeyState } from '../key/state.js';
+import type { KeyAttributes, KeyState } from '../key/state.js';
 import type { Registry } from '../methods/registry.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
@@ -45,9 +46,16 @@ function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
   const label = 'label' in piece ? piece.label : undefined;
   let error = asKeyslotError(cause, 'reading');
   if (label !== undefined && error.line === undefined) {
-    const { code, message, offset, oid, pack } = error;
+    const { code, message, offset, oid, pack, refusedKey } = error;
     const where = line === undefined || line === 1 ? '' : ` (In the block on line ${line}.)`;
-    error = new KeyslotError(code, message + where, { offset, oid, pack, line, cause: error.cause });
+    error = new KeyslotError(code, message + where, {
+      offset,
+      oid,
+      pack,
+      refusedKey,
+      line,
+      cause: error.cause,
+    });
   }
   return { kind: kind ?? kindOfLabel(label), label, line, error };
 }
@@ -200,7 +208,7 @@ export class Reader implements DecodeContext {
   /** The policy may have been tightened since the key was read. */
   #underPolicy(entry: Entry, key: Key): Entry {
     try {
-      enforceKeyPolicy(Key.stateOf(key), this.#host.services());
+      admit(Key.stateOf(key), this.#host.services());
     } catch (error) {
       if (hasCode(error, 'POLICY')) return { ...entry, key: undefined, error };
     }
