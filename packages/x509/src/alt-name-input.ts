@@ -50,13 +50,14 @@ export function isWellFormed({ type, value }: AltName): boolean {
 
 /** Takes OpenSSL's prefixes, and otherwise goes by the look of the name. */
 export function classify(text: string): AltName {
-  const [, prefix, value = text] = /^(dns|ip|email|uri):(.*)$/is.exec(text) ?? [];
+  const [, prefix, value = text] = /^(dns|ip|email|uri|dirname):(.*)$/is.exec(text) ?? [];
+  if (prefix?.toLowerCase() === 'dirname') return { type: 'directory', value };
   if (prefix !== undefined) return { type: prefix.toLowerCase() as AltName['type'], value: value.trim() };
   if (ipBytes(text)) return { type: 'ip', value };
   if (/^[a-z][\w+.-]*:\/\//i.test(text)) return { type: 'uri', value };
   if (!/^[a-z]+:/i.test(text)) return { type: text.includes('@') ? 'email' : 'dns', value };
   throw invalid(
-    `The name ${quote(text)} has an unknown prefix. Use DNS:, IP:, email: or URI:, or give a raw extension.`,
+    `The name ${quote(text)} has an unknown prefix. Use DNS:, IP:, email:, URI: or dirName:, or give a raw extension.`,
   );
 }
 

@@ -74,3 +74,9 @@ export function parseText(element: Uint8Array): string | undefined {
 export function invalid(message: string): KeyslotError {
   return new KeyslotError('INVALID_ARGUMENT', message);
 }
+
+/** An option that is a list, or absent. */
+export function listOf<T>(given: readonly T[] | undefined, name: string): readonly T[] {
+  if (given === undefined || [given].every(Array.isArray)) return given ?? [];
+  throw invalid(`${name} must be a list.`);
+}

@@ -1,69 +1,86 @@
-import { checkChoice, checkOptions, der, type Keyslot } from '@keyslot/core';
-import { explicit, integer, invalid, type Node, raw, sequence } from './asn1.js';
+import { checkOptions, der, type Keyslot, snapshot, Tag } from '@keyslot/core';
+import { explicit, integer, invalid, listOf, type Node, raw } from './asn1.js';
 import type { Certificate } from './certificate.js';
-import { type Crl, REASONS, type RevocationReason } from './crl.js';
-import { encodeExtensions, extension, rawExtensions } from './extension-input.js';
-import type { Extension } from './extensions.js';
-import { assertIssuer, authorityKeyId, create, keyIdentifier, type SignerOptions, warnOf } from './issuer.js';
+import { mergedEntries, type NewRevocation } from './crl-entries.js';
+import type { Crl } from './crl.js';
+import { authorityKeyId, encodeExtensions, extension, rawExtensions } from './extension-input.js';
+import { type Extension, extensionValue } from './extensions.js';
+import { assertIssuer, create, keyIdentifier, type SignerOptions, warnOf } from './issuer.js';
+import { comparableName } from './name.js';
 import { periodDoubts } from './profile.js';
-import { encodeAnySerial } from './serial.js';
-import { encodePeriod, encodeTime } from './time.js';
+import { encodePeriod } from './time.js';
 
 /** Options of `createCrl`. */
 export interface CrlOptions extends SignerOptions {
   /** The certificate of `key`. */
   issuer: Certificate;
-  /** Each list from one issuer must have a higher number than the last. */
-  number: number | bigint;
-  revoked?: readonly { serialNumber: string | bigint; date: Date; reason?: RevocationReason }[];
+  /** The issuer's last CRL, whose entries and extensions are kept. Its signature is verified. */
+  previous?: Crl;
+  /** Each list from one issuer must have a higher number than the last. With `previous`, it is by default the next. */
+  number?: number | bigint;
+  revoked?: readonly NewRevocation[];
   /** Now, by default. */
   thisUpdate?: Date;
   nextUpdate: Date;
   extensions?: readonly Extension[];
 }
 
-const OPTIONS = ['key', 'signature', 'issuer', 'number', 'revoked', 'thisUpdate', 'nextUpdate', 'extensions'];
+const OPTIONS = [
+  'key',
+  'signature',
+  'issuer',
+  'previous',
+  'number',
+  'revoked',
+  'thisUpdate',
+  'nextUpdate',
+  'extensions',
+];
 // RFC 5280 section 5.2.3: 20 bytes, with a clear sign bit.
 const NUMBER_BOUND = 2n ** 159n;
-const ENUMERATED = 0x0a;
 
-function encodeNumber(number: number | bigint): Node {
+function encodeNumber({ previous, number = previous && (previous.number ?? 0n) + 1n }: CrlOptions): Node {
   const isWhole =
     /^\d+$/.test(String(number)) && (typeof number !== 'number' || Number.isSafeInteger(number));
-  if (isWhole && BigInt(number) < NUMBER_BOUND) return integer(BigInt(number));
+  const value = isWhole ? BigInt(number ?? -1) : -1n;
+  if (value > (previous?.number ?? -1n) && value < NUMBER_BOUND) return integer(value);
   throw invalid('A CRL needs a number: a whole one of at most 20 bytes, higher than the last.');
 }
 
-function encodeEntry(entry: NonNullable<CrlOptions['revoked']>[number]): Node {
-  checkOptions(entry, ['serialNumber', 'date', 'reason'], 'a revoked certificate', 'INVALID_ARGUMENT');
-  const reason = checkChoice(entry.reason, Object.keys(REASONS) as RevocationReason[], 'reason');
-  // RFC 5280 section 5.3.1 leaves "unspecified" out.
-  const code = reason && REASONS[reason];
-  const extensions = code
-    ? [extension('reasonCode', raw(der.encode(der.element(ENUMERATED, [Uint8Array.of(code)]))))]
-    : [];
-  return sequence([
-    encodeAnySerial(entry.serialNumber),
-    encodeTime(entry.date, 'A revocation date'),
-    extensions.length > 0 && encodeExtensions(extensions),
-  ]);
+/** Signing its entries again vouches for them, so they must be the issuer's own. */
+async function assertOwn(
+  keys: Keyslot,
+  previous: Crl,
+  { issuer, key, signature = {} }: CrlOptions,
+): Promise<void> {
+  if ((previous as Partial<Crl>).kind !== 'crl') throw invalid('The previous CRL must come from readCrl.');
+  if (comparableName(previous.issuer) !== comparableName(issuer.subject))
+    throw invalid(`The previous CRL is from another issuer: ${previous.issuer}.`);
+  if (extensionValue(previous.extensions, 'deltaCrl'))
+    throw invalid('The previous CRL is a delta. Give the whole one.');
+  const specs = keys.registry.options('sign');
+  await previous.verify(
+    key,
+    Object.fromEntries(Object.entries(signature).filter(([name]) => specs[name] && !specs[name].isStated)),
+  );
 }
 
 /** Makes a version 2 CRL. */
-export async function createCrl(keys: Keyslot, options: CrlOptions): Promise<Crl> {
-  checkOptions(options, OPTIONS, 'the options of createCrl', 'INVALID_ARGUMENT');
-  const { key, issuer, number, revoked = [], thisUpdate = new Date(), nextUpdate } = options;
+export async function createCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
+  checkOptions(given, OPTIONS, 'the options of createCrl', 'INVALID_ARGUMENT');
+  const options = snapshot({ ...given });
+  const { key, issuer, previous, thisUpdate = new Date(), nextUpdate } = options;
   assertIssuer(issuer, key);
-  if (![revoked].every(Array.isArray))
-    throw invalid('revoked must be a list of { serialNumber, date, reason }.');
+  if (previous !== undefined) await assertOwn(keys, previous, options);
   const period = encodePeriod(thisUpdate, nextUpdate);
-  const entries = revoked.map(encodeEntry);
+  const entries = mergedEntries(keys, previous, listOf(options.revoked, 'revoked'));
   const extensions = encodeExtensions([
+    ...(previous?.extensions ?? []),
     authorityKeyId(issuer.values.subjectKeyId ?? keyIdentifier(keys, key)),
-    extension('crlNumber', encodeNumber(number)),
+    extension('crlNumber', encodeNumber(options)),
     ...rawExtensions(options.extensions),
   ]);
-  const lacksUsage = issuer.values.keyUsage?.includes('cRLSign') === false;
+  const lacksUsage = issuer.keyUsage?.includes('cRLSign') === false;
   warnOf(keys, 'the issuer', [
     ...periodDoubts(issuer),
     ...(lacksUsage ? ['it lacks the usage cRLSign'] : []),
@@ -74,7 +91,7 @@ export async function createCrl(keys: Keyslot, options: CrlOptions): Promise<Crl
     signatureAlgorithm,
     raw(issuer.encodedSubject),
     ...period,
-    entries.length > 0 && sequence(entries),
+    entries.length > 0 && raw(der.encode(der.element(Tag.sequence, entries))),
     explicit(0, [extensions]),
   ]);
 }

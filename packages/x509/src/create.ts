@@ -13,6 +13,7 @@ import {
 import { encode, explicit, integer, invalid, oid, raw, sequence, set } from './asn1.js';
 import type { Certificate } from './certificate.js';
 import {
+  authorityKeyId,
   distinct,
   encodeExtensions,
   extension,
@@ -26,7 +27,6 @@ import { ExtensionValues } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS, EXTENSION_REQUEST, extensionValue } from './extensions.js';
 import {
   assertIssuer,
-  authorityKeyId,
   create,
   issuerDoubts,
   keyIdentifier,

@@ -1,11 +1,13 @@
-import { type DerReader, Tag } from '@keyslot/core';
+import { bytes, DerReader, Tag } from '@keyslot/core';
+import { ExtensionValues } from './extension-values.js';
 import { type Extension, readExtensions } from './extensions.js';
 import { SignedItem } from './item.js';
 import { nameText } from './name.js';
 import { readSerial } from './serial.js';
 import { isTime, readTime } from './time.js';
 
-// RFC 5280 section 5.3.1. Its removeFromCRL, 8, takes a revocation back.
+// RFC 5280 section 5.3.1.
+const REMOVE_FROM_CRL = 8;
 export const REASONS = {
   unspecified: 0,
   keyCompromise: 1,
@@ -21,11 +23,17 @@ export const REASONS = {
 /** Why a certificate was revoked. */
 export type RevocationReason = keyof typeof REASONS;
 
+const NAMED_REASONS = new Map<number, RevocationReason>(
+  Object.entries(REASONS).map(([name, code]) => [code, name as RevocationReason]),
+);
+
 /** One entry of a CRL. */
 export interface Revocation {
   /** In hexadecimal. */
   readonly serialNumber: string;
   readonly date: Date;
+  /** Absent if the entry states none. */
+  readonly reason?: RevocationReason;
 }
 
 // TBSCertList ::= SEQUENCE { version INTEGER OPTIONAL, these fields, then
@@ -57,18 +65,46 @@ export class Crl extends SignedItem {
     return readExtensions(body.optional(Tag.explicit(0))?.enter());
   }
 
+  /** Each list from one issuer has a higher number than the last. */
+  get number(): bigint | undefined {
+    return new ExtensionValues(this.extensions, this.limits).crlNumber;
+  }
+
+  /** The `subjectKeyId` of the issuer. */
+  get authorityKeyId(): string | undefined {
+    const id = new ExtensionValues(this.extensions, this.limits).authorityKeyId;
+    return id && bytes.toHex(id);
+  }
+
   get revokedCount(): number {
     let count = 0;
-    for (const list = this.#afterDates().optional(Tag.sequence); list?.peek() !== undefined; count++)
-      list.skip(Tag.sequence);
+    for (const entries = this.entries(); !entries.next().done;) count++;
     return count;
   }
 
-  /** The entries, one at a time. */
+  /** The entries, one at a time. One that takes a revocation back, with `removeFromCRL`, is left out. */
   *revoked(): Generator<Revocation, void> {
+    for (const { fields, code } of this.entries()) {
+      const reason = code === undefined ? undefined : (NAMED_REASONS.get(code) ?? 'unspecified');
+      yield { serialNumber: readSerial(fields), date: readTime(fields), ...(reason && { reason }) };
+    }
+  }
+
+  /** @internal */
+  *entries(): Generator<
+    { element: Uint8Array; fields: DerReader; extensions: Extension[]; code: number | undefined },
+    void
+  > {
+    const { limits } = this;
     for (const list = this.#afterDates().optional(Tag.sequence); list?.peek() !== undefined;) {
-      const fields = list.enter();
-      yield { serialNumber: readSerial(fields), date: readTime(fields) };
+      const element = list.element(Tag.sequence);
+      const rest = DerReader.sequence(element, 'CRL entry', limits);
+      rest.skip();
+      rest.skip();
+      const extensions = readExtensions(rest.optional(Tag.sequence));
+      const code = extensions.length > 0 ? new ExtensionValues(extensions, limits).reasonCode : undefined;
+      if (code !== REMOVE_FROM_CRL)
+        yield { element, fields: DerReader.sequence(element, 'CRL entry', limits), extensions, code };
     }
   }
 

@@ -1,10 +1,19 @@
 import { bytes, checkChoice, checkOptions, DerReader } from '@keyslot/core';
-import { BitString, Boolean as AsnBoolean, OctetString } from 'asn1js';
+import { Boolean as AsnBoolean, OctetString } from 'asn1js';
 import { encodeAltNames } from './alt-name-input.js';
 import type { AltName } from './alt-names.js';
-import { encode, integer, invalid, type Node, oid, sequence } from './asn1.js';
+import { encode, implicit, integer, invalid, listOf, type Node, oid, sequence } from './asn1.js';
+import { encodeBitList } from './bit-list.js';
 import { KEY_USAGES, type KeyUsage, PURPOSES } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS } from './extensions.js';
+import {
+  type AccessDescription,
+  type DistributionPoint,
+  encodeAccess,
+  encodeDistributionPoints,
+} from './locations.js';
+import { encodeNameConstraints, type NameConstraints } from './name-constraints.js';
+import { type CertificatePolicy, encodePolicies } from './policies.js';
 
 /** The extensions of a new certificate or request. */
 export interface ExtensionOptions {
@@ -18,6 +27,17 @@ export interface ExtensionOptions {
   keyUsage?: readonly KeyUsage[];
   /** Names or OIDs. */
   extendedKeyUsage?: readonly (keyof typeof PURPOSES | (string & {}))[];
+  /** In hexadecimal. A certificate's is by default the SHA-1 of its key. */
+  subjectKeyId?: string;
+  /** In hexadecimal. A certificate's is by default its issuer's `subjectKeyId`. */
+  authorityKeyId?: string;
+  /** For a CA: domains, networks such as `10.0.0.0/8`, or names with a prefix as for `altNames`. */
+  nameConstraints?: NameConstraints<string | AltName>;
+  /** An OID will do for each. */
+  policies?: readonly (string | CertificatePolicy)[];
+  /** A URL will do for each. */
+  crlDistributionPoints?: readonly (string | DistributionPoint<string | AltName>)[];
+  authorityInfoAccess?: readonly AccessDescription<string | AltName>[];
   /** Further extensions. One replaces any with its OID that would be made from the other options. */
   extensions?: readonly Extension[];
 }
@@ -28,6 +48,12 @@ export const EXTENSION_OPTIONS = [
   'pathLength',
   'keyUsage',
   'extendedKeyUsage',
+  'subjectKeyId',
+  'authorityKeyId',
+  'nameConstraints',
+  'policies',
+  'crlDistributionPoints',
+  'authorityInfoAccess',
   'extensions',
 ];
 
@@ -39,17 +65,14 @@ export function octets(content: Uint8Array): Node {
   return new OctetString({ valueHex: new Uint8Array(content) });
 }
 
-/** DER drops a named bit list's trailing zeros (X.690 section 11.2.2). */
-function keyUsageBits(usages: readonly KeyUsage[]): Node {
-  const positions = usages.map((usage) =>
-    KEY_USAGES.indexOf(checkChoice(usage, KEY_USAGES, 'key usage') ?? usage),
-  );
-  const last = Math.max(...positions);
-  const flags = positions.reduce((all, position) => all | (0x8000 >> position), 0);
-  return new BitString({
-    valueHex: bytes.fromBigInt(BigInt(flags), 2).slice(0, (last >> 3) + 1),
-    unusedBits: 7 - (last % 8),
-  });
+export function authorityKeyId(id: Uint8Array): Extension {
+  return extension('authorityKeyId', sequence([implicit(0, id)]));
+}
+
+function keyIdBytes(text: string): Uint8Array {
+  const digits = typeof text === 'string' ? text.replaceAll(':', '') : '';
+  if (/^([\da-f]{2}){1,64}$/i.test(digits)) return bytes.fromBigInt(BigInt(`0x${digits}`), digits.length / 2);
+  throw invalid('A key identifier must be 1 to 64 bytes in hexadecimal.');
 }
 
 function purposeOid(given: string): string {
@@ -74,22 +97,27 @@ function basicConstraints({ ca, pathLength }: ExtensionOptions): Node {
 
 /** The extensions that the options describe, apart from the raw ones. */
 export function standardExtensions(options: ExtensionOptions, hasSubject: boolean): Extension[] {
-  const {
-    altNames = [],
-    ca,
-    pathLength,
-    keyUsage = ca ? ['keyCertSign', 'cRLSign'] : [],
-    extendedKeyUsage = [],
-  } = options;
+  const { ca, pathLength, subjectKeyId, authorityKeyId: issuerId, nameConstraints } = options;
   if (typeof (ca ?? false) !== 'boolean') throw invalid('ca must be true or false.');
-  if (![altNames, keyUsage, extendedKeyUsage].every(Array.isArray))
-    throw invalid('altNames, keyUsage and extendedKeyUsage must be lists.');
+  const altNames = listOf(options.altNames, 'altNames');
+  const keyUsage = listOf<KeyUsage>(options.keyUsage ?? (ca ? ['keyCertSign', 'cRLSign'] : []), 'keyUsage');
+  const extendedKeyUsage = listOf(options.extendedKeyUsage, 'extendedKeyUsage');
+  const policies = listOf(options.policies, 'policies');
+  const points = listOf(options.crlDistributionPoints, 'crlDistributionPoints');
+  const access = listOf(options.authorityInfoAccess, 'authorityInfoAccess');
   return [
     (ca ?? pathLength) !== undefined && extension('basicConstraints', basicConstraints(options), true),
-    keyUsage.length > 0 && extension('keyUsage', keyUsageBits(keyUsage), true),
+    keyUsage.length > 0 && extension('keyUsage', encodeBitList(keyUsage, KEY_USAGES, 'key usage'), true),
     extendedKeyUsage.length > 0 && purposes(extendedKeyUsage),
     // RFC 5280 section 4.2.1.6: critical when it is the only name.
     altNames.length > 0 && extension('altNames', encodeAltNames(altNames), !hasSubject),
+    subjectKeyId !== undefined && extension('subjectKeyId', octets(keyIdBytes(subjectKeyId))),
+    issuerId !== undefined && authorityKeyId(keyIdBytes(issuerId)),
+    nameConstraints !== undefined &&
+      extension('nameConstraints', encodeNameConstraints(nameConstraints), true),
+    policies.length > 0 && extension('policies', encodePolicies(policies)),
+    points.length > 0 && extension('crlDistributionPoints', encodeDistributionPoints(points)),
+    access.length > 0 && extension('authorityInfoAccess', encodeAccess(access)),
   ].filter((made) => made !== false);
 }
 

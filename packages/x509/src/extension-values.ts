@@ -1,5 +1,17 @@
-import { DerReader, type Limits, Tag } from '@keyslot/core';
+import { bytes, DerReader, type Limits, Tag } from '@keyslot/core';
+import { readBitList } from './bit-list.js';
 import { type Extension, type EXTENSION_OIDS, extensionValue, readFlag } from './extensions.js';
+import {
+  type AccessDescription,
+  type DistributionPoint,
+  readAccess,
+  readDistributionPoints,
+} from './locations.js';
+import { type NameConstraints, readNameConstraints } from './name-constraints.js';
+import { type CertificatePolicy, readPolicies } from './policies.js';
+
+export const ENUMERATED = 0x0a;
+const LONGEST_NUMBER = 1024;
 
 // In the order of their bits (RFC 5280 section 4.2.1.3).
 export const KEY_USAGES = [
@@ -51,13 +63,7 @@ export class ExtensionValues {
   }
 
   get keyUsage(): KeyUsage[] | undefined {
-    return this.#decode('keyUsage', (value) => {
-      const [unused = 8, first, second] = value.content(Tag.bitString).subarray(0, 3);
-      if (unused > 7) value.fail('its count of unused bits is impossible');
-      const bits =
-        (((first ?? 0) << 8) | (second ?? 0)) & (0xffff << (second === undefined ? unused + 8 : unused));
-      return KEY_USAGES.filter((_, position) => bits & (0x8000 >> position));
-    });
+    return this.#decode('keyUsage', (value) => readBitList(value, KEY_USAGES));
   }
 
   get extendedKeyUsage(): string[] | undefined {
@@ -77,11 +83,44 @@ export class ExtensionValues {
     });
   }
 
-  #decode<T>(name: keyof typeof EXTENSION_OIDS, read: (value: DerReader) => T): T | undefined {
+  get nameConstraints(): NameConstraints | undefined {
+    return this.#decode('nameConstraints', readNameConstraints);
+  }
+
+  get policies(): CertificatePolicy[] | undefined {
+    return this.#decode('policies', readPolicies);
+  }
+
+  get crlDistributionPoints(): DistributionPoint[] | undefined {
+    return this.#decode('crlDistributionPoints', readDistributionPoints);
+  }
+
+  get authorityInfoAccess(): AccessDescription[] | undefined {
+    return this.#decode('authorityInfoAccess', readAccess);
+  }
+
+  get crlNumber(): bigint | undefined {
+    return this.#decode('crlNumber', (value) => {
+      const digits = value.unsigned();
+      return digits.length > LONGEST_NUMBER ? value.fail('it is absurdly long') : bytes.toBigInt(digits);
+    });
+  }
+
+  get reasonCode(): number | undefined {
+    return this.#decode('reasonCode', (value) => {
+      const [code, more] = value.content(ENUMERATED);
+      return more === undefined ? code : undefined;
+    });
+  }
+
+  #decode<T>(
+    name: keyof typeof EXTENSION_OIDS,
+    read: (value: DerReader, limits: Limits) => T,
+  ): T | undefined {
     const encoded = extensionValue(this.all, name);
     if (!encoded) return undefined;
     const reader = new DerReader(encoded, `${name} extension`, this.#limits);
-    const value = read(reader);
+    const value = read(reader, this.#limits);
     reader.end();
     return value;
   }

@@ -15,6 +15,12 @@ export const EXTENSION_OIDS = {
   basicConstraints: '2.5.29.19',
   crlNumber: '2.5.29.20',
   reasonCode: '2.5.29.21',
+  deltaCrl: '2.5.29.27',
+  certificateIssuer: '2.5.29.29',
+  nameConstraints: '2.5.29.30',
+  crlDistributionPoints: '2.5.29.31',
+  policies: '2.5.29.32',
+  authorityInfoAccess: '1.3.6.1.5.5.7.1.1',
   authorityKeyId: '2.5.29.35',
   extendedKeyUsage: '2.5.29.37',
 } as const;

@@ -7,10 +7,9 @@ import {
   Services,
   type SignOptions,
 } from '@keyslot/core';
-import { algorithm, encode, implicit, invalid, type Node, sequence } from './asn1.js';
+import { algorithm, encode, invalid, type Node, sequence } from './asn1.js';
 import type { Certificate } from './certificate.js';
-import { extension } from './extension-input.js';
-import type { Extension } from './extensions.js';
+import { extensionValue } from './extensions.js';
 import { type ItemKind, signedEntry } from './item.js';
 import { doubts, isEmptyName, periodDoubts, violations } from './profile.js';
 import { firstItem } from './read.js';
@@ -51,10 +50,6 @@ export function keyIdentifier(keys: Keyslot, key: Key): Uint8Array {
   return keys.resolve(Services.digests).byName('sha1').hash(fields.bitString());
 }
 
-export function authorityKeyId(id: Uint8Array): Extension {
-  return extension('authorityKeyId', sequence([implicit(0, id)]));
-}
-
 export function assertIssuer(issuer: Certificate, key: Key): void {
   if ((issuer as Partial<Certificate> | undefined)?.kind !== 'certificate')
     throw invalid('The issuer must be a certificate, from readCertificate.');
@@ -75,6 +70,9 @@ export function issuerDoubts(keys: Keyslot, issuer: Certificate): string[] {
     ...periodDoubts(issuer),
     ...violations(issuer, limits),
     ...doubts(issuer, limits),
+    ...(extensionValue(issuer.extensions, 'nameConstraints')
+      ? ['it has name constraints, and Keyslot does not hold the new names against them']
+      : []),
     ...(isCanonical ? [] : ['its key spells out its curve, or compresses its point']),
   ];
 }

@@ -12,6 +12,7 @@ export interface NameAttribute {
 
 interface StoredAttribute extends NameAttribute {
   readonly isText: boolean;
+  readonly element: Uint8Array;
 }
 
 const utf8 = new TextEncoder();
@@ -21,7 +22,7 @@ function readAttribute(fields: DerReader): StoredAttribute {
   const element = fields.element();
   fields.end();
   const text = parseText(element);
-  return { type, value: text ?? `#${bytes.toHex(element)}`, isText: text !== undefined };
+  return { type, value: text ?? `#${bytes.toHex(element)}`, isText: text !== undefined, element };
 }
 
 // Name ::= SEQUENCE OF SET OF SEQUENCE { type OBJECT IDENTIFIER, value ANY }
@@ -44,9 +45,11 @@ function escape(value: string): string {
 
 /** As RFC 4514 writes it: most specific part first, which is the reverse of DER. */
 export function nameText(encoded: Uint8Array, limits: Limits): string {
-  const attributeText = ({ type, value, isText }: StoredAttribute) =>
-    `${type}=${isText ? escape(value) : value}`;
+  // Section 2.4 writes the value of a type that has no name in hexadecimal.
+  const attributeText = ({ type, value, isText, element }: StoredAttribute) =>
+    `${type}=${isText && !/^\d/.test(type) ? escape(value) : `#${bytes.toHex(element).toUpperCase()}`}`;
   return readName(encoded, limits)
+    .filter((part) => part.length > 0)
     .map((part) => part.map(attributeText).reverse().join('+'))
     .reverse()
     .join(',');

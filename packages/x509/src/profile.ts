@@ -1,4 +1,4 @@
-import type { Limits } from '@keyslot/core';
+import { KeyslotError, type Limits } from '@keyslot/core';
 import { altNamesFlaw } from './alt-name-input.js';
 import { ExtensionValues } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS, extensionValue } from './extensions.js';
@@ -18,6 +18,20 @@ const STANDARD_ARCS = /^(2\.5\.29|1\.3\.6\.1\.5\.5\.7\.1|2\.16\.840\.1\.113730\.
 const UNDERSTOOD: readonly string[] = (
   ['subjectKeyId', 'authorityKeyId', 'keyUsage', 'extendedKeyUsage', 'altNames', 'basicConstraints'] as const
 ).map((name) => EXTENSION_OIDS[name]);
+
+// A raw one of these that cannot be read is a doubt, and no violation.
+const DESCRIBED = ['nameConstraints', 'policies', 'crlDistributionPoints', 'authorityInfoAccess'] as const;
+
+function isUnderstood({ oid, critical }: Extension, values: ExtensionValues): boolean {
+  const name = DESCRIBED.find((each) => EXTENSION_OIDS[each] === oid);
+  if (!name || (critical && name === 'authorityInfoAccess')) return UNDERSTOOD.includes(oid);
+  try {
+    return Object.keys(values[name] ?? {}).length > 0;
+  } catch (error) {
+    if (error instanceof KeyslotError) return false;
+    throw error;
+  }
+}
 
 export function isEmptyName(encoded: Uint8Array): boolean {
   return encoded.length <= EMPTY_NAME_LENGTH;
@@ -57,6 +71,7 @@ export function violations(profile: Profile, limits: Limits): string[] {
       isNameless && !isCritical(profile, 'altNames'),
       'it has no subject, and its alternative names are not critical',
     ],
+    [!ca && extensionValue(profile.extensions, 'nameConstraints'), 'it has name constraints, and is no CA'],
     [keyUsage?.length === 0 || extendedKeyUsage?.length === 0, 'its list of usages is empty'],
     [
       isCritical(profile, 'subjectKeyId') || isCritical(profile, 'authorityKeyId'),
@@ -67,12 +82,10 @@ export function violations(profile: Profile, limits: Limits): string[] {
 
 /** What a strict verifier may refuse, although it can be meant. */
 export function doubts(profile: Profile, limits: Limits): string[] {
-  const { basicConstraints, keyUsage, extendedKeyUsage, subjectKeyId } = new ExtensionValues(
-    profile.extensions,
-    limits,
-  );
+  const values = new ExtensionValues(profile.extensions, limits);
+  const { basicConstraints, keyUsage, extendedKeyUsage, subjectKeyId } = values;
   const ca = basicConstraints?.ca;
-  const foreign = profile.extensions.filter(({ oid }) => !UNDERSTOOD.includes(oid));
+  const foreign = profile.extensions.filter((each) => !isUnderstood(each, values));
   return flawsAmong([
     [ca && !keyUsage?.includes('keyCertSign'), 'it is a CA without the usage keyCertSign'],
     [ca && !isCritical(profile, 'basicConstraints'), 'it is a CA whose basic constraints are not critical'],

@@ -1,11 +1,14 @@
-import { type Key } from '@keyslot/core';
+import { bytes, type Key } from '@keyslot/core';
 import { type AltName, readAltNames } from './alt-names.js';
-import { ExtensionValues } from './extension-values.js';
+import { ExtensionValues, type KeyUsage } from './extension-values.js';
 import { type Extension, extensionValue } from './extensions.js';
 import { SignedItem } from './item.js';
+import type { AccessDescription, DistributionPoint } from './locations.js';
+import type { NameConstraints } from './name-constraints.js';
 import { type NameAttribute, nameAttributes, nameText } from './name.js';
+import type { CertificatePolicy } from './policies.js';
 
-/** What certificates and requests share: they bind a name to a public key. */
+/** What certificates and requests share: they bind a name to a public key. An extension's field is `undefined` if it is absent. */
 export abstract class SubjectItem extends SignedItem {
   abstract get extensions(): Extension[];
 
@@ -35,6 +38,48 @@ export abstract class SubjectItem extends SignedItem {
   /** Whether the basic constraints say that the subject may issue certificates. */
   get ca(): boolean {
     return this.values.basicConstraints?.ca ?? false;
+  }
+
+  /** How many CAs may stand below this one. */
+  get pathLength(): number | undefined {
+    return this.values.basicConstraints?.pathLength;
+  }
+
+  get keyUsage(): KeyUsage[] | undefined {
+    return this.values.keyUsage;
+  }
+
+  /** Names such as `serverAuth`, or else OIDs. */
+  get extendedKeyUsage(): string[] | undefined {
+    return this.values.extendedKeyUsage;
+  }
+
+  /** In hexadecimal. */
+  get subjectKeyId(): string | undefined {
+    const id = this.values.subjectKeyId;
+    return id && bytes.toHex(id);
+  }
+
+  /** The `subjectKeyId` of the issuer. */
+  get authorityKeyId(): string | undefined {
+    const id = this.values.authorityKeyId;
+    return id && bytes.toHex(id);
+  }
+
+  get nameConstraints(): NameConstraints | undefined {
+    return this.values.nameConstraints;
+  }
+
+  get policies(): CertificatePolicy[] | undefined {
+    return this.values.policies;
+  }
+
+  get crlDistributionPoints(): DistributionPoint[] | undefined {
+    return this.values.crlDistributionPoints;
+  }
+
+  get authorityInfoAccess(): AccessDescription[] | undefined {
+    return this.values.authorityInfoAccess;
   }
 
   /** @internal */

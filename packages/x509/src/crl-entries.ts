@@ -1,0 +1,81 @@
+import { bytes, checkChoice, checkOptions, der, DerReader, type Keyslot } from '@keyslot/core';
+import { encode, invalid, raw, sequence } from './asn1.js';
+import { type Crl, REASONS, type RevocationReason } from './crl.js';
+import { encodeExtensions, extension } from './extension-input.js';
+import { ENUMERATED } from './extension-values.js';
+import { type Extension, EXTENSION_OIDS, extensionValue } from './extensions.js';
+import { encodeAnySerial } from './serial.js';
+import { encodeTime, readTime } from './time.js';
+
+/** A certificate to list. The reason `removeFromCRL` lifts a `certificateHold` of the previous CRL. */
+export interface NewRevocation {
+  serialNumber: string | bigint;
+  date: Date;
+  reason?: RevocationReason | 'removeFromCRL';
+}
+
+interface Listed {
+  readonly element: Uint8Array;
+  readonly code: number | undefined;
+  readonly extensions: readonly Extension[];
+}
+
+const CHOICES = [...(Object.keys(REASONS) as RevocationReason[]), 'removeFromCRL' as const];
+
+function listedIn(previous: Crl | undefined): Map<string, Listed> {
+  const listed = new Map<string, Listed>();
+  for (const { element, fields, code, extensions } of previous?.entries() ?? []) {
+    // What follows such an entry belongs to that other issuer (RFC 5280 section 5.3.3).
+    if (extensionValue(extensions, 'certificateIssuer'))
+      throw invalid("The previous CRL lists other issuers' certificates, and cannot be added to.");
+    listed.set(bytes.toHex(fields.element()), { element, code, extensions });
+  }
+  return listed;
+}
+
+function dateOf({ element }: Listed): Date {
+  const fields = DerReader.sequence(element, 'CRL entry');
+  fields.skip();
+  return readTime(fields);
+}
+
+/** The entries of the previous CRL as they are, then the new ones. A certificate that is listed again keeps its earlier date. */
+export function mergedEntries(
+  keys: Keyslot,
+  previous: Crl | undefined,
+  added: readonly NewRevocation[],
+): Uint8Array[] {
+  const listed = listedIn(previous);
+  for (const entry of added) {
+    checkOptions(entry, ['serialNumber', 'date', 'reason'], 'a revoked certificate', 'INVALID_ARGUMENT');
+    const reason = checkChoice(entry.reason, CHOICES, 'reason');
+    const serial = encodeAnySerial(entry.serialNumber);
+    const name = bytes.toHex(encode(serial));
+    const earlier = listed.get(name);
+    const which = `The certificate ${entry.serialNumber.toString(16)}`;
+    const isOnHold = earlier?.code === REASONS.certificateHold;
+    if (reason === 'removeFromCRL' ? !isOnHold : reason === 'certificateHold' && earlier && !isOnHold)
+      throw invalid(
+        `${which} is ${earlier ? 'revoked for good' : 'not on hold'}, so the reason ${reason ?? ''} does not apply.`,
+      );
+    if (reason === 'removeFromCRL') {
+      listed.delete(name);
+      continue;
+    }
+    const given = encodeTime(entry.date, 'A revocation date');
+    const keepsDate = earlier && dateOf(earlier) <= entry.date;
+    if (keepsDate)
+      keys.warn({ code: 'ignored', message: `${which} was listed already, and keeps its earlier date.` });
+    const code = reason ? REASONS[reason] : isOnHold ? undefined : earlier?.code;
+    const extensions = (earlier?.extensions ?? []).filter(({ oid }) => oid !== EXTENSION_OIDS.reasonCode);
+    // RFC 5280 section 5.3.1 leaves "unspecified" out.
+    if (code)
+      extensions.unshift(
+        extension('reasonCode', raw(der.encode(der.element(ENUMERATED, [Uint8Array.of(code)])))),
+      );
+    const date = keepsDate ? encodeTime(dateOf(earlier), 'A revocation date') : given;
+    const element = encode(sequence([serial, date, extensions.length > 0 && encodeExtensions(extensions)]));
+    listed.set(name, { element, code, extensions });
+  }
+  return Array.from(listed.values(), ({ element }) => element);
+}
