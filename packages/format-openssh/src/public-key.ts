@@ -2,6 +2,7 @@ import {
   bytes,
   enforceLimit,
   type Entry,
+  type Fact,
   type Jwk,
   type KeyAttributes,
   KeyslotError,
@@ -124,6 +125,14 @@ function findRfc4716(lines: readonly string[], index: number): Found | undefined
   return { base64, attributes: { comment }, format: 'RFC 4716', lineCount: end - index + (isClosed ? 1 : 0) };
 }
 
+function optionFacts(options: string | undefined): Fact[] {
+  if (options === undefined) return [];
+  const facts: Fact[] = [{ name: 'sshOptions', label: 'SSH options', value: options }];
+  if (/^@revoked(?:\s|$)/.test(options))
+    facts.push({ name: 'sshRevoked', label: 'Revoked', value: true, text: 'yes, by @revoked' });
+  return facts;
+}
+
 function toEntries(
   { base64, attributes, statedType, format }: Found,
   line: number,
@@ -142,7 +151,7 @@ function toEntries(
     ...entry,
     format,
     line,
-    facts: () => [fingerprintFact(value, context.services.digests)],
+    facts: () => [fingerprintFact(value, context.services.digests), ...optionFacts(attributes.sshOptions)],
   }));
 }
 

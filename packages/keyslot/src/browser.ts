@@ -20,6 +20,7 @@ export type {
   ExportFormats,
   ExportOptions,
   ExternalSign,
+  Finding,
   GenerateOptions,
   Input,
   Jwk,

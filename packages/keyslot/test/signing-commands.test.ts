@@ -30,7 +30,7 @@ test('inspect, check and match take X.509 items', () => {
   const shown = cli('inspect leaf.crt ca.crl', signed).stdout;
   for (const row of [
     /Subject +CN=leaf.example,O=Müller/,
-    /Names +leaf.example, 192.0.2.1/,
+    /Names +DNS:leaf.example, IP:192.0.2.1/,
     /Valid +\d{4}-.* to .* UTC/,
     /Signature +ecdsa-with-SHA256/,
     /Revoked +1/,

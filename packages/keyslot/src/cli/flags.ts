@@ -1,5 +1,4 @@
 import type { Key, Keyslot, SignOptions } from '@keyslot/core';
-import type { ExtensionOptions, KeyUsage } from '@keyslot/x509';
 import { type Command, InvalidArgumentError } from 'commander';
 import { usageError } from './exit.js';
 import { addOutputFlags, type OutputFlags } from './output.js';
@@ -10,15 +9,6 @@ export interface SigningFlags extends OutputFlags, PackFlags {
   key: string;
   digest?: string;
   pss?: boolean;
-}
-
-export interface SubjectFlags {
-  subject?: string;
-  san?: string[];
-  ca?: boolean;
-  pathLength?: number;
-  keyUsage?: KeyUsage[];
-  extendedKeyUsage?: string[];
 }
 
 export function wholeNumber(text: string): number {
@@ -36,28 +26,6 @@ export function isoDate(text: string): Date {
   throw new InvalidArgumentError('Give a date such as 2030-01-31, or 2030-01-31T12:00Z.');
 }
 
-function commaList(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(',').map((item) => item.trim())];
-}
-
-const URI = /^uri:|^[a-z][\w+.-]*:\/\//i;
-
-/** A URI may hold commas, so what follows one there starts a new name only if it says its type. */
-function nameList(text: string, earlier: string[] = []): string[] {
-  const names: string[] = [];
-  for (const piece of text.split(',')) {
-    const [last = '', name] = [names.at(-1), piece.trim()];
-    if (!URI.test(last) || URI.test(name) || /^(dns|ip|email):/i.test(name)) names.push(name);
-    else if (name === piece && !/^(localhost|[\w*@.:-]*[.:][\w-]+)$/.test(name))
-      names.splice(-1, 1, `${last},${piece}`);
-    else
-      throw new InvalidArgumentError(
-        'After a URI, give the next name a prefix such as DNS:, or write the comma as %2C.',
-      );
-  }
-  return [...earlier, ...names];
-}
-
 export function addSigningFlags(command: Command, { registry }: Keyslot): void {
   command
     .requiredOption('--key <file>', 'the private key that signs: a file in any format, or a URI')
@@ -66,31 +34,6 @@ export function addSigningFlags(command: Command, { registry }: Keyslot): void {
   addOutputFlags(command);
   addOptionFlag(command, registry.options('sign'));
   addPackFlags(command, registry.options('sign'));
-}
-
-export function addSubjectFlags(command: Command): void {
-  command
-    .option('--subject <name>', 'whom it is for, as in "CN=example.com,O=Example"')
-    .option(
-      '--san <names>',
-      'host names, IP or e-mail addresses that it is for; repeat it, or use commas',
-      nameList,
-    )
-    .option('--ca', 'let it issue certificates')
-    .option('--path-length <n>', 'how many CAs may stand below this one', wholeNumber)
-    .option('--key-usage <names>', 'such as digitalSignature,keyEncipherment', commaList)
-    .option('--extended-key-usage <names>', 'such as serverAuth,clientAuth', commaList);
-}
-
-export function subjectOptions({
-  subject,
-  san,
-  ca,
-  pathLength,
-  keyUsage,
-  extendedKeyUsage,
-}: SubjectFlags): ExtensionOptions & { subject?: string } {
-  return { subject, altNames: san, ca, pathLength, keyUsage, extendedKeyUsage };
 }
 
 /** A public key is let through, because an engine may sign with it. */

@@ -4,6 +4,7 @@ import type { Subcommand } from './command.js';
 import { certify } from './commands/certify.js';
 import { check } from './commands/check.js';
 import { convert } from './commands/convert.js';
+import { crl } from './commands/crl.js';
 import { generate } from './commands/generate.js';
 import { inspect } from './commands/inspect.js';
 import { list } from './commands/list.js';
@@ -27,6 +28,7 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   verify,
   request,
   certify,
+  crl,
   sign,
   list,
 ];

@@ -1,4 +1,5 @@
 import type { EntryKind } from '@keyslot/core';
+import { extensionRows, namesText } from './extension-rows.js';
 import type { Summary } from './summary.js';
 
 export const KIND_NAMES: Readonly<Record<EntryKind, string>> = {
@@ -53,9 +54,21 @@ function signatureText({ name, digest, supported }: NonNullable<Summary['signatu
   return digest === undefined || name.toLowerCase().includes(digest) ? name : `${name} with ${digest}`;
 }
 
-function periodText(start: string | undefined, end: string | undefined): string | undefined {
+export function expiryText({ notBefore = '', expired, daysLeft }: Summary): string | undefined {
+  if (daysLeft === undefined) return undefined;
+  if (expired) return 'expired';
+  if (Date.parse(notBefore) > Date.now()) return 'not valid yet';
+  return daysLeft === 0 ? 'less than a day left' : `${daysLeft} day${daysLeft === 1 ? '' : 's'} left`;
+}
+
+function periodText(summary: Summary): string | undefined {
+  const [start, end] = [summary.notBefore ?? summary.thisUpdate, summary.notAfter ?? summary.nextUpdate];
+  const expiry = expiryText(summary);
   const time = (iso: string) => iso.replace('T', ' ').slice(0, 19);
-  return start && `${time(start)} ${end === undefined ? 'onwards,' : `to ${time(end)}`} UTC`;
+  return (
+    start &&
+    `${time(start)} ${end === undefined ? 'onwards,' : `to ${time(end)}`} UTC${expiry ? ` (${expiry})` : ''}`
+  );
 }
 
 /** The lines of `keyslot inspect`, as labels and values. Values hold text from the file, so escape them. */
@@ -64,15 +77,18 @@ export function summaryRows(summary: Summary): [label: string, value: string][] 
   const rows: [string, string | undefined][] = [
     ['Kind', kindText(summary)],
     ['Subject', summary.subject],
-    ['Names', summary.altNames?.map(({ value }) => value).join(', ')],
+    ['Names', namesText(summary.altNames)],
     ['Issuer', summary.issuer],
     ['Serial', summary.serialNumber],
-    ['Valid', periodText(summary.notBefore ?? summary.thisUpdate, summary.notAfter ?? summary.nextUpdate)],
+    ['Valid', periodText(summary)],
+    ...extensionRows(summary),
+    ['Number', summary.crlNumber],
     ['Revoked', summary.revokedCount?.toString()],
     ['Signature', summary.signature && signatureText(summary.signature)],
     ['Algorithm', algorithm && algorithmText(summary)],
     ['Strength', securityBits === undefined ? undefined : strengthText(securityBits)],
     [summary.signature ? 'Key fingerprint' : 'Fingerprint', fingerprint],
+    ['Fingerprint', summary.certificateFingerprint],
     ...(summary.facts ?? []).map(({ label, text }): [string, string] => [label, text]),
     ['Key ID', summary.keyId],
     ['Comment', comment],

@@ -8,10 +8,23 @@ import {
   KeyslotError,
   type SignatureInfo,
 } from '@keyslot/core';
-import { type AltName, type Item, itemOf } from '@keyslot/x509';
+import { type AltName, type Certificate, type Item, itemOf } from '@keyslot/x509';
+
+export const DAY_MS = 86_400_000;
+const EXTENSION_FIELDS = [
+  'pathLength',
+  'keyUsage',
+  'extendedKeyUsage',
+  'subjectKeyId',
+  'authorityKeyId',
+  'nameConstraints',
+  'policies',
+  'crlDistributionPoints',
+  'authorityInfoAccess',
+] as const;
 
 /** What `keyslot inspect` says of an entry. It is plain data with ISO dates, and holds no secrets. */
-export interface Summary {
+export interface Summary extends Partial<Pick<Certificate, (typeof EXTENSION_FIELDS)[number]>> {
   kind: EntryKind;
   format?: string;
   /** The label of the PEM block. */
@@ -27,6 +40,10 @@ export interface Summary {
   fingerprint?: string;
   /** As `ssh-keygen -l` shows it, for a key in an SSH format. */
   sshFingerprint?: string;
+  /** What stands before an SSH key on its line. */
+  sshOptions?: string;
+  /** True if that is `@revoked`. */
+  sshRevoked?: boolean;
   /** True for a private key that is held elsewhere. */
   external?: boolean;
   comment?: string;
@@ -39,6 +56,14 @@ export interface Summary {
   serialNumber?: string;
   notBefore?: string;
   notAfter?: string;
+  /** Whether `notAfter` has passed. */
+  expired?: boolean;
+  /** Whole days until `notAfter`, and below zero after it. */
+  daysLeft?: number;
+  /** The SHA-256 of the whole certificate. */
+  certificateFingerprint?: string;
+  /** In decimal. */
+  crlNumber?: string;
   thisUpdate?: string;
   nextUpdate?: string;
   revokedCount?: number;
@@ -81,10 +106,18 @@ function itemFields(item: Item): Fields {
       thisUpdate: () => item.thisUpdate.toISOString(),
       nextUpdate: () => item.nextUpdate?.toISOString(),
       revokedCount: () => item.revokedCount,
+      crlNumber: () => item.number?.toString(),
+      authorityKeyId: () => item.authorityKeyId,
       signature,
     };
   }
-  const names = { subject: () => item.subject, altNames: () => item.altNames, ca: () => item.ca, signature };
+  const names = {
+    subject: () => item.subject,
+    altNames: () => item.altNames,
+    ca: () => item.ca,
+    ...Object.fromEntries(EXTENSION_FIELDS.map((name) => [name, () => item[name]])),
+    signature,
+  };
   if (item.kind === 'request') return names;
   return {
     ...names,
@@ -92,6 +125,7 @@ function itemFields(item: Item): Fields {
     serialNumber: () => item.serialNumber,
     notBefore: () => item.notBefore.toISOString(),
     notAfter: () => item.notAfter.toISOString(),
+    certificateFingerprint: () => item.fingerprint(),
   };
 }
 
@@ -99,7 +133,7 @@ function itemFields(item: Item): Fields {
 export function summarize(keys: Keyslot, entry: Entry): Summary {
   const { kind, format, label, line, encrypted, key } = entry;
   const item = itemOf(keys, entry);
-  const values: Record<string, unknown> = {};
+  const values: Record<string, unknown> = { ...entry.error?.refusedKey };
   let { error } = entry;
   for (const [name, read] of Object.entries<() => unknown>({
     ...(key && keyFields(key)),
@@ -120,5 +154,7 @@ export function summarize(keys: Keyslot, entry: Entry): Summary {
       error ??= cause;
     }
   }
-  return { kind, format, label, line, encrypted, ...values, error: error && errorSummary(error) };
+  const left = Date.parse(String(values.notAfter)) - Date.now();
+  const expiry = Number.isNaN(left) ? {} : { expired: left < 0, daysLeft: Math.floor(left / DAY_MS) };
+  return { kind, format, label, line, encrypted, ...values, ...expiry, error: error && errorSummary(error) };
 }

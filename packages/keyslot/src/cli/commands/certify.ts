@@ -1,17 +1,9 @@
 import { createCertificate } from '@keyslot/x509';
 import type { Subcommand } from '../command.js';
-import {
-  addSigningFlags,
-  addSubjectFlags,
-  isoDate,
-  signerOptions,
-  type SigningFlags,
-  type SubjectFlags,
-  subjectOptions,
-  wholeNumber,
-} from '../flags.js';
+import { addSigningFlags, isoDate, signerOptions, type SigningFlags, wholeNumber } from '../flags.js';
 import { writeItem } from '../output.js';
 import { addOptionFlag } from '../pack-flags.js';
+import { addSubjectFlags, type SubjectFlags, subjectOptions } from '../subject-flags.js';
 
 interface Flags extends SigningFlags, SubjectFlags {
   issuer?: string;

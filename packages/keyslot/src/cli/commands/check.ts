@@ -1,8 +1,10 @@
 import { type Entry, type Key, KeyslotError } from '@keyslot/core';
 import { type Item, itemOf } from '@keyslot/x509';
 import { algorithmText, KIND_NAMES } from '../../summary/rows.js';
-import { summarize } from '../../summary/summary.js';
+import { DAY_MS, type Summary, summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
+import { exitCodeFor, NO } from '../exit.js';
+import { wholeNumber } from '../flags.js';
 import { Issuers } from '../issuers.js';
 import { withMeter } from '../progress.js';
 import { allEntries, judge, report } from '../verdicts.js';
@@ -22,18 +24,37 @@ function keyToCheck(
   }
 }
 
-export const check: Subcommand<{ json?: boolean }> = {
+/** A date that cannot be read is no proof that the certificate lasts. */
+function assertLasts(summary: Summary, days: number): void {
+  const { kind, notAfter, expired, error } = summary;
+  if (notAfter === undefined && kind === 'certificate')
+    throw new KeyslotError('MALFORMED', error?.message ?? 'It has no end date.');
+  if (notAfter === undefined || Date.parse(notAfter) > Date.now() + days * DAY_MS) return;
+  const day = notAfter.slice(0, 10);
+  throw new KeyslotError(
+    'POLICY',
+    expired
+      ? `The certificate expired on ${day}. Renew it.`
+      : `The certificate expires on ${day}, within ${days} days. Renew it.`,
+  );
+}
+
+export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
   name: 'check',
   summary: "check that each key is sound, and within the config's policy",
   description:
     'Keys are also held against each other, for shared primes. Of a certificate or request, it checks the key; "keyslot verify" checks the signature.',
-  examples: ['keyslot check server.key dhparams.pem', 'keyslot check --json --config policy.json keys/'],
+  examples: [
+    'keyslot check server.key dhparams.pem',
+    'keyslot check --expires-within 30 --json --config policy.json keys/',
+  ],
   configure(command) {
     command
       .argument('<file...>', 'files in any format, folders, or - for standard input')
+      .option('--expires-within <days>', 'also refuse a certificate that has ended by then', wholeNumber)
       .option('--json', 'print one JSON array');
   },
-  async run(session, files, { json }) {
+  async run(session, files, { json, expiresWithin }) {
     const found = await allEntries(session, files);
     const items = found.map(({ entry }) => itemOf(session.keys, entry));
     const issuers = new Issuers(items);
@@ -59,8 +80,17 @@ export const check: Subcommand<{ json?: boolean }> = {
     const verdicts = [];
     for (const [i, { file, name, entry }] of found.entries()) {
       const outcome = outcomes[i];
+      const summary = (json ?? expiresWithin) === undefined ? undefined : summarize(session.keys, entry);
       verdicts.push(
-        await judge(name, json ? { file, ...summarize(session.keys, entry) } : {}, () => {
+        await judge(name, { file, ...summary }, () => {
+          const isBad = outcome instanceof KeyslotError && exitCodeFor(outcome) === NO;
+          if (
+            summary &&
+            expiresWithin !== undefined &&
+            !isBad &&
+            (summary.notAfter !== undefined || items[i])
+          )
+            assertLasts(summary, expiresWithin);
           if (outcome instanceof KeyslotError) throw outcome;
           if (!outcome) return `${KIND_NAMES[entry.kind]}, which holds no key`;
           return `${items[i] ? 'key of a ' : ''}${KIND_NAMES[entry.kind]}, ${algorithmText(outcome)}`;

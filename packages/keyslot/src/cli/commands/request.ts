@@ -1,14 +1,8 @@
 import { createRequest } from '@keyslot/x509';
 import type { Subcommand } from '../command.js';
-import {
-  addSigningFlags,
-  addSubjectFlags,
-  signerOptions,
-  type SigningFlags,
-  type SubjectFlags,
-  subjectOptions,
-} from '../flags.js';
+import { addSigningFlags, signerOptions, type SigningFlags } from '../flags.js';
 import { writeItem } from '../output.js';
+import { addSubjectFlags, type SubjectFlags, subjectOptions } from '../subject-flags.js';
 
 export const request: Subcommand<SigningFlags & SubjectFlags> = {
   name: 'request',

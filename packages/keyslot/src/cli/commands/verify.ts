@@ -36,6 +36,17 @@ function signersFor(item: Item, issuers: Issuers, given: readonly Found[] | unde
   return [...named, ...bare];
 }
 
+function periodNote(item: Item): string {
+  if (item.kind !== 'certificate') return '';
+  try {
+    if (item.notAfter < new Date()) return `, but it expired on ${item.notAfter.toISOString().slice(0, 10)}`;
+    return item.notBefore > new Date() ? ', but it is not valid yet' : '';
+  } catch (error) {
+    if (error instanceof KeyslotError) return ', but its dates cannot be read';
+    throw error;
+  }
+}
+
 async function verifyItem(
   item: Item,
   signers: readonly Signer[],
@@ -45,7 +56,7 @@ async function verifyItem(
   for (const { description, key, advice = '' } of signers) {
     try {
       await item.verify(key(), options);
-      return `signed by ${description} (${item.signatureInfo.name})`;
+      return `signed by ${description} (${item.signatureInfo.name})${periodNote(item)}`;
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
       // A candidate that could not be tried leaves the answer open.
@@ -66,7 +77,7 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean } & PackFlags>
   name: 'verify',
   summary: 'check the signatures of certificates, requests and CRLs',
   description:
-    'This is not chain validation: dates, revocation, constraints and trust are not looked at. Without --issuer, issuers are sought among the files themselves.',
+    'This is not chain validation: dates, revocation, constraints and trust do not count in the result. Without --issuer, issuers are sought among the files themselves.',
   examples: [
     'keyslot verify server.crt --issuer ca.crt',
     'keyslot verify fullchain.pem root.crt',
@@ -119,7 +130,7 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean } & PackFlags>
     }
     const exitCode = report(verdicts, ['good', 'bad'], json);
     tell(
-      'Only signatures were checked. This is not chain validation: dates, revocation and trust were not looked at.',
+      'Only signatures were checked. This is not chain validation: dates, revocation and trust do not count in the result.',
     );
     return exitCode;
   },

@@ -1,0 +1,122 @@
+import { bytes } from '@keyslot/core';
+import type { Extension, ExtensionOptions, KeyUsage } from '@keyslot/x509';
+import { type Command, InvalidArgumentError } from 'commander';
+import { wholeNumber } from './flags.js';
+
+// What a new certificate or request says of its subject.
+
+export interface SubjectFlags {
+  subject?: string;
+  san?: string[];
+  ca?: boolean;
+  pathLength?: number;
+  keyUsage?: KeyUsage[];
+  extendedKeyUsage?: string[];
+  subjectKeyId?: string;
+  authorityKeyId?: string;
+  permit?: string[];
+  exclude?: string[];
+  policy?: { oid: string; cps?: string[] }[];
+  crlUrl?: string[];
+  ocspUrl?: string[];
+  issuerUrl?: string[];
+  extension?: Extension[];
+}
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+function commaList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((item) => item.trim())];
+}
+
+const URI = /^uri:|^[a-z][\w+.-]*:\/\//i;
+
+/** A URI may hold commas, so what follows one there starts a new name only if it says its type. A directory name takes all the rest. */
+function nameList(text: string, earlier: string[] = []): string[] {
+  const names: string[] = [];
+  for (const piece of text.split(',')) {
+    const [last = '', name] = [names.at(-1), piece.trim()];
+    const isTyped = URI.test(name) || /^(dns|ip|email|dirname):/i.test(name);
+    const inDirectory = /^dirname:/i.test(last);
+    if (isTyped || !(URI.test(last) || inDirectory)) names.push(name);
+    else if (inDirectory || (name === piece && !/^(localhost|[\w*@.:-]*[.:][\w-]+)$/.test(name)))
+      names.splice(-1, 1, `${last},${piece}`);
+    else
+      throw new InvalidArgumentError(
+        'After a URI, give the next name a prefix such as DNS:, or write the comma as %2C.',
+      );
+  }
+  return [...earlier, ...names];
+}
+
+function policyList(text: string, earlier: SubjectFlags['policy'] = []): SubjectFlags['policy'] {
+  const [, oids = '', url] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
+  return [...earlier, ...commaList(oids).map((oid) => ({ oid, cps: url === undefined ? undefined : [url] }))];
+}
+
+/** As OpenSSL's -addext writes one. */
+export function extensionList(text: string, earlier: Extension[] = []): Extension[] {
+  const [, oid, critical, hex] =
+    /^([\d.]+)=(critical,)?(?:DER:)?((?:[\da-f]{2}:?)+)$/i.exec(text.replaceAll(' ', '')) ?? [];
+  if (oid === undefined || hex === undefined)
+    throw new InvalidArgumentError(
+      'Write it as OID=HEX or OID=critical,HEX, where HEX is the DER of its value.',
+    );
+  if (earlier.some((each) => each.oid === oid))
+    throw new InvalidArgumentError('An extension may be given only once.');
+  const digits = hex.replaceAll(':', '');
+  return [
+    ...earlier,
+    {
+      oid,
+      critical: critical !== undefined,
+      value: bytes.fromBigInt(BigInt(`0x${digits}`), digits.length / 2),
+    },
+  ];
+}
+
+export function addSubjectFlags(command: Command): void {
+  command
+    .option('--subject <name>', 'whom it is for, as in "CN=example.com,O=Example"')
+    .option(
+      '--san <names>',
+      'host names, IP or e-mail addresses that it is for; repeat it, or use commas',
+      nameList,
+    )
+    .option('--ca', 'let it issue certificates')
+    .option('--path-length <n>', 'how many CAs may stand below this one', wholeNumber)
+    .option(
+      '--permit <names>',
+      'the only domains or networks that this CA may certify, such as example.com,10.0.0.0/8',
+      nameList,
+    )
+    .option('--exclude <names>', 'domains or networks that this CA may not certify', nameList)
+    .option('--key-usage <names>', 'such as digitalSignature,keyEncipherment', commaList)
+    .option('--extended-key-usage <names>', 'such as serverAuth,clientAuth', commaList)
+    .option('--policy <oid[=url]>', 'a certificate policy, and where its practice statement is', policyList)
+    .option('--crl-url <url>', "where the issuer's CRL is", repeated)
+    .option('--ocsp-url <url>', "where the issuer's OCSP responder is", repeated)
+    .option('--issuer-url <url>', "where the issuer's certificate is", repeated)
+    .option('--subject-key-id <hex>', "its key's identifier (default: a hash of the key)")
+    .option('--authority-key-id <hex>', "the identifier of the issuer's key (default: the issuer's own)")
+    .option('--extension <oid=hex>', 'a raw extension, as OID=HEX or OID=critical,HEX', extensionList);
+}
+
+export function subjectOptions(flags: SubjectFlags): ExtensionOptions & { subject?: string } {
+  const { subject, ca, pathLength, keyUsage, extendedKeyUsage, subjectKeyId, authorityKeyId } = flags;
+  const { permit: permitted, exclude: excluded, ocspUrl = [], issuerUrl = [] } = flags;
+  return {
+    ...{ subject, ca, pathLength, keyUsage, extendedKeyUsage, subjectKeyId, authorityKeyId },
+    altNames: flags.san,
+    nameConstraints: (permitted ?? excluded) && { permitted, excluded },
+    policies: flags.policy,
+    crlDistributionPoints: flags.crlUrl,
+    authorityInfoAccess: [
+      ...ocspUrl.map((location) => ({ method: 'ocsp', location })),
+      ...issuerUrl.map((location) => ({ method: 'caIssuers', location })),
+    ],
+    extensions: flags.extension,
+  };
+}
