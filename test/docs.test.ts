@@ -1,3 +1,5 @@
+import { checkPrimeSync } from 'node:crypto';
+
 import {
   chmodSync,
   cpSync,
@@ -26,10 +28,23 @@ const blocksOf = (page) =>
   );
 const isRun = ({ language, title }) => !title && ['js', 'console'].includes(language);
 
+function closePrimes() {
+  const [p, q] = [0n, 2n ** 32n].map((gap) => {
+    let candidate = 3n * 2n ** 510n + gap + 1n;
+    while (!checkPrimeSync(candidate)) candidate += 2n;
+    return candidate;
+  });
+  const n = Buffer.from((p * q).toString(16), 'hex').toString('base64url');
+  return keys.readKey({ kty: 'RSA', n, e: 'AQAB' }).export();
+}
+
+const WEAK_KEY = closePrimes();
+
 /** A project with Keyslot installed, and the files that the docs speak of. */
 function project() {
   const cwd = folderWith({
     'bin/keyslot': `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`,
+    'weak.pem': WEAK_KEY,
     'site.pfx': fixture('encrypted/legacy.p12'),
     id_ed25519: fixture('ssh/ed25519-256'),
   });
