@@ -116,6 +116,14 @@ export function badSignature(reason: string): KeyslotError {
   return new KeyslotError('BAD_SIGNATURE', `Bad signature: ${reason}.`);
 }
 
+/** The `BAD_PASSPHRASE` error, for a lock's `open`. */
+export function wrongPassphrase(): KeyslotError {
+  return new KeyslotError(
+    'BAD_PASSPHRASE',
+    'The passphrase is wrong. If you are sure of it, the file is damaged.',
+  );
+}
+
 /** Makes untrusted text fit for a message: quoted, short, and free of control characters. */
 export function quote(text: unknown): string {
   const whole = typeof text === 'object' && text !== null ? '[object]' : String(text);

@@ -1,7 +1,7 @@
 // For applications.
 export { createKeyslot, type Keyslot, type KeyslotOptions, type OpenOptions } from './keyslot.js';
 export { type ErrorCode, type ErrorDetails, KeyslotError, type RefusedKey } from './errors.js';
-export type { Entry, EntryKind, Fact, Lock } from './formats/entry.js';
+export type { Entry, EntryKind, Fact, Lock, Signed } from './formats/entry.js';
 export type { ExportFormats, ExportOptions, ExportType } from './key/export-options.js';
 export type { AuditOptions, Finding } from './key/audit.js';
 export type { ExternalKeyOptions } from './key/external.js';
@@ -80,7 +80,7 @@ export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reade
 export { decodeBer } from './der/ber.js';
 export { Tag } from './der/tags.js';
 export * as der from './der/index.js';
-export { badSignature, ensureValid, quote } from './errors.js';
+export { badSignature, ensureValid, quote, wrongPassphrase } from './errors.js';
 export { enforceLimit } from './settings/limits.js';
 export { checkChoice, checkOptions } from './settings/validate.js';
 export { decodeText } from './text/encoding.js';
@@ -91,6 +91,10 @@ export * as primeGroup from './toolkit/prime-group.js';
 export { printBytes, printNumber } from './toolkit/print.js';
 export * as dssSignature from './toolkit/dss-signature.js';
 export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
+export { chainsOf } from './toolkit/chain-order.js';
+export { rc4 } from './toolkit/rc4.js';
+export * as tasks from './toolkit/tasks.js';
+export * as wire from './toolkit/wire.js';
 export * as generation from './toolkit/generation.js';
 export { keyWithoutParameters } from './envelope/parts.js';
 export { jwkBytes } from './toolkit/jwk-members.js';

@@ -43,7 +43,7 @@ import {
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
-
+import { runNow } from './toolkit/tasks.js';
 import type { Warning } from './warnings.js';
 
 const NO_OPTIONS = Object.freeze({});
@@ -90,7 +90,12 @@ export class Keyslot {
     provideDefaults(injector, toLimits(options.limits), toPolicy(options.policy));
     const loader = new PackLoader(injector);
     // Core's own comes last, so that a pack may take its name.
-    const formats = () => [...injector.all(FORMATS), { format: jwkSet, pack: CORE }];
+    const formats = () => [
+      ...injector
+        .all(FORMATS)
+        .toSorted((a, b) => Number(a.format.isFallback ?? 0) - Number(b.format.isFallback ?? 0)),
+      { format: jwkSet, pack: CORE },
+    ];
     this.registry = new Registry(injector, () => loader.current);
     this.#strict = options.strict ?? false;
     this.#host = {
@@ -116,13 +121,13 @@ export class Keyslot {
 
   /** Every entry of the input, in order. One that cannot be read carries its error and hides no other. */
   read(input: Source, options: ReadOptions = NO_OPTIONS): Entry[] {
-    return this.#reader(options).readInput(input);
+    return this.#reader(options).readAll(input);
   }
 
   /** The key in the input, whatever its format, or among entries already read. A private key wins over what stands beside it. */
   readKey(input: Source, options: ReadKeyOptions = NO_OPTIONS): Key {
     const reader = this.#reader(options, KEY_OPTIONS);
-    return selectKey(reader.readInput(input), options, reader.repair);
+    return selectKey(reader.readAll(input), options, reader.repair);
   }
 
   /** `read`, for input that may be encrypted. */
@@ -225,7 +230,7 @@ export class Keyslot {
   ): ExportFormats[Name];
   exportAll(input: Source, options: ExportOptions): Written;
   exportAll(input: Source, options: ExportOptions): unknown {
-    return exportEntries(this.#host, this.read(input), options);
+    return runNow(exportEntries(this.#host, this.read(input), options));
   }
 
   /** Everything that the loaded packs say they can write. */

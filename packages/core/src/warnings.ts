@@ -1,8 +1,9 @@
-/** What a warning is about. All but `skipped`, `loss`, `ignored`, `secret` and `issuance` are repairs to the input. */
+/** What a warning is about. All but `skipped`, `loss`, `ignored`, `secret`, `unverified` and `issuance` are repairs to the input. */
 export type WarningCode =
   | 'armour'
   | 'encoding'
   | 'escapes'
+  | 'fields'
   | 'ignored'
   | 'issuance'
   | 'label'
@@ -13,6 +14,7 @@ export type WarningCode =
   | 'secret'
   | 'skipped'
   | 'surrounding-text'
+  | 'unverified'
   | 'whitespace'
   | 'wrapping';
 

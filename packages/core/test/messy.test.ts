@@ -161,8 +161,8 @@ test.each([
   ['{"keys":[]}', 'NOT_FOUND', /empty/],
   [
     'PuTTY-User-Key-File-3: ssh-ed25519\nEncryption: none\nPublic-Lines: 2\nAAAA\n',
-    'UNSUPPORTED_FORMAT',
-    /PuTTY.*puttygen/,
+    'MALFORMED',
+    /PuTTY.*damaged/,
   ],
   [
     '-----BEGIN PGP PRIVATE KEY BLOCK-----\n\nlQOYBF\n=abcd\n-----END PGP PRIVATE KEY BLOCK-----\n',

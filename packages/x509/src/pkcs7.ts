@@ -28,6 +28,13 @@ export const pkcs7: Format = {
   read(block, context) {
     if (block.kind !== 'binary' || block.shape !== 'pkcs7') return undefined;
     const { limits } = context.services;
+    // TPM keys have the same shape.
+    if (
+      !decodeBer(block.bytes, limits, (der) =>
+        DerReader.sequence(der, 'PKCS#7 bundle', limits).oid(),
+      ).startsWith('1.2.')
+    )
+      return undefined;
     context.expectLabel(block, 'PKCS7', 'CMS');
     return decodeBer(block.bytes, limits, (der) => itemsIn(der, limits)).flatMap((bytes) =>
       context.read({ kind: 'binary', bytes }),

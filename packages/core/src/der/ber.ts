@@ -35,6 +35,10 @@ class Reframer {
     return this.#at === this.#bytes.length ? root : undefined;
   }
 
+  firstLength(): number | undefined {
+    return this.#element(this.#bytes.length, 0) && this.#at;
+  }
+
   #element(end: number, depth: number): Element | undefined {
     enforceLimit(this.#limits, 'maxDepth', depth, 'The nesting depth of the data');
     enforceLimit(this.#limits, 'maxNodes', ++this.#nodes, 'The node count of the data');
@@ -93,6 +97,11 @@ export function berToDer(ber: Uint8Array, limits: Limits): Uint8Array | undefine
   if (!der || !equal(der, ber)) return der;
   der.fill(0);
   return undefined;
+}
+
+/** How many bytes the first element has, if it is whole. */
+export function lengthOfFirst(ber: Uint8Array, limits: Limits): number | undefined {
+  return new Reframer(ber, limits).firstLength();
 }
 
 /** Decodes as DER, which is fast and usual, and only on failure as BER. */

@@ -166,6 +166,7 @@ export class DerReader {
     if (length > 0x7f) {
       const lengthEnd = at + (length & 0x7f);
       if (lengthEnd > this.#end) this.fail('it ends too soon');
+      if (lengthEnd - at > 4) this.fail('a length is impossible, as when the start is lost');
       const leadingZero = bytes[at] === 0;
       for (length = 0; at < lengthEnd; at++) length = length * 256 + (bytes[at] ?? 0);
       if (leadingZero || length < 0x80) this.fail('a length is not written as DER requires');

@@ -18,6 +18,16 @@ export interface Fact {
   readonly text?: string;
 }
 
+/** A signature over an entry that is no X.509 item, such as an SSH certificate. */
+export interface Signed {
+  /** The signature's algorithm. */
+  readonly name: string;
+  /** The key that the entry itself names as its signer. Anyone can name their own. */
+  signer(): Key;
+  /** Resolves if `key` signed the entry, and otherwise rejects. */
+  verify(key: Key): Promise<void>;
+}
+
 /** One thing found in an input. It has a `key`, an `error`, or is a CRL. */
 export interface Entry {
   readonly kind: EntryKind;
@@ -41,7 +51,10 @@ export interface Entry {
   readonly error?: KeyslotError;
   /** What else its format can say of it, worked out when asked for. */
   readonly facts?: () => readonly Fact[];
-  /** Present while the entry is still encrypted. `keys.unlock` opens it. */
+  readonly signed?: Signed;
+  /** True while only a passphrase, through `lock`, could show that the file is unchanged. */
+  readonly unverified?: boolean;
+  /** Present while the entry is still encrypted. `keys.unlock` opens it, and replaces all entries that share it. */
   readonly lock?: Lock;
 }
 

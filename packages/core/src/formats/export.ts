@@ -12,6 +12,7 @@ import { suggest } from '../settings/suggest.js';
 import { checkOptions } from '../settings/validate.js';
 import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
 import { encodePem } from '../text/pem.js';
+import { isTask, type Task } from '../toolkit/tasks.js';
 import type { Entry } from './entry.js';
 import { checkExportOptions, type Exporter, isAsn1 } from './export-checks.js';
 import type { Bundle, Format, WriteContext, Written } from './format.js';
@@ -97,29 +98,34 @@ function handedOver(key: Key, { type }: ExportOptions, output: OutputInfo | unde
   );
 }
 
-function writeWith(
+function* finished(result: Written | undefined): Task<Written | undefined> {
+  return isTask(result) ? ((yield* result) as Written | undefined) : result;
+}
+
+function* writeWith(
   format: Format,
   bundle: Bundle,
   options: ExportOptions,
   host: Exporter,
-): Written | undefined {
+): Task<Written | undefined> {
   const contextFor = (key: Key | undefined): WriteContext => ({
     services: host.services(),
-    plaintext: () => encode(structureOf(Key.stateOf(key), options).value),
+    plaintext: (chosen = key) => encode(structureOf(Key.stateOf(chosen), options).value),
     lose: loser(host, key, options),
     warn: host.warn,
   });
   const [first, ...others] = bundle.keys;
   const isLone = first !== undefined && others.length === 0 && bundle.certificates.length === 0;
-  if (isLone && format.write) return format.write(first, options, contextFor(first));
-  if (format.writeAll) return format.writeAll(bundle, options, contextFor(first));
-  const texts = bundle.keys.map((key) => format.write?.(key, options, contextFor(key)));
+  if (isLone && format.write) return yield* finished(format.write(first, options, contextFor(first)));
+  if (format.writeAll) return yield* finished(format.writeAll(bundle, options, contextFor(first)));
+  const texts = [];
+  for (const key of bundle.keys) texts.push(yield* finished(format.write?.(key, options, contextFor(key))));
   return bundle.certificates.length === 0 && texts.every((text) => typeof text === 'string')
     ? texts.join('')
     : undefined;
 }
 
-function writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Written {
+function* writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Task<Written> {
   checkOptions(options, host.registry.optionNames().export, 'the options of export', 'INVALID_ARGUMENT');
   const { format: name = 'pem', passphrase } = options;
   const output = host.outputs().find(({ format, type }) => format === name && type === undefined);
@@ -143,7 +149,7 @@ function writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Wri
     )
       continue;
     try {
-      const written = writeWith(format, { ...given, keys }, options, host);
+      const written = yield* writeWith(format, { ...given, keys }, options, host);
       if (disarmIfPromise(written)) throw new TypeError('A format must write synchronously.');
       const bytes = asBytes(written);
       if (written !== undefined)
@@ -155,12 +161,16 @@ function writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Wri
   throw unwritable(host, options);
 }
 
-export function exportKey(host: Exporter, key: Key, options: ExportOptions): Written {
+export function exportKey(host: Exporter, key: Key, options: ExportOptions): Task<Written> {
   return writeBundle(host, { keys: [key], certificates: [] }, options);
 }
 
 /** Where the format holds no certificates, each gives its key. An entry that cannot be written stops them all. */
-export function exportEntries(host: Exporter, entries: readonly Entry[], options: ExportOptions): Written {
+export function exportEntries(
+  host: Exporter,
+  entries: readonly Entry[],
+  options: ExportOptions,
+): Task<Written> {
   const wanted = (options as ExportOptions | undefined)?.format;
   const holdsCertificates = host
     .outputs()

@@ -5,6 +5,7 @@ import type { OptionSpec } from '../methods/option-names.js';
 import { defineToken } from '../services/injector.js';
 import type { Services } from '../services/services.js';
 import type { BinaryBlock, Block } from '../text/block.js';
+import type { Task } from '../toolkit/tasks.js';
 import type { Repair, Warning } from '../warnings.js';
 import type { Entry, Lock } from './entry.js';
 
@@ -24,8 +25,8 @@ export interface ReadContext {
 /** What core offers a format while it writes. */
 export interface WriteContext {
   readonly services: Services;
-  /** The DER that the options ask for, before any encryption. */
-  plaintext(): Uint8Array;
+  /** The DER that the options ask for, before any encryption. Of a bundle, it is by default the first key's. */
+  plaintext(key?: Key): Uint8Array;
   /** Call with a detail that the format drops, as in "its comment". It throws unless `allowLoss` is set. */
   readonly lose: (what: string) => void;
   /** Tells `onWarning`. */
@@ -70,10 +71,20 @@ export interface Format {
   ownsLine?(line: string): boolean;
   /** What it writes, and is then only asked for. A format that leaves this out is asked for everything. */
   readonly writes?: readonly Output[];
-  /** The exported key, or `undefined` if the options ask for something else. Asked for the public half, it gets only that. */
-  write?(key: Key, options: ExportOptions, context: WriteContext): Written | undefined;
+  /** The exported key, or `undefined` if the options ask for something else. Asked for the public half, it gets only that. A slow writer is a generator, so that `exportAsync` can pause it. */
+  write?(
+    key: Key,
+    options: ExportOptions,
+    context: WriteContext,
+  ): Written | Task<Written | undefined> | undefined;
   /** Like `write`, for several keys and certificates. A format needs only one of the two. */
-  writeAll?(bundle: Bundle, options: ExportOptions, context: WriteContext): Written | undefined;
+  writeAll?(
+    bundle: Bundle,
+    options: ExportOptions,
+    context: WriteContext,
+  ): Written | Task<Written | undefined> | undefined;
+  /** Is asked only after the other formats, so that another pack for the same one wins. */
+  readonly isFallback?: boolean;
   /** Whether `write` honours `passphrase`. Only such formats are asked when there is one. */
   readonly encrypts?: boolean;
 }

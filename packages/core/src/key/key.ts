@@ -12,6 +12,7 @@ import type { Services } from '../services/services.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
 import { cloneError } from '../text/input.js';
 import { indentLines } from '../toolkit/print.js';
+import { runNow, type Task } from '../toolkit/tasks.js';
 import { admit } from './admit.js';
 import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
@@ -37,7 +38,7 @@ import {
 export interface KeyHost {
   readonly registry: Registry;
   services(): Services;
-  exportKey(key: Key, options: ExportOptions): unknown;
+  exportKey(key: Key, options: ExportOptions): Task<unknown>;
 }
 
 const PRINT_SLOTS = { private: Slots.privPrint, public: Slots.pubPrint, parameters: Slots.paramPrint };
@@ -183,7 +184,7 @@ export class Key {
   ): ExportFormats[Name] | string;
   export(options: ExportOptions): Jwk | string | Uint8Array<ArrayBuffer>;
   export(options: ExportOptions = {}): unknown {
-    return this.#host.exportKey(this, options);
+    return runNow(this.#host.exportKey(this, options));
   }
 
   /** The key as `node:crypto` holds one. */

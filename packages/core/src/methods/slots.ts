@@ -67,6 +67,8 @@ export interface SlotTypes<K> {
   oldFormat: string;
   /** Breaks the tie when unlabelled data decodes under several methods. */
   oldPlausible: (key: K) => boolean;
+  /** What decoding had to mend, as a clause such as "its primes were missing". Core reports it as a repair. */
+  mended: (key: K) => string | undefined;
   /** The longest signature or shared secret, in bytes. */
   pkeySize: (key: K) => number;
   pkeyBits: (key: K) => number;
@@ -160,6 +162,7 @@ const NAMES = [
     'oldPubEncode',
     'oldFormat',
     'oldPlausible',
+    'mended',
   ] as const),
   ...(['pkeySize', 'pkeyBits', 'pkeySecurityBits', 'pkeyDetails', 'pkeyFree', 'pkeyCtrl'] as const),
   ...(['paramDecode', 'paramEncode', 'paramMissing', 'paramCopy', 'paramCmp', 'paramPrint'] as const),

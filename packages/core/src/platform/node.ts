@@ -1,6 +1,6 @@
 import type * as NodeCrypto from 'node:crypto';
 import { encodeBase64Url } from '../bytes/base64.js';
-import { fromBigInt, toBigInt } from '../bytes/bytes.js';
+import { concat, fromBigInt, toBigInt } from '../bytes/bytes.js';
 import { KeyslotError } from '../errors.js';
 import { fromDer, importKey } from './node-keys.js';
 import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
@@ -190,6 +190,13 @@ export function nodePlatform(): Platform | undefined {
             : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
         ),
       ),
+    encrypt(name, key, iv, data) {
+      if (!crypto.getCiphers().includes(name)) return undefined;
+      return attempt(() => {
+        const cipher = crypto.createCipheriv(name, key, iv);
+        return concat(cipher.update(data), cipher.final());
+      });
+    },
     publicModPow: (...numbers) => (runtime() === 'node' ? publicModPow(crypto, ...numbers) : undefined),
     isPrime(candidate) {
       // Given a BigInt, Node would write it into the Buffer pool.

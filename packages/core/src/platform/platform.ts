@@ -68,6 +68,8 @@ export interface Platform {
   generate?(spec: PlatformKeySpec): PlatformAnswer<Uint8Array>;
   derive?(derivation: Derivation): PlatformAnswer<Uint8Array>;
   deriveSync?(derivation: Derivation): Uint8Array | undefined;
+  /** Encrypts with padding, under OpenSSL's name for a cipher that packs lack, such as `des-ede3-cbc`. */
+  encrypt?(cipher: string, key: Uint8Array, iv: Uint8Array, data: Uint8Array): Uint8Array | undefined;
   /** `base ** exponent % modulus`, for numbers that are no secret, where the platform is faster than BigInt. */
   publicModPow?(base: bigint, exponent: bigint, modulus: bigint): bigint | undefined;
   /** Miller-Rabin with at least 64 random bases. */

@@ -1,11 +1,14 @@
+import { decodeBase64Url } from '../bytes/base64.js';
+
 import { snapshot } from '../bytes/snapshot.js';
-import { KeyslotError, quote } from '../errors.js';
+import { ensureValid, hasCode, KeyslotError, quote } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { missingPack } from '../methods/hints.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { Slots } from '../methods/slots.js';
 import type { JsonBlock } from '../text/block.js';
 import type { DecodeContext } from './context.js';
+import { standardJwk } from './jwk-dialects.js';
 
 // RFC 7517 section 4. Only these are kept, because an unknown member could be a secret.
 const TEXT_MEMBERS = ['kid', 'use', 'alg', 'x5u', 'x5t', 'x5t#S256'];
@@ -46,7 +49,7 @@ function unknownJwk({ kty, crv, alg }: JsonBlock['value'], { registry }: DecodeC
   );
 }
 
-export function readJwk({ value, line }: JsonBlock, context: DecodeContext): Entry {
+function readStandard({ value, line }: JsonBlock, context: DecodeContext): Entry {
   for (const method of context.registry.activeMethods()) {
     const decoded = method.get(Slots.jwkDecode)?.(value, context.services);
     if (!decoded) continue;
@@ -59,4 +62,44 @@ export function readJwk({ value, line }: JsonBlock, context: DecodeContext): Ent
     return { kind: decoded.type, format: 'JWK', line, key };
   }
   throw unknownJwk(value, context);
+}
+
+/** RFC 7517 section 4.7: the first certificate holds the key. */
+function readFromCertificate({ value, line }: JsonBlock, context: DecodeContext): Entry | undefined {
+  const [first] = [value.x5c].flat();
+  const bytes = typeof first === 'string' ? decodeBase64Url(first.replace(/\s/g, '')) : undefined;
+  // A long member beside it may be part of a key, which must not be passed over.
+  const isAlone = Object.entries(value).every(
+    ([name, member]) =>
+      name.length > 3 ||
+      TEXT_MEMBERS.includes(name) ||
+      /^(kty|crv|x5c|e)$/.test(name) ||
+      typeof member === 'boolean',
+  );
+  const [entry] = bytes && isAlone ? context.read({ kind: 'binary', bytes }, { jwk: metadataOf(value) }) : [];
+  if (entry?.kind !== 'certificate') return undefined;
+  if (!entry.key) throw entry.error ?? unknownJwk(value, context);
+  const own = entry.key.export({ format: 'jwk' });
+  ensureValid(
+    (['kty', 'crv', 'e'] as const).every((name) => (value[name] ?? own[name]) === own[name]),
+    'the JWK describes another key than its certificate holds',
+  );
+  return { kind: 'public', format: 'JWK', line, key: entry.key };
+}
+
+export function readJwk(block: JsonBlock, context: DecodeContext): Entry {
+  try {
+    return readStandard(block, context);
+  } catch (error) {
+    if (!hasCode(error, 'MALFORMED') && !hasCode(error, 'UNSUPPORTED_ALGORITHM')) throw error;
+    const value = standardJwk(block.value);
+    const entry = value ? readJwk({ ...block, value }, context) : readFromCertificate(block, context);
+    if (!entry) throw error;
+    context.repair(
+      'fields',
+      value ? "the JWK is in a vendor's own form" : 'the JWK has its key only in "x5c"',
+      block.line,
+    );
+    return entry;
+  }
 }

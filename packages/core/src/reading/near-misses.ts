@@ -1,6 +1,7 @@
 import { KeyslotError, quote } from '../errors.js';
-import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
+import { FORMAT_HINTS, hintError, hintForText } from '../text/format-hints.js';
 import type { BinaryBlock, Shape, TextBlock } from '../text/block.js';
+import { bodyTags } from './outline.js';
 
 const unsupported = (message: string) => new KeyslotError('UNSUPPORTED_FORMAT', message);
 const malformed = (message: string) => new KeyslotError('MALFORMED', message, { offset: 0 });
@@ -19,13 +20,18 @@ export function recogniseLabel(label: string, loaded: readonly string[]): Keyslo
 
 /** An error for text in a format that can be named. */
 export function recogniseText({ text }: TextBlock, loaded: readonly string[]): KeyslotError | undefined {
-  const hint = FORMAT_HINTS.find(({ content }) => content?.test(text));
+  const hint = hintForText(text.replace(/^[ \t]{0,64}#.*/gm, ''));
   return hint && hintError(hint, loaded);
 }
 
 /** The input may be a secret of another kind, so it is never quoted. */
 export function unreadableText({ text }: TextBlock): KeyslotError {
   const trimmed = text.trim();
+  if (hintForText(text))
+    return new KeyslotError(
+      'NOT_FOUND',
+      'Every key in the input is commented out. To use one, remove the # before it.',
+    );
   if (trimmed.length < 1024 && !trimmed.includes('\n') && PATH.test(trimmed)) {
     return unsupported("The input looks like a file's path. Read the file, and pass its content.");
   }
@@ -46,17 +52,31 @@ export function unreadableText({ text }: TextBlock): KeyslotError {
   );
 }
 
-/** An error for binary data that can be named. */
-export function recogniseBinary(
-  { bytes, label, headers }: BinaryBlock,
+/** An error for binary data in a format that has a hint. */
+export function recogniseForeign(
+  { bytes, headers }: BinaryBlock,
   shape: Shape,
   loaded: readonly string[],
 ): KeyslotError | undefined {
   const start = String.fromCharCode(...bytes.subarray(0, SIGNATURE_LENGTH));
-  const hint = FORMAT_HINTS.find(
-    (each) => each.shape === shape || headers?.has(each.header ?? '') === true || each.content?.test(start),
+  const body = bodyTags(bytes);
+  const hint = FORMAT_HINTS.find((each) =>
+    shape === 'x509'
+      ? each.body?.test(body)
+      : each.shape === shape || headers?.has(each.header ?? '') === true || each.content?.test(start),
   );
-  if (hint) return hintError(hint, loaded);
+  return hint && hintError(hint, loaded);
+}
+
+/** An error for binary data that can be named. */
+export function recogniseBinary(
+  block: BinaryBlock,
+  shape: Shape,
+  loaded: readonly string[],
+): KeyslotError | undefined {
+  const { bytes, label } = block;
+  const foreign = recogniseForeign(block, shape, loaded);
+  if (foreign) return foreign;
   if (label !== undefined) {
     const isFamiliar = /^((\w+ )?P\w+ KEY|CERTIFICATE|CERTIFICATE REQUEST|X509 CRL)$/.test(label);
     if (isFamiliar)
@@ -67,7 +87,7 @@ export function recogniseBinary(
   }
   if (RAW_KEY_LENGTHS.includes(bytes.length)) {
     return unsupported(
-      `These ${bytes.length} bytes could be a raw key, which does not say its algorithm. Name it, with rawKey().`,
+      `These ${bytes.length} bytes could be a raw key, which does not say its algorithm. Name it, with rawKey(), --raw-private or --raw-public.`,
     );
   }
   if (!PEM_INSIDE.test(new TextDecoder().decode(bytes))) return undefined;

@@ -1,10 +1,11 @@
 import { toHex } from '../bytes/bytes.js';
-import { decodeBer } from '../der/ber.js';
+import { decodeBer, lengthOfFirst } from '../der/ber.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import type { Limits } from '../settings/limits.js';
 import type { Shape } from '../text/block.js';
 import { FORMAT_HINTS } from '../text/format-hints.js';
+import { isStray } from '../text/stray-bytes.js';
 
 const MOST_FIELDS = 11;
 
@@ -24,15 +25,25 @@ export function outline(bytes: Uint8Array, limits: Limits): { tags: number[]; de
   return decodeBer(bytes, limits, (der) => ({ tags: strictTags(der), der }));
 }
 
-/** The element that `bytes` starts with, if only zeros follow it, as when a whole buffer was saved. */
-export function withoutTrailingZeros(bytes: Uint8Array): Uint8Array | undefined {
+/** The element that `bytes` starts with, if only stray bytes follow it, as when a whole buffer was saved. */
+export function withoutStrayBytes(bytes: Uint8Array, limits: Limits): Uint8Array | undefined {
   try {
-    const element = new DerReader(bytes, 'data').element();
-    return element.length < bytes.length && bytes.subarray(element.length).every((byte) => byte === 0)
-      ? element
+    const length =
+      bytes[1] === 0x80 ? lengthOfFirst(bytes, limits) : new DerReader(bytes, 'data').element().length;
+    return length && length < bytes.length && isStray(bytes.subarray(length))
+      ? bytes.subarray(0, length)
       : undefined;
   } catch {
     return undefined;
+  }
+}
+
+/** The tags inside the first field, in hexadecimal. */
+export function bodyTags(bytes: Uint8Array): string {
+  try {
+    return toHex(Uint8Array.from(strictTags(DerReader.sequence(bytes, 'data').element())));
+  } catch {
+    return '';
   }
 }
 

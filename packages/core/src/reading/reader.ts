@@ -6,10 +6,11 @@ import { admit } from '../key/admit.js';
 import { Key, type KeyHost } from '../key/key.js';
 import type { KeyAttributes, KeyState } from '../key/state.js';
 import type { Registry } from '../methods/registry.js';
+import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
 import { isRecord } from '../settings/validate.js';
-import type { BinaryBlock, Block, JsonBlock, Piece, TextBlock } from '../text/block.js';
+import type { BinaryBlock, Block, JsonBlock, Piece, Shape, TextBlock } from '../text/block.js';
 import { cleanUp } from '../text/clean-up.js';
 import type { Input } from '../text/input.js';
 import type { Repair, Warning } from '../warnings.js';
@@ -18,13 +19,14 @@ import { readItem, readPkcs8, readSpki } from './envelopes.js';
 import { readJwk } from './jwk.js';
 import {
   recogniseBinary,
+  recogniseForeign,
   recogniseLabel,
   recogniseText,
   unreadableBinary,
   unreadableText,
 } from './near-misses.js';
 import { derOfObject, type KeyHolder } from './objects.js';
-import { kindOfShape, outline, shapeOf, withoutTrailingZeros } from './outline.js';
+import { kindOfShape, outline, shapeOf, withoutStrayBytes } from './outline.js';
 import { parseLabel, readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
 
@@ -111,6 +113,12 @@ export class Reader implements DecodeContext {
     this.#host.warn({ code, message: `Read the input although ${flaw}.`, line });
   };
 
+  /** `readInput`, for a caller that has no passphrase to give. */
+  readAll(input: Source): Entry[] {
+    const entries = this.readInput(input);
+    return Array.isArray(input) ? entries : this.#warnIfUnverified(entries);
+  }
+
   readInput(input: Source): Entry[] {
     if (isKey(input)) return [this.#adopt({ kind: input.type, key: input })];
     if (isListOfObjects(input))
@@ -148,7 +156,7 @@ export class Reader implements DecodeContext {
   /** A lock that another instance made opens into that instance's keys. */
   async unlockInput(input: Source, passphrase: Passphrase | undefined): Promise<Entry[]> {
     const entries = await unlockEntries(this.readInput(input), passphrase);
-    return entries.map((entry) => this.#adopt(entry));
+    return this.#warnIfUnverified(entries.map((entry) => this.#adopt(entry)));
   }
 
   read(block: Block, attributes?: KeyAttributes): Entry[] {
@@ -186,10 +194,21 @@ export class Reader implements DecodeContext {
   }
 
   makeKey(state: KeyState): Key {
+    const flaw = state.method.get(Slots.mended)?.(state.data);
+    if (flaw !== undefined) this.repair('fields', flaw);
     return new Key(
       this.#host,
       this.#attributes ? { ...state, attributes: { ...state.attributes, ...this.#attributes } } : state,
     );
+  }
+
+  #warnIfUnverified(entries: Entry[]): Entry[] {
+    if (entries.some(({ unverified }) => unverified))
+      this.#host.warn({
+        code: 'unverified',
+        message: "The store's integrity was not checked, since that needs its password.",
+      });
+    return entries;
   }
 
   /** Another instance's key is read again, so that this one's packs and policy apply. */
@@ -238,7 +257,8 @@ export class Reader implements DecodeContext {
       return this.#askFormats(block) ?? [readJwk(block, this)];
     } catch (error) {
       const { kty, d, priv } = block.value;
-      if (kty === 'oct') return [{ ...failed(block, error, 'unknown'), symmetric: true }];
+      if (kty === 'oct' || kty === 'oct-HSM')
+        return [{ ...failed(block, error, 'unknown'), symmetric: true }];
       return [
         failed(
           block,
@@ -266,10 +286,10 @@ export class Reader implements DecodeContext {
     try {
       if (!isCiphertext) ({ tags, der } = outline(block.bytes, this.services.limits));
     } catch (error) {
-      const bytes = withoutTrailingZeros(block.bytes);
-      if (!bytes) return this.#askFormats(block) ?? [failed(block, error)];
-      this.repair('padding', 'blank bytes follow its end', block.line);
-      return this.#readBinary({ ...block, bytes });
+      return (
+        this.#askFormats(block) ??
+        this.#readBeforeStrayBytes(block) ?? [failed(block, this.#nameOf(block, 'other') ?? error)]
+      );
     }
     const shape = shapeOf(tags);
     const converted = der === block.bytes ? block : { ...block, bytes: der };
@@ -286,7 +306,21 @@ export class Reader implements DecodeContext {
       if (named) throw named;
       return [{ ...failed(block, unreadableBinary()), unrecognized: tags.length === 0 }];
     } catch (error) {
-      return [failed(block, error, kindOfShape(shape))];
+      const named = shape === 'x509' ? this.#nameOf(block, shape) : undefined;
+      return [named ? failed(block, named, 'unknown') : failed(block, error, kindOfShape(shape))];
     }
+  }
+
+  #nameOf(block: BinaryBlock, shape: Shape): KeyslotError | undefined {
+    return this.#byLabel(block) ?? recogniseForeign(block, shape, this.registry.loadedPacks);
+  }
+
+  #readBeforeStrayBytes(block: BinaryBlock): Entry[] | undefined {
+    const bytes = withoutStrayBytes(block.bytes, this.services.limits);
+    const entries = bytes && this.#readBinary({ ...block, bytes });
+    // Any bytes may start like DER by chance.
+    if (!entries || entries.every(({ kind }) => kind === 'unknown')) return undefined;
+    this.repair('padding', 'stray bytes follow its end', block.line);
+    return entries;
   }
 }

@@ -1,6 +1,6 @@
 import { asBytes } from '../bytes/snapshot.js';
 import { asKeyslotError, KeyslotError } from '../errors.js';
-import type { Entry } from '../formats/entry.js';
+import type { Entry, Lock } from '../formats/entry.js';
 import { passphraseBytes } from '../text/passphrase.js';
 
 type Given = string | Uint8Array | readonly (string | Uint8Array)[];
@@ -8,8 +8,8 @@ type Given = string | Uint8Array | readonly (string | Uint8Array)[];
 /** Text, its bytes, a list of those to try in turn, or a function that is called at most once, and only if a passphrase is needed. */
 export type Passphrase = Given | (() => Given | undefined | Promise<Given | undefined>);
 
-// A store, and a key inside it.
-const MOST_LOCKS = 2;
+// A store, a part of it, and a key inside that.
+const MOST_LOCKS = 3;
 
 /** Copies, to be zeroed after use. */
 export function candidatesOf(given: Given | undefined): Uint8Array[] {
@@ -21,9 +21,17 @@ export function candidatesOf(given: Given | undefined): Uint8Array[] {
   });
 }
 
+/** Entries that share a lock are opened once, and replaced together. */
 async function inTurn(entries: readonly Entry[], open: (entry: Entry) => Promise<Entry[]>): Promise<Entry[]> {
   const opened = [];
-  for (const entry of entries) opened.push(await open(entry));
+  const isReplaced = new Map<Lock, boolean>();
+  for (const entry of entries) {
+    const { lock } = entry;
+    const known = lock && isReplaced.get(lock);
+    const found = !lock || known === false ? [entry] : known ? [] : await open(entry);
+    if (lock && known === undefined) isReplaced.set(lock, found[0] !== entry);
+    opened.push(found);
+  }
   return opened.flat();
 }
 
@@ -46,7 +54,9 @@ async function unlockOne(entry: Entry, candidates: readonly Uint8Array[], depth 
       if (error.code !== 'BAD_PASSPHRASE') break;
     }
   }
-  return [error === entry.error ? entry : { ...entry, error }];
+  if (error === entry.error) return [entry];
+  // What could be read without a passphrase is not to be trusted once one has failed.
+  return [entry.unverified ? { kind: 'unknown', format, label, line, lock, error } : { ...entry, error }];
 }
 
 async function unlockIfEmpty(entry: Entry): Promise<Entry[]> {
@@ -59,7 +69,8 @@ export async function unlockEntries(all: Entry[], given: Passphrase | undefined)
   const isLocked = ({ lock }: Entry) => lock !== undefined;
   if (!all.some(isLocked)) return all;
   const entries = given === undefined || typeof given === 'function' ? await inTurn(all, unlockIfEmpty) : all;
-  if (!entries.some(isLocked)) return entries;
+  const isNeeded = typeof given === 'function' ? ({ lock, error }: Entry) => lock && error : isLocked;
+  if (!entries.some(isNeeded)) return entries;
   const candidates = candidatesOf(typeof given === 'function' ? await given() : given);
   const unlocked = await inTurn(entries, (entry) => unlockOne(entry, candidates));
   for (const candidate of candidates) candidate.fill(0);

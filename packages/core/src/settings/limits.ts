@@ -22,7 +22,7 @@ export interface Limits {
   maxPrimeBits: number;
   /** Hash iterations to derive a key from a passphrase, summed over one file. */
   maxKdfIterations: number;
-  /** scrypt's cost, 128 × N × r × p. */
+  /** scrypt's cost, 128 × N × r × p, or Argon2's. */
   maxKdfMemoryBytes: number;
   /** Rounds of a bcrypt derivation. */
   maxBcryptRounds: number;

@@ -22,7 +22,7 @@ export interface ConformanceOptions {
   /** Packs that the samples need besides, as a format's need their algorithms. */
   otherPacks?: readonly PackEntry[];
   /** For encrypted samples. */
-  passphrase?: string;
+  passphrase?: string | readonly string[];
   /** For a pack that adds formats: export options that it answers. Those that it declares are tried anyway. */
   writes?: readonly ExportOptions[];
   /** Names of methods to leave out, such as very slow ones. */

@@ -21,6 +21,17 @@ function outputsOf({ keys }: Subject) {
   return keys.outputs().filter(({ pack }) => pack === keys.packs.at(-1));
 }
 
+/** A format that holds certificates gets the key's own from among the samples. */
+function exported(key: Key, write: ExportOptions, subject: Subject): object | string {
+  const holdsCertificates = outputsOf(subject).some(
+    ({ format, holds }) => format === write.format && holds.includes('certificate'),
+  );
+  const own = subject.entries.filter(
+    (entry) => holdsCertificates && entry.kind === 'certificate' && entry.key?.equals(key),
+  );
+  return own.length > 0 && isPrivate(key) ? subject.keys.exportAll([key, ...own], write) : key.export(write);
+}
+
 /** The options that the author gave, and the plain ones for each declared output that they leave out. */
 function writesOf(subject: Subject): ExportOptions[] {
   const { writes = [] } = subject.options;
@@ -71,7 +82,7 @@ export const WRITER_PROMISES: readonly Expectation[] = [
     test(subject) {
       for (const write of writesOf(subject)) {
         const isWritten = subject.samples.some(
-          (key) => unlessUnsupported(() => key.export(write)) !== undefined,
+          (key) => unlessUnsupported(() => exported(key, write, subject)) !== undefined,
         );
         demand(isWritten, `No sample can be written as ${write.format ?? 'pem'}.`);
       }
@@ -82,7 +93,9 @@ export const WRITER_PROMISES: readonly Expectation[] = [
     for (const write of writesOf(subject)) {
       const isGiven = options.writes?.includes(write) ?? false;
       if (isGiven && !isPrivate(key)) continue;
-      const written = isGiven ? key.export(write) : unlessUnsupported(() => key.export(write));
+      const written = isGiven
+        ? exported(key, write, subject)
+        : unlessUnsupported(() => exported(key, write, subject));
       const entries = written === undefined ? [] : await keys.unlock(written, write.passphrase);
       // A pack need not read what it declares.
       if (!isGiven && entries.every(({ unrecognized }) => unrecognized)) continue;
@@ -102,7 +115,7 @@ export const WRITER_PROMISES: readonly Expectation[] = [
       const { format = 'pem', passphrase } = write;
       const output = outputsOf(subject).find((each) => each.format === format);
       // First, so that a writer which remembers a key shows it.
-      const whole = unlessUnsupported(() => key.export(write));
+      const whole = unlessUnsupported(() => exported(key, write, subject));
       if (passphrase !== undefined) demandNoSecret(whole, key, subject, `what it encrypts as ${format}`);
       else
         demandNoSecret(

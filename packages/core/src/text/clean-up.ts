@@ -5,11 +5,14 @@ import { hasCode, KeyslotError } from '../errors.js';
 import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
 import type { Piece, TextBlock } from './block.js';
+import { embeddedBase64 } from './embedded.js';
 import { decodeText, isBinary } from './encoding.js';
+import { hintForText } from './format-hints.js';
 import { type Input, unusableInput } from './input.js';
 import { jwksAtTop, mentionsJwk, parseJson } from './json.js';
 import { hasPemMarker, scanPem } from './pem.js';
-import { decodeBare, embeddedBase64, plainText, unwrapValue } from './unwrap.js';
+import { isStray } from './stray-bytes.js';
+import { decodeBare, plainText, unwrapValue } from './unwrap.js';
 
 // Each layer of quoting or base64 costs a pass over the text, and nobody has more than a few.
 const MOST_LAYERS = 6;
@@ -171,13 +174,13 @@ class CleanUp {
       this.bytes(bare.bytes, layer);
       return;
     }
-    const embedded = [...embeddedBase64(text)].filter((bytes) =>
-      isText(bytes) ? /-----BEGIN|"kty"/.test(decodeText(bytes).text) : splitDer(bytes, 1).rest.length === 0,
-    );
+    const embedded = [...embeddedBase64(text)];
     for (const bytes of embedded) {
       this.#repair('wrapping', 'it is a base64 value inside another file');
       this.bytes(bytes, layer);
     }
+    // The text around them may hold keys of its own, in a pack's format.
+    if (embedded.length > 0 && hintForText(text)?.pack) this.#emit(textBlock(text, 1, ignore));
     const value = embedded.length > 0 ? text : unwrapValue(text, this.#repair);
     if (value !== text) this.text(value, layer);
   }
@@ -187,7 +190,10 @@ class CleanUp {
     const { elements, rest } = splitDer(bytes, this.#limits.maxEntries);
     const isPadding = elements.length > 0 && rest.every((byte) => byte <= 0x20);
     if (isPadding && rest.length > 0) this.#repair('padding', 'blank bytes follow its end');
-    const blocks = isPadding ? elements : rest[0] === Tag.sequence ? [...elements, rest] : [bytes];
+    // Other stray bytes stay with the last element, and are passed over only if that is something we read.
+    const last = bytes.subarray(bytes.length - rest.length - (elements.at(-1)?.length ?? 0));
+    const isAnother = rest[0] === Tag.sequence && !isStray(rest);
+    const blocks = isPadding ? elements : isAnother ? [...elements, rest] : [...elements.slice(0, -1), last];
     for (const block of blocks) this.#emit({ kind: 'binary', bytes: block });
   }
 

@@ -6,6 +6,9 @@ export type HintedShape = 'encrypted' | 'pkcs12' | 'pkcs7';
 /** What the shipped packs write, so that these have a type even where only a config loads the pack. */
 export interface HintedFormats {
   openssh: string;
+  putty: string;
+  pkcs12: Uint8Array<ArrayBuffer>;
+  cose: Uint8Array<ArrayBuffer>;
 }
 
 /** The markers of RFC 4716 look like PEM's, and are not. */
@@ -23,6 +26,8 @@ export interface FormatHint {
   readonly label?: RegExp;
   /** The tags inside its outer SEQUENCE, in hexadecimal. */
   readonly fields?: RegExp;
+  /** For what is shaped like a certificate: the tags inside its signed part. */
+  readonly body?: RegExp;
   /** What formats are told of a block with those fields. */
   readonly shape?: HintedShape;
   /** Whether it is known to hold a private key. */
@@ -34,8 +39,6 @@ export interface FormatHint {
   /** The `format` of `export` that the pack writes. */
   readonly writes?: string;
 }
-
-const OPENSSL = 'Convert it with: openssl pkey -inform';
 
 /* eslint-disable no-control-regex -- binary formats start with such bytes */
 /** Core's only knowledge of other formats. The first that fits is used. */
@@ -53,19 +56,46 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
     pack: '@keyslot/format-encrypted',
     fields: /^0230(30)?$/,
     shape: 'pkcs12',
+    writes: 'pkcs12',
     isPrivate: true,
+  },
+  {
+    what: 'a key that is sealed to a TPM',
+    advice:
+      'Only that TPM can use it. On its machine, "openssl pkey -provider tpm2 -provider default -pubout" gives the public key.',
+    label: /^TSS2? (PRIVATE KEY|KEY BLOB)$/,
+    content: /^0.{1,3}\x06(?:\x06\x67\x81\x05\x0a\x01|\x05\x67\x81\x05\x0a)/s,
+  },
+  {
+    what: 'an attribute certificate (RFC 5755)',
+    advice: "It grants rights, and holds no key. Use its holder's own certificate.",
+    label: /^ATTRIBUTE CERTIFICATE$/,
+    body: /^(02)?(30|a0|a1)(a0|30)300230/,
+  },
+  {
+    what: 'a Netscape key request (SPKAC)',
+    advice:
+      'Put its base64 on one line after "SPKAC=", and get its key with: openssl spkac -in FILE -pubkey -noout',
+    body: /^3016$/,
+  },
+  {
+    what: 'an encrypted cosign key',
+    advice: 'Only cosign reads it. Get its public key with: cosign public-key --key FILE',
+    label: /^ENCRYPTED (COSIGN|SIGSTORE) PRIVATE KEY$/,
   },
   { what: 'a PKCS#7 (.p7b) bundle', pack: '@keyslot/x509', fields: /^06a0/, shape: 'pkcs7' },
   { what: 'a PKCS#11 URI', pack: '@keyslot/store-pkcs11', scheme: 'pkcs11' },
   {
     what: 'a PuTTY key',
-    advice: 'Convert it with: puttygen key.ppk -O private-openssh -o key',
+    pack: '@keyslot/format-putty',
+    writes: 'putty',
     content: /PuTTY-User-Key-File-/,
   },
   {
     what: 'an ssh.com private key',
-    advice: 'Convert it with: ssh-keygen -i -f key',
-    content: /BEGIN SSH2 ENCRYPTED PRIVATE KEY/,
+    advice: 'Convert it with: puttygen FILE -O private-openssh-new -o OUT',
+    label: /^SSH2 ENCRYPTED PRIVATE KEY$/,
+    content: /BEGIN SSH2 ENCRYPTED PRIVATE KEY|^\?o\xf9\xeb/,
   },
   {
     what: 'an OpenSSH key',
@@ -81,25 +111,36 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   },
   {
     what: 'a Java keystore',
-    advice:
-      'Convert it with: keytool -importkeystore -srckeystore FILE -destkeystore out.p12 -deststoretype pkcs12',
+    pack: '@keyslot/format-jks',
     content: /^(?:\xfe\xed\xfe\xed|\xce\xce\xce\xce)/,
   },
   {
     what: 'a Bouncy Castle keystore (BKS)',
-    advice: "Convert it to PKCS#12 with keytool -importkeystore, and Bouncy Castle's provider.",
+    advice:
+      'Convert it with: keytool -importkeystore -srckeystore FILE -srcstoretype BKS -destkeystore out.p12 -providerpath bcprov.jar -providerclass org.bouncycastle.jce.provider.BouncyCastleProvider',
     content: /^\0\0\0[\x01\x02]\0\0\0\x14.{20}\0\0/s,
   },
   {
     what: 'a .NET XML key',
-    advice: 'Export it again with ExportPkcs8PrivateKeyPem or ExportSubjectPublicKeyInfoPem.',
+    pack: '@keyslot/format-microsoft',
     content: /<(?:\w{1,16}:)?(?:RSA|DSA|EC|ECDSA)KeyValue[\s>]/,
   },
-  { what: 'a Microsoft PVK key', advice: `${OPENSSL} PVK`, content: /^\x1e\xf1\xb5\xb0/ },
+  { what: 'a Microsoft PVK key', pack: '@keyslot/format-microsoft', content: /^\x1e\xf1\xb5\xb0/ },
   {
     what: 'a Microsoft key blob',
-    advice: `${OPENSSL} MSBLOB`,
+    pack: '@keyslot/format-microsoft',
     content: /^[\x06\x07][\x02\x03]\0\0.{4}(?:RSA|DSS|\0DH)[1-4]/s,
+  },
+  {
+    what: 'a COSE key',
+    pack: '@keyslot/format-cose',
+    writes: 'cose',
+    content: /^[\xa3-\xad]\x01[\x01-\x04\x07][\x02-\x05\x20]/,
+  },
+  {
+    what: 'a DKIM record with an Ed25519 key',
+    pack: '@keyslot/algo-edwards',
+    content: /\bk ?= ?ed25519[\\\s]{0,4};/,
   },
   {
     what: 'a Windows CNG key blob',
@@ -138,6 +179,10 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   },
 ];
 /* eslint-enable no-control-regex */
+
+export function hintForText(text: string): FormatHint | undefined {
+  return FORMAT_HINTS.find(({ content }) => content?.test(text));
+}
 
 export function hintError({ what, pack, advice = '' }: FormatHint, loaded: readonly string[]): KeyslotError {
   if (pack === undefined) return new KeyslotError('UNSUPPORTED_FORMAT', `This is ${what}. ${advice}`);

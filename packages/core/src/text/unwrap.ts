@@ -18,8 +18,6 @@ const CLOSING_QUOTES: Readonly<Record<string, string>> = {
 const FEWEST_DIGITS = 40;
 const SHORT_OID = /^(Bg[UYgko]|06(0[5-9a]))/i;
 const ABSOLUTE_PATH = /^\/[a-z]{2,16}\/[\w/-]{1,1024}\s?$/i;
-// How DER, "-----BEGIN" and a JSON object start in base64.
-const EMBEDDED_START = /^(M[A-I]|LS0tLS1CRUdJTi|eyJ|ewo|ew0K)/;
 
 /** Text that is neither PEM nor JSON, with line feeds and ordinary spaces. */
 export function plainText(text: string, repair: Repair): string {
@@ -67,15 +65,4 @@ export function decodeBare(text: string): { bytes: Uint8Array; encoding: string 
       ? decodeBase64Url(compact)
       : undefined;
   return bytes && { bytes, encoding: 'base64' };
-}
-
-/** Values in a .env, YAML or JSON file that are base64 of something we read, as in a Kubernetes secret. */
-export function* embeddedBase64(text: string): Generator<Uint8Array> {
-  for (const { 0: run, index } of text.matchAll(/[A-Za-z\d+/]+={0,2}/g)) {
-    const isValue =
-      /[:=] ?["']?$/.test(text.slice(Math.max(index - 3, 0), index)) && text[index + run.length] !== '.';
-    const bytes =
-      isValue && run.length >= FEWEST_DIGITS && EMBEDDED_START.test(run) ? decodeBase64Url(run) : undefined;
-    if (bytes) yield bytes;
-  }
 }
