@@ -2,8 +2,15 @@ import { checkOptions, KeyslotError, quote } from '@keyslot/core';
 import { Curve, customCurve } from './curve.js';
 import { KNOWN_CURVES } from './known-curves.js';
 
-// SEC 2's names for the two curves that OpenSSL knows by X9.62's.
-const SYNONYMS: Readonly<Record<string, string>> = { secp192r1: 'prime192v1', secp256r1: 'prime256v1' };
+// SEC 2's names for the two curves that OpenSSL knows by X9.62's, and Azure's for secp256k1.
+const SYNONYMS: Readonly<Record<string, string>> = {
+  secp192r1: 'prime192v1',
+  secp256r1: 'prime256v1',
+  'p-256k': 'secp256k1',
+};
+// Those of SEC 2, X9.62 and WTLS.
+const BINARY_CURVES =
+  /^(1\.3\.132\.0\.([1-5]|1[5-7]|2[2-7]|3[6-9])|1\.2\.840\.10045\.3\.0\.\d+|2\.23\.43\.1\.4\.([1345]|1[01]))$/;
 
 // Shared between instances, so that noble's tables are built once.
 let shipped: readonly Curve[] | undefined;
@@ -40,7 +47,7 @@ export class Curves {
   byOid(oid: string): Curve {
     const found = this.all.find((curve) => curve.oid === oid);
     if (found) return found;
-    throw unknownCurve(`with OID ${oid}`, oid);
+    throw BINARY_CURVES.test(oid) ? binaryCurve(oid) : unknownCurve(`with OID ${oid}`, oid);
   }
 
   byName(given: string | undefined): Curve {
@@ -50,11 +57,17 @@ export class Curves {
       [curve.name, curve.nist, curve.jwk].some((known) => known?.toLowerCase() === name),
     );
     if (found) return found;
+    if (/^(sect\d{3}[kr]\d|[bk]-\d{3}|c2[pt]nb\d{3}[vwr]\d)$/.test(wanted)) throw binaryCurve();
     const choices = `Choose from: ${this.all.map((curve) => curve.nist ?? curve.name).join(', ')}.`;
     if (given === undefined)
       throw new KeyslotError('INVALID_ARGUMENT', `An EC key needs a curve. ${choices}`);
     throw new KeyslotError('UNSUPPORTED_ALGORITHM', `Unknown curve ${quote(given)}. ${choices}`);
   }
+}
+
+export function binaryCurve(oid?: string): KeyslotError {
+  const message = `The key is on a curve over a binary field${oid ? ` (OID ${oid})` : ''}, which Keyslot does not support. "openssl pkey" reads it; for new work, make a key on P-256.`;
+  return new KeyslotError('UNSUPPORTED_ALGORITHM', message, { oid });
 }
 
 export function unknownCurve(description: string, oid?: string): KeyslotError {

@@ -20,8 +20,6 @@ import {
   type EcKey,
   free,
   parametersKey,
-  privateKey,
-  publicKey,
   sameCurve,
   samePublic,
   scalarOf,
@@ -33,6 +31,7 @@ import { decodeDomain } from './parameters.js';
 import type { CurveDefinition, PointForm } from './options.js';
 import { POINT_FORMS } from './point.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
+import { fromRawPrivate, fromRawPublic } from './raw.js';
 import { sign, verify } from './signature.js';
 import { webCryptoAlgorithm } from './web-crypto.js';
 
@@ -83,8 +82,8 @@ function ecMethod(curves: Curves) {
     .setCheck(checkPrivate)
     .setPublicCheck(checkPublic)
     .setParamCheck(checkParameters)
-    .setSetPrivKey((raw, { curve }) => privateKey({ curve: curves.byName(curve) }, raw))
-    .setSetPubKey((raw, { curve }) => publicKey({ curve: curves.byName(curve) }, raw))
+    .setSetPrivKey((raw, { curve }) => fromRawPrivate(curves.byName(curve), raw))
+    .setSetPubKey((raw, { curve }) => fromRawPublic(curves.byName(curve), raw))
     .setGetPrivKey(scalarOf)
     .setGetPubKey(encodedPoint)
     .setCtrl(controls)

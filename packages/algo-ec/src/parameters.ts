@@ -1,6 +1,6 @@
 import { bytes, der, DerReader, KeyslotError, type Services, Tag } from '@keyslot/core';
 import type { Curve } from './curve.js';
-import { type Curves, unknownCurve } from './curves.js';
+import { type Curves, binaryCurve, unknownCurve } from './curves.js';
 import type { Domain } from './key.js';
 import { encodePoint, formOf, pointAt } from './point.js';
 import type { PointForm } from './options.js';
@@ -20,7 +20,7 @@ export function generator(curve: Curve, form: PointForm): Uint8Array {
 function readExplicit(fields: DerReader, curves: Curves): Domain {
   fields.smallInteger();
   const field = fields.enter();
-  if (field.oid() !== PRIME_FIELD) throw unknownCurve('over a binary field that the key spells out');
+  if (field.oid() !== PRIME_FIELD) throw binaryCurve();
   const p = field.unsigned();
   field.end();
   const equation = fields.enter();

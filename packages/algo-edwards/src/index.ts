@@ -1,6 +1,7 @@
 import { chooseWebCrypto, definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { agreementControls, signingControls } from './controls.js';
+import { dkim } from './dkim.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './encoding.js';
 import { generate } from './generate.js';
 import { decodeJwk, encodeJwk } from './jwk.js';
@@ -39,6 +40,9 @@ function edwardsMethod(variant: Variant) {
     .setGetPubKey(pointOf)
     .setCtrl(signs ? signingControls : agreementControls)
     .setFree(free)
+    .set(Slots.mended, ({ wasJoined }) =>
+      wasJoined ? 'its secret has its public key attached, as in libsodium' : undefined,
+    )
     .set(Slots.generate, (settings, services) => generate(variant, settings, services))
     .set(Slots.jwkDecode, (jwk) => decodeJwk(variant, jwk))
     .set(Slots.jwkEncode, encodeJwk)
@@ -63,7 +67,8 @@ function signingMethod(variant: SigningVariant) {
 /** ED25519, ED448, X25519 and X448. */
 const edwards: Pack = definePack({
   name: '@keyslot/algo-edwards',
-  register({ registry }) {
+  register({ registry, addFormat }) {
+    addFormat(dkim);
     registry.addOptions({ algorithms: VARIANTS.map(({ name }) => name.toUpperCase()) });
     for (const variant of VARIANTS) {
       const name = variant.name.toUpperCase();

@@ -1,4 +1,4 @@
-import { bytes, KeyslotError } from '@keyslot/core';
+import { bytes, ensureValid, KeyslotError } from '@keyslot/core';
 import type { Variant } from './variants.js';
 
 export interface EdwardsKey {
@@ -6,6 +6,8 @@ export interface EdwardsKey {
   readonly secret?: Uint8Array;
   /** A private key derives it on first use. */
   point?: Uint8Array;
+  /** Whether the secret came with its public key attached. */
+  readonly wasJoined?: boolean;
 }
 
 function sized({ name, length }: Variant, raw: Uint8Array, type: string): Uint8Array {
@@ -20,7 +22,16 @@ export function publicKey(variant: Variant, raw: Uint8Array): EdwardsKey {
   return { variant, secret: undefined, point: sized(variant, raw, 'public') };
 }
 
+/** libsodium's secret is the seed, and then the public key. */
 export function privateKey(variant: Variant, raw: Uint8Array): EdwardsKey {
+  if (raw.length === 2 * variant.length) {
+    const key = { ...privateKey(variant, raw.subarray(0, variant.length)), wasJoined: true };
+    ensureValid(
+      bytes.equal(pointOf(key), raw.subarray(variant.length)),
+      `its ${raw.length} bytes are not a seed followed by its own public key`,
+    );
+    return key;
+  }
   return { variant, secret: sized(variant, raw, 'private'), point: undefined };
 }
 

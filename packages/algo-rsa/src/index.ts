@@ -57,6 +57,9 @@ function baseMethod(
     .setPublicCheck(checkPublic)
     .set(Slots.crossCheck, findSharedPrimes)
     .setFree(free)
+    .set(Slots.mended, ({ wasCompleted }) =>
+      wasCompleted ? 'it has zeros for some of its numbers, which were worked out' : undefined,
+    )
     .setItem({ sign: itemSign, verify: itemVerify })
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)

@@ -1,5 +1,4 @@
 import {
-  arithmetic,
   bytes,
   ensureValid,
   type Jwk,
@@ -10,13 +9,13 @@ import {
   type SlotTypes,
 } from '@keyslot/core';
 import { checkConsistency } from './check.js';
+import { completeSecret } from './complete.js';
 import { type OtherPrime, type RsaKey, type RsaSecret, secretOf } from './key.js';
 import { withinLimits } from './pkcs1.js';
-import { recoverPrimes } from './recover-primes.js';
 
 type Members = Readonly<Record<string, unknown>>;
 
-const { encodeBase64Url, fromBigInt, toBigInt } = bytes;
+const { encodeBase64Url } = bytes;
 
 function number(jwk: Members, member: string): Uint8Array {
   return bytes.trim(jwkBytes(jwk, member));
@@ -40,25 +39,8 @@ function readSecret(jwk: Members, key: RsaKey, services: Services): RsaSecret {
     'a private value is longer than the modulus',
   );
   const hasPrimes = jwk.p !== undefined || jwk.q !== undefined;
-  const [p = 0n, q = 0n, ...further] = hasPrimes
-    ? [toBigInt(number(jwk, 'p')), toBigInt(number(jwk, 'q'))]
-    : recoverPrimes(toBigInt(key.n), toBigInt(key.e), toBigInt(d), services);
-  const exponentFor = (prime: bigint) => fromBigInt(toBigInt(d) % (prime - 1n));
-  const inverse = (value: bigint, prime: bigint) => fromBigInt(arithmetic.modInverse(value, prime) ?? 0n);
-  const recovered = further.map((prime, i) => {
-    const earlier = further.slice(0, i).reduce((product, factor) => product * factor, p * q);
-    return { prime: fromBigInt(prime), exponent: exponentFor(prime), coefficient: inverse(earlier, prime) };
-  });
-  ensureValid(p > 1n && q > 1n, 'the product of the primes is not the modulus');
-  return {
-    d,
-    p: fromBigInt(p),
-    q: fromBigInt(q),
-    dp: given('dp') ?? exponentFor(p),
-    dq: given('dq') ?? exponentFor(q),
-    qi: given('qi') ?? inverse(q, p),
-    others: hasPrimes ? otherPrimes(jwk) : recovered,
-  };
+  const primes = hasPrimes && { p: number(jwk, 'p'), q: number(jwk, 'q'), others: otherPrimes(jwk) };
+  return completeSecret(key, { d, dp: given('dp'), dq: given('dq'), qi: given('qi'), ...primes }, services);
 }
 
 export const decodeJwk: SlotTypes<RsaKey>['jwkDecode'] = (jwk, services) => {

@@ -29,6 +29,8 @@ export interface RsaKey {
   readonly n: Uint8Array;
   readonly e: Uint8Array;
   readonly secret?: RsaSecret;
+  /** Whether the file had zeros for numbers that were then worked out. */
+  readonly wasCompleted?: boolean;
   /** Present on RSA-PSS keys. */
   readonly pss?: { readonly restrictions?: PssParameters };
 }

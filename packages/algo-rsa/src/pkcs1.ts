@@ -1,4 +1,6 @@
 import { bytes, der, DerReader, enforceLimit, ensureValid, type Services, Tag } from '@keyslot/core';
+import { checkConsistency } from './check.js';
+import { completeSecret, guessExponent } from './complete.js';
 import { type OtherPrime, type RsaKey, secretNumbers, secretOf } from './key.js';
 import { ensureLargePrivateExponent } from './weak.js';
 
@@ -59,7 +61,25 @@ export function decodePrivate(encoded: Uint8Array, services: Services): RsaKey {
     others: version === 1 ? readOtherPrimes(fields.enter()) : [],
   };
   fields.end();
-  return withinLimits({ n, e, secret }, services);
+  const key = { n, e, secret };
+  const hasZeros = secret.dp.length + secret.dq.length + secret.qi.length === 0;
+  return hasZeros && secret.d.length > 0 && secret.p.length > 0 === secret.q.length > 0
+    ? completed(key, services)
+    : withinLimits(key, services);
+}
+
+/** Some writers have only n, e and d, and put zeros for the rest. */
+function completed(given: RsaKey, services: Services): RsaKey {
+  const { d, p, q, others } = secretOf(given);
+  const { n } = withinLimits({ ...given, e: given.e.length > 0 ? given.e : Uint8Array.of(1) }, services);
+  const half = withinLimits({ n, e: given.e.length > 0 ? given.e : guessExponent(n, d) }, services);
+  const key = {
+    ...half,
+    secret: completeSecret(half, p.length > 0 ? { d, p, q, others } : { d }, services),
+    wasCompleted: true,
+  };
+  checkConsistency(key);
+  return key;
 }
 
 export function encodePrivate(key: RsaKey): der.Value {

@@ -1,16 +1,11 @@
 import { arithmetic, ensureValid, KeyslotError, type Services } from '@keyslot/core';
+import { gcd } from './numbers.js';
 
 // Each try succeeds at least half the time.
 const TRIES = 100;
 // OpenSSL's bound.
 const MOST_PRIMES = 5;
 const NOT_INVERSE = 'the private exponent d is not the inverse of e';
-
-function gcd(a: bigint, b: bigint): bigint {
-  let [x, y] = [a, b];
-  while (y !== 0n) [x, y] = [y, x % y];
-  return x;
-}
 
 /** A square root of 1 other than ±1, reached from `base`, or `undefined` if this base gives none. */
 function nontrivialRoot(base: bigint, multipleOfOrder: bigint, n: bigint): bigint | undefined {
@@ -30,7 +25,7 @@ function nontrivialRoot(base: bigint, multipleOfOrder: bigint, n: bigint): bigin
 /** SP 800-56B appendix C.1. */
 function findFactor(n: bigint, multipleOfOrder: bigint, services: Services): bigint {
   // A power of a prime has no such roots, and would use up every try.
-  const common = gcd(n, arithmetic.modPow(2n, n - 1n, n) - 1n);
+  const common = gcd(n, arithmetic.modPow(2n, n - 1n, n) + n - 1n);
   if (common > 1n && common < n) return common;
   for (let tries = 0; tries < TRIES; tries++) {
     const root = nontrivialRoot(arithmetic.randomBelow(n, services), multipleOfOrder, n);
