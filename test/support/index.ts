@@ -121,4 +121,5 @@ export const sshKeygen = tool('ssh-keygen');
 // Tests that run these tools are skipped where they are missing; the recorded fixtures still cover their output.
 const describeIf = (available) => (available ? describe : describe.skip);
 export const withOpenssl = describeIf(spawn('openssl', ['version']).stdout.startsWith('OpenSSL 3.0'));
+export const withTool = (program) => describeIf(spawn(program, ['--help']).status !== null);
 export const withSshKeygen = describeIf(spawn('ssh-keygen', ['-?']).stderr.includes('usage'));

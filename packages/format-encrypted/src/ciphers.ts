@@ -1,6 +1,6 @@
-import { checkChoice, KeyslotError } from '@keyslot/core';
+import { checkChoice, KeyslotError, rc4 as decryptRc4, wrongPassphrase } from '@keyslot/core';
 import { cbc } from '@noble/ciphers/aes.js';
-import { decryptDes, decryptRc2, decryptRc4 } from './legacy-ciphers.js';
+import { decryptDes, decryptRc2 } from './legacy-ciphers.js';
 
 /** A block cipher in CBC mode, or a stream cipher, whose blocks are one byte and have no padding. */
 export interface Cipher {
@@ -91,13 +91,6 @@ export function refuseOid(oid: string): KeyslotError {
   return refuse(
     `${REFUSED.find(([pattern]) => pattern.test(oid))?.[1] ?? 'an unknown scheme'} (OID ${oid})`,
     oid,
-  );
-}
-
-export function wrongPassphrase(): KeyslotError {
-  return new KeyslotError(
-    'BAD_PASSPHRASE',
-    'The passphrase is wrong. If you are sure of it, the file is damaged.',
   );
 }
 

@@ -6,6 +6,7 @@ import {
   KeyslotError,
   type Limits,
   type Services,
+  tasks,
 } from '@keyslot/core';
 import { hmac } from '@noble/hashes/hmac.js';
 import { md5, sha1 } from '@noble/hashes/legacy.js';
@@ -25,7 +26,7 @@ const HASHES: Readonly<Record<string, CHash>> = {
   'sha512-256': sha512_256,
 };
 // Below this, a trip through the thread pool costs a good part of the work itself.
-const MOST_INLINE_ITERATIONS = 10_000;
+const MOST_INLINE_ITERATIONS = 2048;
 
 function hashNamed(name: string): CHash {
   const hash = HASHES[name];
@@ -83,6 +84,8 @@ function scryptOptions({ N, r, p, length }: Derivation & { name: 'scrypt' }) {
 
 export async function derive(job: Derivation, { platform }: Services): Promise<Uint8Array> {
   const isQuick = job.name === 'pbkdf2' && job.iterations <= MOST_INLINE_ITERATIONS;
+  // Many of them in a row would add up to a stall.
+  if (isQuick) await tasks.pause();
   const derived = (isQuick ? platform.deriveSync?.(job) : undefined) ?? (await platform.derive?.(job));
   if (derived) return derived;
   if (job.name === 'scrypt') return scryptAsync(job.passphrase, job.salt, scryptOptions(job));
@@ -92,7 +95,14 @@ export async function derive(job: Derivation, { platform }: Services): Promise<U
   });
 }
 
-export function deriveSync(job: Derivation, { platform }: Services): Uint8Array {
+export function deriving(job: Derivation, services: Services): tasks.Task<Uint8Array> {
+  return tasks.either(
+    () => deriveSync(job, services),
+    () => derive(job, services),
+  );
+}
+
+function deriveSync(job: Derivation, { platform }: Services): Uint8Array {
   const derived = platform.deriveSync?.(job);
   if (derived) return derived;
   if (job.name === 'scrypt') return scrypt(job.passphrase, job.salt, scryptOptions(job));
@@ -104,23 +114,21 @@ export function hmacOf(digest: string, key: Uint8Array, data: Uint8Array): Uint8
 }
 
 /** PBKDF1 (RFC 8018 section 5.1), which is also the core of the PKCS#12 derivation. */
-export function hashRepeatedly(digest: Digest, seed: Uint8Array, iterations: number): Uint8Array {
-  let value = seed;
-  for (let i = 0; i < iterations; i++) value = digest.hash(value);
-  return value;
+export function hashRepeatedly(digest: Digest, seed: Uint8Array, iterations: number): tasks.Task<Uint8Array> {
+  return tasks.repeat(iterations, seed, (value) => digest.hash(value));
 }
 
 /** What the PKCS#12 derivation is asked to make. */
 export const PURPOSE = { key: 1, iv: 2, mac: 3 } as const;
 
 /** RFC 7292 appendix B.2. */
-export function pkcs12Derive(
+export function* pkcs12Derive(
   digest: Digest,
   purpose: number,
   password: Uint8Array,
   { salt, iterations }: { salt: Uint8Array; iterations: number },
   length: number,
-): Uint8Array {
+): tasks.Task<Uint8Array> {
   const { blockLen } = hashNamed(digest.name);
   const repeated = (source: Uint8Array) =>
     Uint8Array.from(
@@ -130,7 +138,7 @@ export function pkcs12Derive(
   const state = bytes.concat(new Uint8Array(blockLen).fill(purpose), repeated(salt), repeated(password));
   const output = new Uint8Array(length);
   for (let filled = 0; filled < length; filled += digest.size) {
-    const block = hashRepeatedly(digest, state, iterations);
+    const block = yield* hashRepeatedly(digest, state, iterations);
     output.set(block.subarray(0, length - filled), filled);
     const addend = bytes.toBigInt(repeated(block)) + 1n;
     for (let at = blockLen; at < state.length; at += blockLen) {

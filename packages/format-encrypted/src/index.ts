@@ -1,5 +1,6 @@
 import { definePack, type Pack } from '@keyslot/core';
 import { dekInfo } from './dek-info.js';
+import { pkcs12Writer } from './pkcs12-writer.js';
 import { pkcs12 } from './pkcs12.js';
 import { encryptedPkcs8 } from './pkcs8.js';
 
@@ -7,8 +8,12 @@ declare module '@keyslot/core' {
   interface ExportOptions {
     /** How encrypted PKCS#8 derives its key: `pbkdf2` (with SHA-256) by default, or `scrypt`. */
     kdf?: 'pbkdf2' | 'scrypt';
-    /** PBKDF2's iterations; 600,000 by default. */
+    /** PBKDF2's iterations; 600,000 by default, and 100,000 in PKCS#12. */
     iterations?: number;
+    /** The name of a PKCS#12 entry, which is Java's alias. By default the key's comment, or its certificate's CN. */
+    friendlyName?: string;
+    /** Writes PKCS#12 with 3DES and SHA-1, for old Windows, macOS and Android. */
+    legacy?: boolean;
   }
 }
 
@@ -29,6 +34,7 @@ const encrypted: Pack = definePack({
     addFormat(encryptedPkcs8);
     addFormat(dekInfo);
     addFormat(pkcs12);
+    addFormat(pkcs12Writer);
   },
 });
 

@@ -8,7 +8,7 @@ interface ForgeDecipher {
   readonly output: ForgeBuffer;
   update(input: ForgeBuffer): void;
   /** `unpad` replaces the check of the padding. */
-  finish(unpad: () => boolean): boolean;
+  finish(unpad?: () => boolean): boolean;
 }
 
 declare module 'node-forge/lib/util.js' {
@@ -17,7 +17,10 @@ declare module 'node-forge/lib/util.js' {
 }
 
 declare module 'node-forge/lib/des.js' {
-  const des: { createDecryptionCipher(key: ForgeBuffer): ForgeDecipher & { start(iv: ForgeBuffer): void } };
+  const des: Record<
+    'createDecryptionCipher' | 'createEncryptionCipher',
+    (key: ForgeBuffer) => ForgeDecipher & { start(iv: ForgeBuffer): void }
+  >;
   export default des;
 }
 

@@ -7,7 +7,7 @@ export interface Password {
 }
 
 /** RFC 7292 appendix B.1: UTF-16BE, ending in a zero. */
-function toBmp(text: string): Uint8Array {
+export function toBmp(text: string): Uint8Array {
   const view = new DataView(new ArrayBuffer(2 * text.length + 2));
   for (let i = 0; i < text.length; i++) view.setUint16(2 * i, text.charCodeAt(i));
   return new Uint8Array(view.buffer);

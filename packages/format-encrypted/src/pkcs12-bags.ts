@@ -8,18 +8,22 @@ import {
   type Limits,
   type ReadContext,
   Tag,
+  tasks,
 } from '@keyslot/core';
 import { BmpString, fromBER } from 'asn1js';
 import type { Budget } from './derivation.js';
-import type { Password } from './password.js';
+import { type Password, passwordReadings } from './password.js';
 import { readEncryptedKey } from './pkcs8.js';
 
 // RFC 7292 section 4.2.
 const BAG_TYPES = '1.2.840.113549.1.12.10.1';
-const [KEY_BAG, SHROUDED_KEY_BAG, CERT_BAG, CRL_BAG, SECRET_BAG, NESTED_BAG] = [1, 2, 3, 4, 5, 6].map(
-  (arc) => `${BAG_TYPES}.${arc}`,
-);
-const FRIENDLY_NAME = '1.2.840.113549.1.9.20';
+const KEY_BAG = `${BAG_TYPES}.1`;
+export const SHROUDED_KEY_BAG = `${BAG_TYPES}.2`;
+export const CERT_BAG = `${BAG_TYPES}.3`;
+const CRL_BAG = `${BAG_TYPES}.4`;
+const SECRET_BAG = `${BAG_TYPES}.5`;
+const NESTED_BAG = `${BAG_TYPES}.6`;
+export const FRIENDLY_NAME = '1.2.840.113549.1.9.20';
 
 export interface Bag {
   readonly type: string;
@@ -93,6 +97,17 @@ function prepare({ type, value, name }: Bag, budget: Budget, context: ReadContex
   return () => Promise.resolve(read(content.slice()));
 }
 
+function isWrongPassphrase(error: unknown): boolean {
+  return error instanceof KeyslotError && error.code === 'BAD_PASSPHRASE';
+}
+
+function ownPassword(): KeyslotError {
+  return new KeyslotError(
+    'BAD_PASSPHRASE',
+    "The store's password is right, but this part has one of its own. Give both, as a list or with --passin twice.",
+  );
+}
+
 /** Makes a fault in one part of the file an entry, which hides no other part. A limit stops everything. */
 export function isolated(kind: EntryKind, makeOpener: () => Opener): Opener {
   const asEntries = (error: unknown): Entry[] => {
@@ -101,7 +116,16 @@ export function isolated(kind: EntryKind, makeOpener: () => Opener): Opener {
   };
   try {
     const open = makeOpener();
-    return (password) => open(password).catch(asEntries);
+    const lock = {
+      open: (passphrase: Uint8Array) =>
+        open(passwordReadings(passphrase)[0]).catch((error: unknown) => {
+          throw isWrongPassphrase(error) ? ownPassword() : error;
+        }),
+    };
+    return (password) =>
+      open(password).catch((error: unknown) =>
+        isWrongPassphrase(error) ? [{ kind, error: ownPassword(), lock }] : asEntries(error),
+      );
   } catch (error) {
     const entries = asEntries(error);
     return () => Promise.resolve(entries);
@@ -111,7 +135,10 @@ export function isolated(kind: EntryKind, makeOpener: () => Opener): Opener {
 export function inTurn(openers: readonly Opener[]): Opener {
   return async (password) => {
     const entries = [];
-    for (const open of openers) entries.push(await open(password));
+    for (const [i, open] of openers.entries()) {
+      if (i % 16 === 15) await tasks.pause();
+      entries.push(await open(password));
+    }
     return entries.flat();
   };
 }

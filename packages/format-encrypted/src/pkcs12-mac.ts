@@ -1,4 +1,4 @@
-import { bytes, type DerReader, type Services, Tag } from '@keyslot/core';
+import { bytes, type DerReader, type Services, Tag, tasks } from '@keyslot/core';
 import { type Budget, derive, hmacOf, pkcs12Derive, PURPOSE } from './derivation.js';
 import type { Password } from './password.js';
 import { hmacDigest, parametersOf, readKdf } from './pbes2.js';
@@ -37,11 +37,8 @@ export function readMac(
     salt: fields.content(Tag.octetString),
     iterations: budget.iterations(fields.peek() === undefined ? 1 : fields.smallInteger()),
   };
-  return ({ bmp }) =>
-    Promise.resolve(
-      bytes.equal(
-        hmacOf(digest.name, pkcs12Derive(digest, PURPOSE.mac, bmp, cost, digest.size), content),
-        expected,
-      ),
-    );
+  return async ({ bmp }) => {
+    const key = await tasks.run(pkcs12Derive(digest, PURPOSE.mac, bmp, cost, digest.size));
+    return bytes.equal(hmacOf(digest.name, key, content), expected);
+  };
 }

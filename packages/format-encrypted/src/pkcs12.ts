@@ -8,16 +8,16 @@ import {
   KeyslotError,
   type ReadContext,
   Tag,
+  wrongPassphrase,
 } from '@keyslot/core';
-import { wrongPassphrase } from './ciphers.js';
 import { Budget } from './derivation.js';
 import { passwordReadings } from './password.js';
 import { type Bag, bagOpener, inTurn, isolated, type Opener, readBags } from './pkcs12-bags.js';
 import { type MacCheck, readMac } from './pkcs12-mac.js';
 import { decryptorFor } from './schemes.js';
 
-const DATA = '1.2.840.113549.1.7.1';
-const ENCRYPTED_DATA = '1.2.840.113549.1.7.6';
+export const DATA = '1.2.840.113549.1.7.1';
+export const ENCRYPTED_DATA = '1.2.840.113549.1.7.6';
 const WHAT = 'PKCS#12 file';
 
 interface Content {

@@ -1,5 +1,4 @@
-import { decodeBer, DerReader, KeyslotError, type Limits } from '@keyslot/core';
-import { wrongPassphrase } from './ciphers.js';
+import { decodeBer, DerReader, KeyslotError, type Limits, wrongPassphrase } from '@keyslot/core';
 
 /**
  * One wrong passphrase in 256 gives good padding. Every private key is a SEQUENCE of whole elements

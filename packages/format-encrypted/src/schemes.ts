@@ -1,4 +1,4 @@
-import { type AlgorithmIdentifier, bytes, type Services, Tag } from '@keyslot/core';
+import { type AlgorithmIdentifier, bytes, type Services, Tag, tasks } from '@keyslot/core';
 import {
   checkCiphertext,
   type Cipher,
@@ -62,16 +62,18 @@ export function decryptorFor(
   };
   checkCiphertext(cipher, undefined, data);
   if (takesBmpPassword(algorithm)) {
-    return ({ bmp }) =>
+    return async ({ bmp }) =>
       decrypt(
         cipher,
-        pkcs12Derive(digest, PURPOSE.key, bmp, cost, cipher.keyLength),
-        pkcs12Derive(digest, PURPOSE.iv, bmp, cost, cipher.blockLength),
+        await tasks.run(pkcs12Derive(digest, PURPOSE.key, bmp, cost, cipher.keyLength)),
+        await tasks.run(pkcs12Derive(digest, PURPOSE.iv, bmp, cost, cipher.blockLength)),
         data,
       );
   }
-  return (password) => {
-    const derived = hashRepeatedly(digest, bytes.concat(password.bytes, cost.salt), cost.iterations);
+  return async (password) => {
+    const derived = await tasks.run(
+      hashRepeatedly(digest, bytes.concat(password.bytes, cost.salt), cost.iterations),
+    );
     return decrypt(cipher, derived.subarray(0, 8), derived.subarray(8, 16), data);
   };
 }
