@@ -1,4 +1,4 @@
-import { bytes, type Digest } from '@keyslot/core';
+import { bytes, type Digest, type tasks } from '@keyslot/core';
 
 // OpenBSD's bcrypt_pbkdf. The one npm package that has it crashes ESM bundles, and cannot pause.
 
@@ -24,13 +24,16 @@ function arctanTerms(x: bigint, from: number, to: number): { top: bigint; odd: b
 }
 
 /** Blowfish starts from the fraction of π. Machin's formula gives it sooner than a table would load. */
-function fractionOfPi(): Int32Array {
+function* fractionOfPi(): tasks.Task<Int32Array> {
   const [bits, guard] = [32 * STATE_WORDS, 64];
   const arctan = (x: number) => {
     const { top, odd, power } = arctanTerms(BigInt(x), 0, Math.ceil((bits + guard) / Math.log2(x * x)) + 1);
     return (top << BigInt(bits + guard)) / (odd * power);
   };
-  const pi = (16n * arctan(5) - 4n * arctan(239)) >> BigInt(guard);
+  yield;
+  const first = arctan(5);
+  yield;
+  const pi = (16n * first - 4n * arctan(239)) >> BigInt(guard);
   return toWords(bytes.fromBigInt(BigInt.asUintN(bits, pi), bits / 8));
 }
 
@@ -69,11 +72,12 @@ function expand(state: Int32Array, key: Int32Array, salt: Int32Array): void {
     );
 }
 
-function bcryptHash(key: Int32Array, salt: Int32Array): Uint8Array {
-  const state = (initialState ??= fractionOfPi()).slice();
+function* bcryptHash(key: Int32Array, salt: Int32Array): tasks.Task<Uint8Array> {
+  const state = (initialState ??= yield* fractionOfPi()).slice();
   const noSalt = new Int32Array(16);
   expand(state, key, salt);
   for (let i = 0; i < COST; i++) {
+    yield;
     expand(state, salt, noSalt);
     expand(state, key, noSalt);
   }
@@ -84,19 +88,19 @@ function bcryptHash(key: Int32Array, salt: Int32Array): Uint8Array {
   return Uint8Array.from({ length: HASH_LENGTH }, (_, i) => (text[i >> 2] ?? 0) >>> (8 * (i & 3)));
 }
 
-export function bcryptPbkdf(
+export function* bcryptPbkdf(
   sha512: Digest,
   passphrase: Uint8Array,
   { salt, rounds }: { salt: Uint8Array; rounds: number },
   length: number,
-): Uint8Array {
+): tasks.Task<Uint8Array> {
   const key = toWords(sha512.hash(passphrase));
   const derived = new Uint8Array(length);
   const blocks = Math.ceil(length / HASH_LENGTH);
   for (let block = 0; block < blocks; block++) {
     let last = bytes.concat(salt, bytes.fromBigInt(BigInt(block + 1), 4));
     for (let round = 0; round < rounds; round++) {
-      last = bcryptHash(key, toWords(sha512.hash(last)));
+      last = yield* bcryptHash(key, toWords(sha512.hash(last)));
       // Unlike PBKDF2, the blocks are interleaved.
       for (let i = 0, at = block; at < length; i++, at += blocks)
         derived[at] = (derived[at] ?? 0) ^ (last[i] ?? 0);

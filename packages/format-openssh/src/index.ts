@@ -1,15 +1,15 @@
 import {
+  bytes,
   definePack,
   type Format,
-  type Jwk,
   type Key,
   KeyslotError,
   type Keyslot,
   type Pack,
   Services,
 } from '@keyslot/core';
-import { blobFingerprint, encodeBlob } from './blob.js';
-import { noSshForm } from './key-types.js';
+import { blobFingerprint, decodeBlob, encodeBlob } from './blob.js';
+import { membersOf } from './key-types.js';
 import { FORMAT, readPrivateKey, writePrivateKey } from './private-key.js';
 import { isKeyLine, readPublicKeys, writePublicKey } from './public-key.js';
 
@@ -23,17 +23,17 @@ declare module '@keyslot/core' {
   interface KeyAttributes {
     /** What stood before the key on its authorized_keys or known_hosts line. It is written back. */
     readonly sshOptions?: string;
+    /** The base64 of the certificate or FIDO key that it came as. It is written back in place of the plain key. */
+    readonly sshBlob?: string;
   }
 }
 
-function jwkOf(key: Key, isPublic: boolean, allowLoss?: boolean): Jwk {
-  try {
-    // Only a key with a JWK form has a thumbprint. The error would speak of JWKs, which the caller did not ask for.
-    key.thumbprint();
-  } catch (error) {
-    throw error instanceof KeyslotError && error.code === 'UNSUPPORTED_OPERATION' ? noSshForm() : error;
-  }
-  return key.export({ format: 'jwk', type: isPublic ? 'spki' : undefined, allowLoss });
+function blobOf(key: Key, allowLoss?: boolean): Uint8Array {
+  const { sshBlob } = key.attributes;
+  return (
+    (sshBlob === undefined ? undefined : bytes.decodeBase64(sshBlob)) ??
+    encodeBlob(membersOf(key, true, allowLoss))
+  );
 }
 
 const format: Format = {
@@ -58,21 +58,19 @@ const format: Format = {
   write(key, options, { services }) {
     if (typeof (options.comment ?? '') !== 'string')
       throw new KeyslotError('INVALID_ARGUMENT', 'A comment must be text.');
-    const isPublic = key.type !== 'private';
-    const jwk = jwkOf(key, isPublic, options.allowLoss);
     const comment = options.comment ?? key.comment ?? '';
-    return isPublic
-      ? writePublicKey(jwk, comment, key.attributes.sshOptions)
-      : writePrivateKey(jwk, comment, options, services);
+    return key.type !== 'private'
+      ? writePublicKey(blobOf(key, options.allowLoss), comment, key.attributes.sshOptions)
+      : writePrivateKey(membersOf(key, false, options.allowLoss), comment, options, services);
   },
 };
 
 /** The fingerprint that `ssh-keygen -l` shows, as in `SHA256:…`. */
 export function sshFingerprint(keys: Keyslot, key: Key): string {
-  return blobFingerprint(encodeBlob(jwkOf(key, true)), keys.resolve(Services.digests));
+  return blobFingerprint(decodeBlob(blobOf(key)).plain(), keys.resolve(Services.digests));
 }
 
-/** OpenSSH private keys, public lines, authorized_keys and RFC 4716. */
+/** OpenSSH private keys, public lines, certificates, authorized_keys and RFC 4716. */
 const openssh: Pack = definePack({
   name: '@keyslot/format-openssh',
   register({ addFormat }) {

@@ -1,46 +1,70 @@
-import { bytes, ensureValid, type Jwk, jwkBytes, KeyslotError, quote } from '@keyslot/core';
-import { mpint, string, type WireReader } from './wire.js';
+import {
+  type Block,
+  bytes,
+  der,
+  DerReader,
+  ensureValid,
+  type Jwk,
+  jwkBytes,
+  type Key,
+  KeyslotError,
+  quote,
+  wire,
+} from '@keyslot/core';
 
-/** How one kind of SSH key maps to a JWK. The fields follow the type's name. */
+/** A key's numbers, under their JWK names. DSA has no JWK, and goes by the letters of FIPS 186. */
+export type Members = Readonly<Record<string, unknown>>;
+
+/** How one kind of SSH key maps to its members. The fields follow the type's name. */
 export interface KeyType {
   readonly name: string;
-  fits(jwk: Jwk): boolean;
-  readPublic(fields: WireReader): Jwk;
-  readPrivate(fields: WireReader): Jwk;
-  writePublic(jwk: Jwk): Uint8Array[];
-  writePrivate(jwk: Jwk): Uint8Array[];
+  /** Whether the secret is on a FIDO security key. The public fields then end in an application. */
+  readonly isFido?: boolean;
+  fits(members: Members): boolean;
+  readPublic(fields: wire.Reader): Members;
+  readPrivate(fields: wire.Reader): Members;
+  writePublic(members: Members): Uint8Array[];
+  writePrivate(members: Members): Uint8Array[];
 }
 
+const { mpint, string } = wire;
 const base64 = bytes.encodeBase64Url;
-const readNumbers = (fields: WireReader, members: readonly string[]) =>
-  Object.fromEntries(members.map((member) => [member, base64(fields.mpint())]));
-const writeNumbers = (jwk: Jwk, members: readonly string[]) =>
-  members.map((member) => mpint(jwkBytes(jwk, member)));
+const DSA_OID = '1.2.840.10040.4.1';
+const DSA_Q_BITS = 160;
 
-const RSA_PUBLIC = ['e', 'n'];
-const RSA_PRIVATE = ['n', 'e', 'd', 'qi', 'p', 'q'];
+function numeric(name: string, kty: string, publicNames: string[], privateNames: string[]): KeyType {
+  const read = (names: string[]) => (fields: wire.Reader) => ({
+    kty,
+    ...Object.fromEntries(names.map((member) => [member, base64(fields.mpint())])),
+  });
+  const write = (names: string[]) => (members: Members) =>
+    names.map((member) => mpint(jwkBytes(members, member)));
+  return {
+    name,
+    fits: (members) => members.kty === kty && !members.oth,
+    readPublic: read(publicNames),
+    readPrivate: read(privateNames),
+    writePublic: write(publicNames),
+    writePrivate: write(privateNames),
+  };
+}
 
-/** RFC 4253 section 6.6. */
-const rsa: KeyType = {
-  name: 'ssh-rsa',
-  fits: ({ kty, oth }) => kty === 'RSA' && !oth,
-  readPublic: (fields) => ({ kty: 'RSA', ...readNumbers(fields, RSA_PUBLIC) }),
-  readPrivate: (fields) => ({ kty: 'RSA', ...readNumbers(fields, RSA_PRIVATE) }),
-  writePublic: (jwk) => writeNumbers(jwk, RSA_PUBLIC),
-  writePrivate: (jwk) => writeNumbers(jwk, RSA_PRIVATE),
-};
+// RFC 4253 section 6.6.
+const rsa = numeric('ssh-rsa', 'RSA', ['e', 'n'], ['n', 'e', 'd', 'qi', 'p', 'q']);
+const DSA_NUMBERS = ['p', 'q', 'g', 'y', 'x'];
+const dsa = numeric('ssh-dss', 'DSA', DSA_NUMBERS.slice(0, -1), DSA_NUMBERS);
 
 /** RFC 5656 section 3.1. */
 function ecdsa(bits: number): KeyType {
   const [curve, crv, width] = [`nistp${bits}`, `P-${bits}`, Math.ceil(bits / 8)];
-  const readPublic = (fields: WireReader) => {
+  const readPublic = (fields: wire.Reader) => {
     if (fields.text() !== curve) fields.fail('it names two different curves');
     const point = fields.string();
     if (point[0] !== 4 || point.length !== 1 + 2 * width)
       fields.fail('its point is not an uncompressed one of that curve');
     return { kty: 'EC', crv, x: base64(point.subarray(1, 1 + width)), y: base64(point.subarray(1 + width)) };
   };
-  const writePublic = (jwk: Jwk) => [
+  const writePublic = (jwk: Members) => [
     string(curve),
     string(bytes.concat(Uint8Array.of(4), jwkBytes(jwk, 'x'), jwkBytes(jwk, 'y'))),
   ];
@@ -48,9 +72,9 @@ function ecdsa(bits: number): KeyType {
     name: `ecdsa-sha2-${curve}`,
     fits: (jwk) => jwk.crv === crv,
     readPublic,
-    readPrivate: (fields) => ({ ...readPublic(fields), ...readNumbers(fields, ['d']) }),
+    readPrivate: (fields) => ({ ...readPublic(fields), d: base64(fields.mpint()) }),
     writePublic,
-    writePrivate: (jwk) => [...writePublic(jwk), ...writeNumbers(jwk, ['d'])],
+    writePrivate: (jwk) => [...writePublic(jwk), mpint(jwkBytes(jwk, 'd'))],
   };
 }
 
@@ -71,34 +95,113 @@ const ed25519: KeyType = {
   },
 };
 
-const KEY_TYPES = [rsa, ecdsa(256), ecdsa(384), ecdsa(521), ed25519];
+/** PuTTY has it, and OpenSSH does not, so it is only read. */
+const ed448: KeyType = {
+  ...ed25519,
+  name: 'ssh-ed448',
+  fits: () => false,
+  readPublic: (fields) => ({ kty: 'OKP', crv: 'Ed448', x: base64(fields.string()) }),
+};
 
-export function readKeyType(fields: WireReader): KeyType {
+/** OpenSSH's PROTOCOL.u2f. The private file adds flags and a handle, and holds no secret that signs. */
+function fido(plain: KeyType): KeyType {
+  const readPublic = (fields: wire.Reader) => ({ ...plain.readPublic(fields), application: fields.text() });
+  return {
+    ...plain,
+    name: `sk-${plain.name}@openssh.com`,
+    isFido: true,
+    fits: () => false,
+    readPublic,
+    readPrivate(fields) {
+      const members = readPublic(fields);
+      fields.take(1);
+      fields.string();
+      fields.string();
+      return members;
+    },
+  };
+}
+
+const KEY_TYPES = [
+  rsa,
+  ecdsa(256),
+  ecdsa(384),
+  ecdsa(521),
+  ed25519,
+  dsa,
+  ed448,
+  fido(ecdsa(256)),
+  fido(ed25519),
+];
+
+export function readKeyType(fields: wire.Reader): { type: KeyType; isCertificate: boolean } {
   const name = fields.text();
-  const type = KEY_TYPES.find((known) => known.name === name);
-  if (type) return type;
+  const plain = name.replace('-cert-v01@openssh.com', name.startsWith('sk-') ? '@openssh.com' : '');
+  const type = KEY_TYPES.find((known) => known.name === plain);
+  if (type) return { type, isCertificate: plain !== name };
   // With a damaged length, the "name" could run on into the key.
   if (!/^[\w@.-]{1,64}$/.test(name)) fields.fail('its type has no proper name');
-  const what = name.includes('-cert-')
-    ? 'An OpenSSH certificate'
-    : name.startsWith('sk-')
-      ? 'A key on a FIDO security key'
-      : 'This kind of OpenSSH key';
   throw new KeyslotError(
     'UNSUPPORTED_ALGORITHM',
-    `${what} (${quote(name)}) is not supported. Keyslot reads plain RSA, ECDSA and Ed25519 keys.`,
+    `This kind of SSH key (${quote(name)}) is not supported. Keyslot reads RSA, DSA, ECDSA and EdDSA keys.`,
   );
 }
 
-export function keyTypeOf(jwk: Jwk): KeyType {
-  const type = KEY_TYPES.find((known) => known.fits(jwk));
+function noSshForm(): KeyslotError {
+  return new KeyslotError(
+    'UNSUPPORTED_OPERATION',
+    'OpenSSH has no form for this key. It takes two-prime RSA, Ed25519, EC on P-256, P-384 and P-521, and DSA with a q of 160 bits.',
+  );
+}
+
+export function keyTypeOf(members: Members): KeyType {
+  const type = KEY_TYPES.find((known) => known.fits(members));
   if (type) return type;
   throw noSshForm();
 }
 
-export function noSshForm(): KeyslotError {
-  return new KeyslotError(
-    'UNSUPPORTED_OPERATION',
-    'OpenSSH has no form for this key. It takes two-prime RSA, Ed25519, and EC on P-256, P-384 and P-521.',
-  );
+/** What core reads the key from. */
+export function blockOf(members: Members): Block {
+  if (members.kty !== 'DSA') return { kind: 'json', value: members };
+  const number = (name: string) => der.integer(bytes.decodeBase64Url(String(members[name])) ?? 0);
+  const value =
+    members.x === undefined
+      ? der.sequence(
+          der.algorithm(DSA_OID, der.sequence(number('p'), number('q'), number('g'))),
+          der.bitString(der.encode(number('y'))),
+        )
+      : der.sequence(der.integer(0), ...DSA_NUMBERS.map(number));
+  return { kind: 'binary', bytes: der.encode(value) };
+}
+
+function dsaMembers(key: Key, isPublic: boolean): Members {
+  const spki = DerReader.sequence(key.export({ type: 'spki', format: 'der' }), 'key');
+  const group = DerReader.sequence(spki.algorithm().parameters ?? new Uint8Array(), "key's group");
+  const numbers = [
+    ...group.list((list) => list.unsigned()),
+    new DerReader(spki.bitString(), 'key').unsigned(),
+  ];
+  if (bytes.bitLength(numbers[1] ?? 0n) !== DSA_Q_BITS) throw noSshForm();
+  if (!isPublic)
+    numbers.push(
+      ...DerReader.sequence(key.export({ type: 'traditional', format: 'der' }), 'key')
+        .list((list) => list.unsigned())
+        .slice(-1),
+    );
+  return {
+    kty: 'DSA',
+    ...Object.fromEntries(numbers.map((number, i) => [DSA_NUMBERS[i] ?? '', base64(number)])),
+  };
+}
+
+export function membersOf(key: Key, isPublic: boolean, allowLoss?: boolean): Members {
+  if (key.algorithm === 'DSA') return dsaMembers(key, isPublic);
+  try {
+    // Only a key with a JWK form has a thumbprint. The error would speak of JWKs, which the caller did not ask for.
+    key.thumbprint();
+  } catch (error) {
+    throw error instanceof KeyslotError && error.code === 'UNSUPPORTED_OPERATION' ? noSshForm() : error;
+  }
+  const jwk: Jwk = key.export({ format: 'jwk', type: isPublic ? 'spki' : undefined, allowLoss });
+  return { ...jwk };
 }

@@ -6,17 +6,21 @@ import {
   ensureValid,
   type Entry,
   type ExportOptions,
-  type Jwk,
   KeyslotError,
   type Limits,
   passphraseBytes,
   type ReadContext,
   type Services,
+  type tasks,
+  wire,
+  wrongPassphrase,
 } from '@keyslot/core';
-import { decodeBlob, encodeBlob, fingerprintFact } from './blob.js';
-import { BLOCK_LENGTH, cipherForWriting, cipherNamed, runCipher } from './ciphers.js';
-import { keyTypeOf, readKeyType } from './key-types.js';
-import { string, uint32, WireReader } from './wire.js';
+import { type Blob, decodeBlob, encodeBlob, entriesOf } from './blob.js';
+import { WHAT } from './certificate.js';
+import { cipherForWriting, cipherNamed, decrypt, encrypt } from './ciphers.js';
+import { keyTypeOf, type Members, readKeyType } from './key-types.js';
+
+const { string, uint32 } = wire;
 
 // OpenSSH's PROTOCOL.key:
 //   magic, cipher, kdf, kdf options, number of keys, public key, secret section
@@ -40,37 +44,35 @@ function checksAgree(section: Uint8Array): boolean {
   return bytes.equal(section.subarray(0, 4), section.subarray(4, 8));
 }
 
-function readSection(section: Uint8Array, half: Jwk, context: ReadContext): Entry[] {
-  const fields = new WireReader(section);
-  if (fields.uint32() !== fields.uint32()) fields.fail('its two check numbers differ');
-  const jwk = readKeyType(fields).readPrivate(fields);
+function readSection(section: Uint8Array, half: Blob, context: ReadContext): Entry[] {
+  const fields = new wire.Reader(section, WHAT);
+  if (fields.uint() !== fields.uint()) fields.fail('its two check numbers differ');
+  const { type, isCertificate } = readKeyType(fields);
+  if (isCertificate || half.certificate) fields.fail('it has a certificate where the key should be');
+  const members = type.readPrivate(fields);
   const comment = fields.text();
   if (fields.rest().some((byte, i) => byte !== ((i + 1) & 0xff))) fields.fail('its padding is wrong');
   section.fill(0);
   ensureValid(
-    Object.entries(half).every(([member, value]) => jwk[member as keyof Jwk] === value),
+    type === half.type && Object.entries(half.members).every(([name, value]) => members[name] === value),
     'the public key stored beside the private key is not its own',
   );
-  return context.read({ kind: 'json', value: jwk }, { comment: comment || undefined }).map((entry) => ({
+  return entriesOf(half, { comment: comment || undefined }, context, members).map((entry) => ({
     ...entry,
     format: FORMAT,
-    facts: () => [fingerprintFact(half, context.services.digests)],
   }));
-}
-
-function wrongPassphrase(): KeyslotError {
-  return new KeyslotError(
-    'BAD_PASSPHRASE',
-    'The passphrase is wrong. If you are sure of it, the file is damaged.',
-  );
 }
 
 export function readPrivateKey(block: BinaryBlock, context: ReadContext): Entry[] | undefined {
   if (!bytes.equal(block.bytes.subarray(0, MAGIC.length), MAGIC)) return undefined;
   context.expectLabel(block, LABEL);
-  const fields = new WireReader(block.bytes.subarray(MAGIC.length));
-  const [cipherName, kdfName, kdfOptions] = [fields.text(), fields.text(), new WireReader(fields.string())];
-  if (fields.uint32() !== 1) fields.fail('it does not hold exactly one key');
+  const fields = new wire.Reader(block.bytes.subarray(MAGIC.length), WHAT);
+  const [cipherName, kdfName, kdfOptions] = [
+    fields.text(),
+    fields.text(),
+    new wire.Reader(fields.string(), WHAT),
+  ];
+  if (fields.uint() !== 1) fields.fail('it does not hold exactly one key');
   const half = decodeBlob(fields.string());
   if (cipherName === 'none') return readSection(fields.string(), half, context);
 
@@ -78,28 +80,21 @@ export function readPrivateKey(block: BinaryBlock, context: ReadContext): Entry[
   if (kdfName !== 'bcrypt') fields.fail('it is encrypted, but not through bcrypt');
   const kdf = {
     salt: kdfOptions.string(),
-    rounds: checkRounds(kdfOptions.uint32(), context.services.limits),
+    rounds: checkRounds(kdfOptions.uint(), context.services.limits),
   };
-  const length = fields.uint32();
+  const length = fields.uint();
   const ciphertext = fields.take(length + cipher.tagLength);
-  if (kdf.rounds === 0 || kdf.salt.length === 0 || length === 0 || length % BLOCK_LENGTH !== 0)
+  if (kdf.rounds === 0 || kdf.salt.length === 0 || length === 0 || length % cipher.blockLength !== 0)
     fields.fail('its salt, rounds or length is impossible');
-  const decrypt = (passphrase: Uint8Array) => {
-    try {
-      return runCipher('decrypt', cipher, kdf, passphrase, ciphertext, context.services);
-    } catch {
-      throw wrongPassphrase();
-    }
-  };
-  const open = (passphrase: Uint8Array) => {
-    const section = decrypt(passphrase);
+  const open = async (passphrase: Uint8Array) => {
+    const section = await decrypt(cipher, kdf, passphrase, ciphertext, context.services);
     if (!checksAgree(section)) throw wrongPassphrase();
     return readSection(section, half, context);
   };
   return [context.locked(FORMAT, { open })];
 }
 
-function secretSection(jwk: Jwk, comment: string, blockLength: number, { random }: Services): Uint8Array {
+function secretSection(jwk: Members, comment: string, blockLength: number, { random }: Services): Uint8Array {
   const type = keyTypeOf(jwk);
   const check = random(4);
   const fields = [check, check, string(type.name), ...type.writePrivate(jwk), string(comment)];
@@ -110,17 +105,18 @@ function secretSection(jwk: Jwk, comment: string, blockLength: number, { random 
   );
 }
 
-export function writePrivateKey(
-  jwk: Jwk,
+export function* writePrivateKey(
+  jwk: Members,
   comment: string,
   options: ExportOptions,
   services: Services,
-): string {
+): tasks.Task<string> {
   const { passphrase, rounds = DEFAULT_ROUNDS } = options;
+  const cipher = cipherForWriting(options.cipher);
   const section = secretSection(
     jwk,
     comment,
-    passphrase === undefined ? PLAIN_BLOCK_LENGTH : BLOCK_LENGTH,
+    passphrase === undefined ? PLAIN_BLOCK_LENGTH : cipher.blockLength,
     services,
   );
   const armour = (header: (string | Uint8Array)[], content: Uint8Array) =>
@@ -139,9 +135,8 @@ export function writePrivateKey(
 
   if (!Number.isSafeInteger(rounds) || rounds < 1)
     throw new KeyslotError('INVALID_ARGUMENT', 'rounds must be a whole number above 0.');
-  const cipher = cipherForWriting(options.cipher);
   const kdf = { salt: services.random(SALT_LENGTH), rounds: checkRounds(rounds, services.limits) };
-  const ciphertext = runCipher('encrypt', cipher, kdf, passphraseBytes(passphrase), section, services);
+  const ciphertext = yield* encrypt(cipher, kdf, passphraseBytes(passphrase), section, services);
   section.fill(0);
   return armour([cipher.name, 'bcrypt', bytes.concat(string(kdf.salt), uint32(kdf.rounds))], ciphertext);
 }

@@ -2,18 +2,16 @@ import {
   bytes,
   enforceLimit,
   type Entry,
-  type Fact,
-  type Jwk,
   type KeyAttributes,
   KeyslotError,
   type ReadContext,
   type TextBlock,
+  wire,
 } from '@keyslot/core';
-import { decodeBlob, encodeBlob, fingerprintFact } from './blob.js';
-import { keyTypeOf } from './key-types.js';
+import { decodeBlob, entriesOf } from './blob.js';
+import { WHAT } from './certificate.js';
 import { isRemark, joinLine, type KeyLine, searchLine, splitLine } from './line.js';
 import { FORMAT } from './private-key.js';
-import { WireReader } from './wire.js';
 
 interface Found {
   readonly base64: string;
@@ -125,14 +123,6 @@ function findRfc4716(lines: readonly string[], index: number): Found | undefined
   return { base64, attributes: { comment }, format: 'RFC 4716', lineCount: end - index + (isClosed ? 1 : 0) };
 }
 
-function optionFacts(options: string | undefined): Fact[] {
-  if (options === undefined) return [];
-  const facts: Fact[] = [{ name: 'sshOptions', label: 'SSH options', value: options }];
-  if (/^@revoked(?:\s|$)/.test(options))
-    facts.push({ name: 'sshRevoked', label: 'Revoked', value: true, text: 'yes, by @revoked' });
-  return facts;
-}
-
 function toEntries(
   { base64, attributes, statedType, format }: Found,
   line: number,
@@ -143,16 +133,11 @@ function toEntries(
     const message = `The SSH key on line ${line} is damaged or cut off. Copy it again from its source.`;
     throw new KeyslotError('MALFORMED', message, { line });
   }
-  const value = decodeBlob(blob);
-  const type = new WireReader(blob).text();
+  const decoded = decodeBlob(blob);
+  const type = new wire.Reader(blob, WHAT).text();
   if ((statedType ?? type) !== type)
     context.repair('label', `it is labelled "${statedType ?? ''}" and its content is "${type}"`, line);
-  return context.read({ kind: 'json', value }, attributes).map((entry) => ({
-    ...entry,
-    format,
-    line,
-    facts: () => [fingerprintFact(value, context.services.digests), ...optionFacts(attributes.sshOptions)],
-  }));
+  return entriesOf(decoded, attributes, context).map((entry) => ({ ...entry, format, line }));
 }
 
 export function readPublicKeys(block: TextBlock, context: ReadContext): Entry[] | undefined {
@@ -185,11 +170,11 @@ export function readPublicKeys(block: TextBlock, context: ReadContext): Entry[] 
   return [...entries, ...others];
 }
 
-export function writePublicKey(jwk: Jwk, comment: string, options: string | undefined): string {
+export function writePublicKey(blob: Uint8Array, comment: string, options: string | undefined): string {
   const line = joinLine({
     options,
-    type: keyTypeOf(jwk).name,
-    base64: bytes.encodeBase64(encodeBlob(jwk)),
+    type: new wire.Reader(blob, WHAT).text(),
+    base64: bytes.encodeBase64(blob),
     comment,
   });
   if (line !== undefined) return line;

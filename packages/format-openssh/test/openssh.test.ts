@@ -51,13 +51,14 @@ test.each(['aes128-ctr', 'aes256-ctr', 'aes192-cbc', 'aes256-gcm'])(
 );
 
 test('other ciphers and key types are refused by name', () => {
-  expect(failure(() => keys.readKey(text('locked-chacha20-poly1305')))).toEqual(
-    coded('UNSUPPORTED_ALGORITHM', /chacha20/),
+  const renamed = unarmour(text('locked-aes128-ctr')).toString('latin1').replace('aes128-ctr', 'arcfour256');
+  expect(failure(() => keys.readKey(Buffer.from(renamed, 'latin1')))).toEqual(
+    coded('UNSUPPORTED_ALGORITHM', /arcfour256/),
   );
-  expect(failure(() => keys.readKey(text('ed25519-256-cert.pub')))).toEqual(
-    coded('UNSUPPORTED_ALGORITHM', /certificate/),
+  expect(failure(() => keys.readKey('ssh-xmss AAAACHNzaC14bXNz'))).toEqual(
+    coded('UNSUPPORTED_ALGORITHM', /ssh-xmss/),
   );
-  for (const name of ['ed448', 'ec-secp256k1', 'dsa-1024', 'rsa-3-primes']) {
+  for (const name of ['ed448', 'ec-secp256k1', 'dsa-2048', 'rsa-3-primes']) {
     expect(failure(() => key(name).export({ format: 'openssh' }))).toEqual(
       coded('UNSUPPORTED_OPERATION', /OpenSSH has no form/),
     );
