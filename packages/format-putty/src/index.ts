@@ -1,0 +1,43 @@
+import { definePack, type Format, type Pack } from '@keyslot/core';
+import { ALGORITHMS } from './blobs.js';
+import { FORMAT, readKeys } from './read.js';
+import { writeKey } from './write.js';
+
+declare module '@keyslot/core' {
+  interface ExportOptions {
+    /** The comment of an OpenSSH or PuTTY key; by default the one that it was read with. */
+    comment?: string;
+    /** The Argon2 passes of an encrypted PuTTY key; 21 by default. */
+    passes?: number;
+  }
+}
+
+const format: Format = {
+  name: FORMAT,
+  encrypts: true,
+  isFallback: true,
+  writes: [
+    {
+      format: 'putty',
+      help: 'a .ppk file, version 3',
+      holds: ['private'],
+      algorithms: [...ALGORITHMS, 'RSA-PSS'],
+      options: { comment: { help: "the key's comment (default: the one it has)" } },
+      encryptOptions: {
+        passes: { help: "the passes of a PuTTY key's Argon2 (default: 21)", type: 'number' },
+      },
+    },
+  ],
+  read: (block, context) => (block.kind === 'text' ? readKeys(block, context) : undefined),
+  write: writeKey,
+};
+
+/** PuTTY private keys (.ppk): versions 2 and 3 are read, and version 3 is written. */
+const putty: Pack = definePack({
+  name: '@keyslot/format-putty',
+  register({ addFormat }) {
+    addFormat(format);
+  },
+});
+
+export default putty;
