@@ -15,6 +15,10 @@ overrides:
   '@keyslot/format-encrypted': workspace:*
   '@keyslot/format-openssh': workspace:*
   '@keyslot/algo-sm2': workspace:*
+  '@keyslot/format-putty': workspace:*
+  '@keyslot/format-jks': workspace:*
+  '@keyslot/format-microsoft': workspace:*
+  '@keyslot/format-cose': workspace:*
   keyslot: workspace:*
   '@keyslot/x509': workspace:*
 
@@ -46,12 +50,24 @@ importers:
       '@keyslot/core':
         specifier: workspace:*
         version: link:packages/core
+      '@keyslot/format-cose':
+        specifier: workspace:*
+        version: link:packages/format-cose
       '@keyslot/format-encrypted':
         specifier: workspace:*
         version: link:packages/format-encrypted
+      '@keyslot/format-jks':
+        specifier: workspace:*
+        version: link:packages/format-jks
+      '@keyslot/format-microsoft':
+        specifier: workspace:*
+        version: link:packages/format-microsoft
       '@keyslot/format-openssh':
         specifier: workspace:*
         version: link:packages/format-openssh
+      '@keyslot/format-putty':
+        specifier: workspace:*
+        version: link:packages/format-putty
       '@keyslot/x509':
         specifier: workspace:*
         version: link:packages/x509
@@ -70,6 +86,9 @@ importers:
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0
+      cborg:
+        specifier: ^6.2.1
+        version: 6.2.1
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -220,6 +239,16 @@ importers:
         specifier: ^4.10.0
         version: 4.10.0
 
+  packages/format-cose:
+    dependencies:
+      cborg:
+        specifier: ^6.2.1
+        version: 6.2.1
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
   packages/format-encrypted:
     dependencies:
       '@noble/ciphers':
@@ -239,9 +268,41 @@ importers:
         specifier: workspace:*
         version: link:../core
 
+  packages/format-jks:
+    dependencies:
+      node-forge:
+        specifier: ^1.4.5
+        version: 1.4.5
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/format-microsoft:
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
   packages/format-openssh:
     dependencies:
       '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
+      node-forge:
+        specifier: ^1.4.5
+        version: 1.4.5
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/format-putty:
+    dependencies:
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
+      '@noble/hashes':
         specifier: ^2.5.0
         version: 2.5.0
     devDependencies:
@@ -275,12 +336,24 @@ importers:
       '@keyslot/core':
         specifier: workspace:*
         version: link:../core
+      '@keyslot/format-cose':
+        specifier: workspace:*
+        version: link:../format-cose
       '@keyslot/format-encrypted':
         specifier: workspace:*
         version: link:../format-encrypted
+      '@keyslot/format-jks':
+        specifier: workspace:*
+        version: link:../format-jks
+      '@keyslot/format-microsoft':
+        specifier: workspace:*
+        version: link:../format-microsoft
       '@keyslot/format-openssh':
         specifier: workspace:*
         version: link:../format-openssh
+      '@keyslot/format-putty':
+        specifier: workspace:*
+        version: link:../format-putty
       '@keyslot/x509':
         specifier: workspace:*
         version: link:../x509
@@ -1483,6 +1556,10 @@ packages:
 
   caniuse-lite@1.0.30001835:
     resolution: {integrity: sha512-IG9v1v4TDMba/t3JZ1D1z1N+t2WIkFg3OnHbYwKR0tgbFbDK86BjYKUF1tPV4AzSESzvrSEDCPHvNs6oL5oyww==}
+
+  cborg@6.2.1:
+    resolution: {integrity: sha512-DwiF3Jd5RW6kJuTQMzQb/sdZD03utp15EcQNOMTvE/ZYCdDPzETsGOY5lj8imKxbsEuYvOzcMSiKLiT4C2/2Lw==}
+    hasBin: true
 
   chalk@4.1.2:
     resolution: {integrity: sha512-oKnbhFyRIXpUuez8iBMmyEa4nbj4IOQyuhc/wy9kY7/WVPcwIO9VA668Pu8RkO7+0G76SLROeyw9CpQ061i4mA==}
@@ -3529,6 +3606,8 @@ snapshots:
   camelcase@6.3.0: {}
 
   caniuse-lite@1.0.30001835: {}
+
+  cborg@6.2.1: {}
 
   chalk@4.1.2:
     dependencies:

@@ -21,5 +21,9 @@ overrides:
   '@keyslot/format-encrypted': workspace:*
   '@keyslot/format-openssh': workspace:*
   '@keyslot/algo-sm2': workspace:*
+  '@keyslot/format-putty': workspace:*
+  '@keyslot/format-jks': workspace:*
+  '@keyslot/format-microsoft': workspace:*
+  '@keyslot/format-cose': workspace:*
   keyslot: workspace:*
   '@keyslot/x509': workspace:*

@@ -6,8 +6,12 @@ import pq from '@keyslot/algo-pq';
 import rsa from '@keyslot/algo-rsa';
 import sm2 from '@keyslot/algo-sm2';
 import type { Pack } from '@keyslot/core';
+import cose from '@keyslot/format-cose';
 import encrypted from '@keyslot/format-encrypted';
+import jks from '@keyslot/format-jks';
+import microsoft from '@keyslot/format-microsoft';
 import openssh from '@keyslot/format-openssh';
+import putty from '@keyslot/format-putty';
 import x509 from '@keyslot/x509';
 
 /** Every pack that ships with Keyslot. */
@@ -22,6 +26,10 @@ export const allPacks: readonly Pack[] = Object.freeze([
   encrypted,
   openssh,
   sm2,
+  putty,
+  jks,
+  microsoft,
+  cose,
 ]);
 
 export const SHIPPED_PACKS = Object.fromEntries(

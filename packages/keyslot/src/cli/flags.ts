@@ -16,6 +16,10 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError('Give a whole number.');
 }
 
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
 /** A date with no zone is UTC, so that a command means the same everywhere. */
 export function isoDate(text: string): Date {
   const [, day, time = 'T00:00', zone = 'Z'] =

@@ -2,13 +2,14 @@ import type { Warning } from '@keyslot/core';
 import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
 import { SHIPPED_PACKS } from '../all-packs.js';
 import { displayName } from './names.js';
+import type { RawFlags } from './raw-keys.js';
 import { tell } from './terminal.js';
 
-export interface GlobalFlags {
+export interface GlobalFlags extends RawFlags {
   config?: string | false;
   strict?: boolean;
   debug?: boolean;
-  passin?: string;
+  passin?: string[];
 }
 
 /** The instance that the config describes, and the file that its warnings are about. */

@@ -1,5 +1,5 @@
 import { KeyslotError } from '@keyslot/core';
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import type { Subcommand } from './command.js';
 import { certify } from './commands/certify.js';
 import { check } from './commands/check.js';
@@ -14,6 +14,7 @@ import { sign } from './commands/sign.js';
 import { verify } from './commands/verify.js';
 import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { explained, setDebugging, showCause } from './failure.js';
+import { repeated } from './flags.js';
 import { type GlobalFlags, load, type Loaded } from './load.js';
 import { SOURCES } from './passphrase.js';
 import { Session, type SessionFlags } from './session.js';
@@ -56,7 +57,18 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .version(version)
     .option('--config <file>', 'use this config instead of searching the project for one')
     .option('--no-config', 'use no config: every shipped pack, and the default policy')
-    .option('--passin <source>', `the passphrase of encrypted input: ${SOURCES} (default: ask)`)
+    .option(
+      '--passin <source>',
+      `the passphrase of encrypted input: ${SOURCES}; repeat it for more (default: ask)`,
+      repeated,
+    )
+    .addOption(
+      new Option(
+        '--raw-private <algorithm>',
+        'take a bare private key, as bytes, hex, base64 or a JSON array, for this algorithm or curve',
+      ).conflicts('rawPublic'),
+    )
+    .option('--raw-public <algorithm>', 'the same, for a public key')
     .option('--strict', 'refuse input that needs any repair')
     .option('--debug', 'show what a failing pack threw, which may include secrets')
     .configureHelp({

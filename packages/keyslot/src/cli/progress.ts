@@ -15,21 +15,41 @@ export function withMeter<T>(work: (show: (activity: string, fraction: number) =
   }
 }
 
+let [isShown, isHidden] = [false, false];
+
+function clear(): void {
+  if (isShown) process.stderr.write(CLEAR_LINE);
+  isShown = false;
+}
+
+/** Keeps the line free for a prompt. */
+export async function withoutProgress<T>(work: () => Promise<T>): Promise<T> {
+  clear();
+  isHidden = true;
+  return work().finally(() => (isHidden = false));
+}
+
 /** Shows what is going on, and for how long, while slow work runs on a terminal. */
-export async function withProgress<T>(activity: string, work: () => T | Promise<T>): Promise<T> {
+export async function withProgress<T>(
+  activity: string,
+  work: () => T | Promise<T>,
+  isAlwaysSlow = true,
+): Promise<T> {
   if (!process.stderr.isTTY) return work();
-  const start = Date.now();
+  let start = Date.now();
   const draw = () => {
+    if (isHidden) start = Date.now();
     const seconds = Math.floor((Date.now() - start) / 1000);
-    process.stderr.write(`${CLEAR_LINE}${activity}…${seconds > 0 ? ` ${seconds} s` : ''}`);
+    if (!isHidden) process.stderr.write(`${CLEAR_LINE}${activity}…${seconds > 0 ? ` ${seconds} s` : ''}`);
+    isShown = !isHidden;
   };
   // Drawn at once, because synchronous work keeps the timer from firing.
-  draw();
+  if (isAlwaysSlow) draw();
   const timer = setInterval(draw, TICK_MS);
   try {
     return await work();
   } finally {
     clearInterval(timer);
-    process.stderr.write(CLEAR_LINE);
+    clear();
   }
 }

@@ -1,4 +1,4 @@
-import { type Entry, type Key, KeyslotError, type Passphrase, Services } from '@keyslot/core';
+import { type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
 import type { LoadedKeyslot } from '@keyslot/core/config';
 import { type Certificate, type Item, itemOf } from '@keyslot/x509';
 import { usageError } from './exit.js';
@@ -8,8 +8,9 @@ import { readInput } from './input.js';
 import type { GlobalFlags, Loaded } from './load.js';
 import { displayName, uriScheme } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
-import { withProgress } from './progress.js';
+import { withoutProgress, withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
+import { type RawFlags, readRawKey } from './raw-keys.js';
 
 export interface SessionFlags extends GlobalFlags {
   passout?: string;
@@ -40,16 +41,19 @@ export class Session {
   readonly ownFiles: readonly FileName[];
   readonly passphrases = new Passphrases();
   readonly #passphrase: Uint8Array[] | undefined;
+  readonly #raw: RawFlags;
   #hasReadStandardInput = false;
 
-  constructor({ keys, current }: Loaded, { passin, passout }: SessionFlags) {
+  constructor({ keys, current }: Loaded, { passin = [], passout, rawPrivate, rawPublic }: SessionFlags) {
     this.ownFiles = [
       ...(keys.configFiles ?? []),
-      ...[passin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
+      ...[...passin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
     ];
     this.keys = keys;
     this.#current = current;
-    this.#passphrase = passin === undefined ? undefined : this.passphrases.next(passin, '--passin');
+    this.#passphrase =
+      passin.length === 0 ? undefined : passin.flatMap((source) => this.passphrases.next(source, '--passin'));
+    this.#raw = { rawPrivate, rawPublic };
   }
 
   /** Every entry of a file or URI, decrypted if possible. One that cannot be read is one entry with the error. */
@@ -58,7 +62,7 @@ export class Session {
     let entries: Entry[];
     try {
       entries = await (uriScheme(file) === undefined
-        ? this.#unlock(this.keys.read(await this.#bytes(file)), file)
+        ? this.#read(await this.#bytes(file), file)
         : this.#open(file));
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
@@ -112,22 +116,48 @@ export class Session {
     return own.sort((a, b) => Number(b.notAfter) - Number(a.notAfter))[0] ?? certificates[0];
   }
 
-  /** Only the passphrase as it was meant, since a wrong PIN may count towards locking a token. */
+  /** Only the first passphrase, as it was meant, since a wrong PIN may count towards locking a token. */
   #open(uri: string): Promise<Entry[]> {
     return this.keys.open(uri, {
       passphrase: this.#passphrase?.[0] ?? (() => promptHidden(`PIN for ${displayName(uri)}`)),
     });
   }
 
-  async #unlock(entries: Entry[], file: string): Promise<Entry[]> {
-    const unlock = async (found: Entry[], passphrase: Passphrase | undefined) =>
-      found.some(({ lock }) => lock)
-        ? withProgress('Decrypting', () => this.keys.unlock(found, passphrase))
-        : found;
-    const tried = await unlock(entries, this.#passphrase);
-    if (!tried.some(({ error }) => error?.code === 'PASSPHRASE_REQUIRED')) return tried;
-    const typed = await promptHidden(`Passphrase for ${displayName(file)}`);
-    return typed === undefined ? tried : unlock(tried, typed);
+  /** With a raw key, other files are still read as usual, as the certificate that it is to match. */
+  async #read(content: Uint8Array, file: string): Promise<Entry[]> {
+    if ((this.#raw.rawPrivate ?? this.#raw.rawPublic) === undefined) return this.#unlock(content, file);
+    try {
+      const key = readRawKey(this.keys, content, this.#raw);
+      return [{ kind: key.type, format: 'raw', key }];
+    } catch (error) {
+      const isUsage = error instanceof KeyslotError && /^(UNSUPPORTED|POLICY)/.test(error.code);
+      const entries = isUsage ? [] : await this.#unlock(content, file);
+      if (entries.some(({ kind }) => kind !== 'unknown')) return entries;
+      throw error;
+    }
+  }
+
+  async #unlock(content: Uint8Array, file: string): Promise<Entry[]> {
+    let [passphrase, title]: [Uint8Array[] | undefined, string] = [this.#passphrase, 'Passphrase for'];
+    const ask = async () => {
+      const typed = await withoutProgress(() => promptHidden(`${title} ${displayName(file)}`));
+      return (passphrase = typed && [typed]);
+    };
+    const entries = await withProgress(
+      'Decrypting',
+      () => this.keys.unlock(content, passphrase ?? ask),
+      false,
+    );
+    // A store that opened may hold a key with a password of its own.
+    if (
+      this.#passphrase ||
+      !passphrase ||
+      !entries.some(({ lock }) => lock) ||
+      !entries.some(({ der }) => der)
+    )
+      return entries;
+    title = 'Passphrase for the key in';
+    return withProgress('Decrypting', () => this.keys.unlock(entries, ask), false);
   }
 
   #bytes(file: string): Promise<Uint8Array> {

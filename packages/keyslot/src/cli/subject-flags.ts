@@ -1,7 +1,7 @@
 import { bytes } from '@keyslot/core';
 import type { Extension, ExtensionOptions, KeyUsage } from '@keyslot/x509';
 import { type Command, InvalidArgumentError } from 'commander';
-import { wholeNumber } from './flags.js';
+import { repeated, wholeNumber } from './flags.js';
 
 // What a new certificate or request says of its subject.
 
@@ -21,10 +21,6 @@ export interface SubjectFlags {
   ocspUrl?: string[];
   issuerUrl?: string[];
   extension?: Extension[];
-}
-
-export function repeated(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
 }
 
 function commaList(text: string, earlier: string[] = []): string[] {

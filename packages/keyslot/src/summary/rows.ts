@@ -92,6 +92,7 @@ export function summaryRows(summary: Summary): [label: string, value: string][] 
     ...(summary.facts ?? []).map(({ label, text }): [string, string] => [label, text]),
     ['Key ID', summary.keyId],
     ['Comment', comment],
+    ['Integrity', summary.unverified ? "not checked, since that needs the store's password" : undefined],
     ['Problem', error?.message],
   ];
   return rows.filter((row): row is [string, string] => Boolean(row[1]));

@@ -31,6 +31,8 @@ export interface Summary extends Partial<Pick<Certificate, (typeof EXTENSION_FIE
   label?: string;
   line?: number;
   encrypted?: boolean;
+  /** True if the store that it is in was read without its password, and so its integrity was not checked. */
+  unverified?: boolean;
   algorithm?: string;
   bits?: number;
   size?: number;
@@ -131,7 +133,7 @@ function itemFields(item: Item): Fields {
 
 /** Describes one entry of `keys.read` or `keys.unlock`. */
 export function summarize(keys: Keyslot, entry: Entry): Summary {
-  const { kind, format, label, line, encrypted, key } = entry;
+  const { kind, format, label, line, encrypted, unverified, key } = entry;
   const item = itemOf(keys, entry);
   const values: Record<string, unknown> = { ...entry.error?.refusedKey };
   let { error } = entry;
@@ -156,5 +158,15 @@ export function summarize(keys: Keyslot, entry: Entry): Summary {
   }
   const left = Date.parse(String(values.notAfter)) - Date.now();
   const expiry = Number.isNaN(left) ? {} : { expired: left < 0, daysLeft: Math.floor(left / DAY_MS) };
-  return { kind, format, label, line, encrypted, ...values, ...expiry, error: error && errorSummary(error) };
+  return {
+    kind,
+    format,
+    label,
+    line,
+    encrypted,
+    unverified,
+    ...values,
+    ...expiry,
+    error: error && errorSummary(error),
+  };
 }

@@ -4,12 +4,19 @@ import { InvalidArgumentError } from 'commander';
 import { DAY_MS } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { usageError } from '../exit.js';
-import { addSigningFlags, isoDate, signerOptions, type SigningFlags, wholeNumber } from '../flags.js';
+import {
+  addSigningFlags,
+  isoDate,
+  repeated,
+  signerOptions,
+  type SigningFlags,
+  wholeNumber,
+} from '../flags.js';
 import { Issuers } from '../issuers.js';
 import { displayName } from '../names.js';
 import { writeItem } from '../output.js';
 import type { Session } from '../session.js';
-import { extensionList, repeated } from '../subject-flags.js';
+import { extensionList } from '../subject-flags.js';
 
 interface Flags extends SigningFlags {
   issuer: string;

@@ -1,7 +1,7 @@
-import { type Key, KeyslotError } from '@keyslot/core';
+import { badSignature, type Key, KeyslotError, type Signed } from '@keyslot/core';
 import { type Item, itemOf } from '@keyslot/x509';
 import { KIND_NAMES } from '../../summary/rows.js';
-import { summarize } from '../../summary/summary.js';
+import { summarize, type Summary } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { Issuers } from '../issuers.js';
 import { addOptionFlag, addPackFlags, type PackFlags } from '../pack-flags.js';
@@ -73,6 +73,20 @@ async function verifyItem(
   );
 }
 
+/** For a signature in a pack's own format. The signer that it names counts only without --issuer. */
+async function verifySigned(
+  signed: Signed,
+  given: readonly Found[] | undefined,
+  summary: Summary,
+): Promise<string> {
+  const signer = signed.signer();
+  const trusted = given?.find(({ entry }) => entry.key?.equals(signer));
+  if (given && !trusted) throw badSignature('it names another signer than any key of --issuer');
+  await signed.verify(signer);
+  const note = summary.expired ? `, but it expired on ${summary.notAfter?.slice(0, 10) ?? ''}` : '';
+  return `signed by ${trusted ? `the key in ${trusted.name}` : 'the key that it names, which only --issuer can confirm'} (${signed.name})${note}`;
+}
+
 export const verify: Subcommand<{ issuer?: string; json?: boolean } & PackFlags> = {
   name: 'verify',
   summary: 'check the signatures of certificates, requests and CRLs',
@@ -109,15 +123,18 @@ export const verify: Subcommand<{ issuer?: string; json?: boolean } & PackFlags>
         `${unusable.name}: ${unusable.entry.error?.message ?? 'It holds no key.'}`,
       );
     const issuers = new Issuers((given ?? found).map(({ item }) => item));
-    const filesWithItems = new Set(found.filter(({ item }) => item).map(({ file }) => file));
+    const filesWithItems = new Set(
+      found.filter(({ item, entry }) => item ?? entry.signed).map(({ file }) => file),
+    );
 
     const verdicts = [];
     for (const { file, name, entry, item } of found) {
       // The key in a server's combined file is not a failure.
-      if (!item && entry.key && filesWithItems.has(file)) continue;
+      if (!item && !entry.signed && entry.key && filesWithItems.has(file)) continue;
       verdicts.push(
         await judge(name, json ? { file, ...summarize(session.keys, entry), error: undefined } : {}, () => {
           if (item) return verifyItem(item, signersFor(item, issuers, given), option);
+          if (entry.signed) return verifySigned(entry.signed, given, summarize(session.keys, entry));
           throw (
             entry.error ??
             new KeyslotError(
