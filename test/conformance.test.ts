@@ -48,15 +48,55 @@ describe.each([
       writes: [
         { passphrase: 'x', iterations: 1 },
         { passphrase: 'x', type: 'sec1' },
+        { passphrase: 'x', format: 'pkcs12', iterations: 1 },
       ],
     },
   ],
   [
     'format-openssh',
     {
-      samples: files('ssh', 'rsa-2048', 'ecdsa-256.pub', 'ed25519-256'),
+      samples: files(
+        'ssh',
+        'rsa-2048',
+        'ecdsa-256.pub',
+        'ed25519-256',
+        'ed25519-256-cert.pub',
+        '../ssh-more/dsa',
+      ),
       otherPacks: algorithms,
       writes: [{ format: 'openssh' }],
+    },
+  ],
+  [
+    'format-putty',
+    {
+      samples: files('putty', 'rsa-2048.ppk', 'dsa.ppk', 'ed448.ppk', 'locked-argon2id.ppk'),
+      otherPacks: algorithms,
+      passphrase: 'sesame',
+      writes: [{ format: 'putty', passphrase: 'x', passes: 1 }],
+    },
+  ],
+  [
+    'format-jks',
+    {
+      samples: files('java', 'trust.jks', 'store.jks'),
+      otherPacks: algorithms,
+      passphrase: ['sesame', 'second'],
+    },
+  ],
+  [
+    'format-microsoft',
+    {
+      samples: files('microsoft', 'rsa-2048.blob', 'dsa-1024.public.blob', 'dsa-1024.weak.pvk'),
+      otherPacks: algorithms,
+      passphrase: 'sesame',
+    },
+  ],
+  [
+    'format-cose',
+    {
+      samples: ['ec-P-256', 'ed25519', 'rsa-1024'].map((name) => key(name).export({ format: 'cose' })),
+      otherPacks: algorithms,
     },
   ],
 ])('@keyslot/%s', (name, options) => {

@@ -1,4 +1,5 @@
-import { encodePem } from '@keyslot/core';
+import { createHash, createHmac } from 'node:crypto';
+import { encodePem, wire } from '@keyslot/core';
 import { allPacks, createKeyslot } from 'keyslot';
 import { files } from '../runtimes/fixtures.js';
 import {
@@ -39,7 +40,7 @@ const jwks = plainKeys.flatMap((pem) => {
     return [];
   }
 });
-const sshLines = matching(/^ssh\/.*(pub|4716)$/).map(String);
+const sshLines = matching(/^ssh.*(pub|4716)$/).map(String);
 
 function binarySeed(data) {
   const [, label, body] = /^-----BEGIN (.*)-----\n(?:.*: .*\n)*([^-]*)/.exec(data) ?? [];
@@ -61,6 +62,51 @@ function binaryTarget(sources) {
   };
 }
 
+const bare = (pem) => pem.replace(/-----.*/g, '');
+const xmlKeys = jwks
+  .filter(({ kty, n }) => kty === 'RSA' && n.length < 200)
+  .map(
+    ({ n, e, d }) =>
+      `<RSAKeyValue><Modulus>${n}</Modulus><Exponent>${e}</Exponent>${d ? `<D>${d}</D>` : ''}</RSAKeyValue>`,
+  );
+const inOtherText = [
+  ...xmlKeys,
+  ...matching(/^signed\/(leaf|ca).crt/).flatMap((pem) => [
+    `<a>${bare(String(pem))}</a>`,
+    encodeURIComponent(bare(String(pem))),
+  ]),
+  `s IN TXT ( "k=ed25519; " "p=${jwks.find(({ crv }) => crv === 'Ed25519').x}" )`,
+];
+const puttyKeys = matching(/^putty\/.*ppk$/).map(String);
+const coseKeys = jwks.filter(({ oth }) => !oth).map((jwk) => keys.readKey(jwk).export({ format: 'cose' }));
+
+/** With a MAC that fits, so that the change reaches the parser of the blobs. */
+function changedPutty(random) {
+  const text = random.pick(puttyKeys);
+  const [, algorithm, comment, ...parts] =
+    /-3: (.*)\nEncryption: none\nComment: (.*)\n.*\n([^:]*)Private-Lines.*\n([^:]*)Private-MAC/.exec(text) ??
+    [];
+  if (!algorithm || random.below(2)) return mutateText(text, random);
+  const blobs = parts
+    .map((part) => Buffer.from(part, 'base64'))
+    .map((blob) => (random.below(2) ? mutateBytes(blob, random) : blob));
+  const mac = createHmac('sha256', '')
+    .update(Buffer.concat([algorithm, 'none', comment, ...blobs].map(wire.string)))
+    .digest('hex');
+  const [half, secret] = blobs.map((blob) => blob.toString('base64'));
+  return `PuTTY-User-Key-File-3: ${algorithm}\nEncryption: none\nComment: ${comment}\nPublic-Lines: 1\n${half}\nPrivate-Lines: 1\n${secret}\nPrivate-MAC: ${mac}\n`;
+}
+
+const javaStores = matching(/\.(jks|jceks)$/).map((store) => store.subarray(0, -20));
+const javaPassword = Buffer.from('sesame', 'utf16le').swap16();
+const sealed = (store) =>
+  Buffer.concat([
+    store,
+    createHash('sha1').update(javaPassword).update('Mighty Aphrodite').update(store).digest(),
+  ]);
+
+const changedBytes = (seeds) => (random) => mutateBytes(Buffer.from(random.pick(seeds)), random);
+
 const texts = [
   ...plainKeys,
   ...sshLines,
@@ -81,7 +127,7 @@ const TARGETS = {
   keys: [30, binaryTarget([...plainKeys, ...pqForms])],
   x509: [15, binaryTarget(matching(/^signed\/.*(crt|csr|crl|p7b)$/))],
   jwk: [10, (random) => mutateJwk(random.pick(jwks), random.pick(jwks), random)],
-  'openssh private': [6, binaryTarget(matching(/^ssh\/[a-z\d]+-\d+$/).map(String))],
+  'openssh private': [6, binaryTarget(matching(/^(ssh\/[a-z\d]+-\d+|ssh-more\/dsa)$/).map(String))],
   'openssh public': [
     6,
     (random) =>
@@ -89,6 +135,11 @@ const TARGETS = {
         .pick(sshLines)
         .replace(/AAAA\S+/, (blob) => mutateBytes(Buffer.from(blob, 'base64'), random).toString('base64')),
   ],
+  putty: [4, changedPutty],
+  java: [3, (random) => sealed(changedBytes(javaStores)(random))],
+  microsoft: [3, changedBytes(matching(/^microsoft\//))],
+  cose: [4, changedBytes(coseKeys)],
+  'in other text': [4, (random) => mutateText(random.pick(inOtherText), random)],
   pkcs12: [6, binaryTarget(matching(/open\.p12$/))],
   encrypted: [2, binaryTarget(matching(/^(encrypted\/(?!dek|java)|ssh\/locked-aes256-gcm)/))],
 };

@@ -69,6 +69,7 @@ export async function judge(input, isThorough) {
     if (!key) continue;
     outcome = 'accepted';
     await orderly(() => item?.verify(key));
+    await orderly(() => entry.signed?.verify(entry.signed.signer()));
     key.print(key.type);
     assertSameKey(keys.read(exported(key))[0].key, key, 'exporting and reading again');
     if (isThorough) await orderly(() => key.check());

@@ -11,6 +11,10 @@ const SOURCES = [
 const STEPS = {
   control: (_keys, _key, secrets) => Buffer.from(secrets[0]),
   read: (keys, key) => [key.export(), key.export({ format: 'jwk' })].map((form) => keys.readKey(form)),
+  formats: async (keys, key) => {
+    for (const format of ['cose', 'putty', 'openssh'])
+      if (format === 'cose' || /^(RSA|EC|ED25519)$/.test(key.algorithm)) keys.readKey(key.export({ format }));
+  },
   check: (_keys, key) => key.check(),
   sign: async (_keys, key) => key.verify('m', await key.sign('m')),
   unlock: (keys, key) => keys.unlockKey(key.export({ passphrase: 'p', iterations: 1 }), 'p'),
