@@ -45,6 +45,10 @@ function project() {
   const cwd = folderWith({
     'bin/keyslot': `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`,
     'weak.pem': WEAK_KEY,
+    'store.jks': fixture('java/store.jks'),
+    'signing.pvk': fixture('microsoft/rsa-2048.pvk'),
+    'id_ecdsa-cert.pub': fixture('ssh-more/user-cert.pub'),
+    'ca.pub': fixture('ssh/ed25519-256.pub'),
     'site.pfx': fixture('encrypted/legacy.p12'),
     id_ed25519: fixture('ssh/ed25519-256'),
   });
@@ -58,7 +62,13 @@ function project() {
   const GITHUB_APP_KEY = recorded('rsa-2048').traditional.replaceAll('\n', '\\n');
   return {
     cwd,
-    env: { PATH: join(cwd, 'bin') + delimiter + process.env.PATH, PFX_PASSWORD: 'sesame', GITHUB_APP_KEY },
+    env: {
+      PATH: join(cwd, 'bin') + delimiter + process.env.PATH,
+      PFX_PASSWORD: 'sesame',
+      STORE_PASSWORD: 'sesame',
+      KEY_PASSWORD: 'second',
+      GITHUB_APP_KEY,
+    },
   };
 }
 
