@@ -20,7 +20,7 @@ const CORE_LAYERS = [
 ];
 const NODE_ONLY = [
   'packages/core/src/config/**',
-  'packages/core/src/platform/{node,node-keys,runtime}.ts',
+  'packages/core/src/platform/{node,node-*,runtime}.ts',
   'packages/keyslot/src/{bin.ts,cli/**}',
   'packages/store-*/src/**',
 ];
@@ -60,7 +60,7 @@ const arrows = [
     );
     const own = restrict([`packages/core/src/${layer}/**`], NO_NODE, NO_PACKS, downward);
     return layer === 'platform'
-      ? [own, restrict(['packages/core/src/platform/{node,node-keys,runtime}.ts'], NO_PACKS, downward)]
+      ? [own, restrict(['packages/core/src/platform/{node,node-*,runtime}.ts'], NO_PACKS, downward)]
       : [own];
   }),
   // It imports only a type.

@@ -14,7 +14,7 @@ test('what node:crypto lacks is done in JavaScript, and what it refuses is not',
     jest.spyOn(crypto, name).mockImplementation(failing('ERR_CRYPTO_INVALID_DIGEST'));
   await key('ec-P-256').verify('m', await key('ec-P-256').sign('m'));
 
-  for (const name of ['sign', 'verify', 'generateKeyPair', 'pbkdf2Sync'])
+  for (const name of ['sign', 'verify', 'generateKeyPairSync', 'pbkdf2Sync'])
     jest.spyOn(crypto, name).mockImplementation(failing('ERR_OSSL_DIGEST_NOT_ALLOWED'));
   for (const call of [
     () => key('ec-P-256').sign('m'),

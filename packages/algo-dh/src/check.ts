@@ -1,13 +1,21 @@
-import { arithmetic, bytes, ensureValid, primeGroup, type Services } from '@keyslot/core';
+import {
+  arithmetic,
+  bytes,
+  deferCheck,
+  ensureValid,
+  primeGroup,
+  type Services,
+  type tasks,
+} from '@keyslot/core';
 import { bits, type DhGroup, type DhKey } from './key.js';
 
 const USUAL_RSA_EXPONENT = 65537n;
 
 /** PKCS#3 states no order. Modulo a safe prime, g generates either the squares or everything. */
-function withOrder(group: DhGroup): primeGroup.Group {
+function* withOrder(group: DhGroup): tasks.Task<primeGroup.Group> {
   const { p, g, q, named } = group;
   if (named ?? q !== undefined) return named ?? group;
-  return arithmetic.modPow(g, p / 2n, p) === 1n ? { p, g, q: p / 2n } : group;
+  return (yield* arithmetic.powering(g, p / 2n, p)) === 1n ? { p, g, q: p / 2n } : group;
 }
 
 /** Twice the strength of the smallest usual groups. OpenSSL states less only for a p below 1024 bits. */
@@ -29,13 +37,21 @@ export function checkParameters(key: DhKey, services: Services): void {
   );
 }
 
-export function checkPublic(key: DhKey): void {
-  primeGroup.checkPublicValue(withOrder(key.group), primeGroup.publicValue(key));
+export function checkPublic(key: DhKey, services: Services): void {
+  deferCheck(services, checkingPublic(key));
 }
 
-export function checkPrivate(key: DhKey): void {
+export function checkPrivate(key: DhKey, services: Services): void {
+  deferCheck(services, checkingPrivate(key));
+}
+
+function* checkingPublic(key: DhKey): tasks.Task<void> {
+  yield* primeGroup.checkingPublic(key, yield* withOrder(key.group));
+}
+
+function* checkingPrivate(key: DhKey): tasks.Task<void> {
   const { named, privateLength } = key.group;
-  primeGroup.checkPrivateValue({ ...key, group: withOrder(key.group) });
+  yield* primeGroup.checkingPrivate({ ...key, group: yield* withOrder(key.group) });
   if (privateLength === undefined) return;
   const length = bytes.bitLength(primeGroup.privateValue(key));
   ensureValid(length <= privateLength, 'the private value x is longer than the parameters allow');

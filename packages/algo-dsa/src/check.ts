@@ -1,5 +1,5 @@
-import { bytes, ensureValid, primeGroup, type Services } from '@keyslot/core';
-import { complete, type DsaKey, publicValue } from './key.js';
+import { bytes, deferCheck, ensureValid, primeGroup, type Services } from '@keyslot/core';
+import { complete, type DsaKey } from './key.js';
 
 /** With any other q, OpenSSL cuts the digest otherwise than FIPS 186 does, and makes signatures that nobody verifies. */
 export function checkOrderLength(key: DsaKey): void {
@@ -12,12 +12,12 @@ export function checkParameters(key: DsaKey, services: Services): void {
   checkOrderLength(key);
 }
 
-export function checkPublic(key: DsaKey): void {
-  primeGroup.checkPublicValue(complete(key).group, publicValue(key));
+export function checkPublic(key: DsaKey, services: Services): void {
+  deferCheck(services, primeGroup.checkingPublic(complete(key)));
 }
 
-export function checkPrivate(key: DsaKey): void {
-  primeGroup.checkPrivateValue(complete(key));
+export function checkPrivate(key: DsaKey, services: Services): void {
+  deferCheck(services, primeGroup.checkingPrivate(complete(key)));
 }
 
 /** Three bare numbers could also be X9.42 parameters, which come in another order. */

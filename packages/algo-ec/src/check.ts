@@ -1,6 +1,6 @@
 import { arithmetic, bytes, ensureValid, type Services } from '@keyslot/core';
 import type { Curve } from './curve.js';
-import { derivePoint, type EcKey, pointOf } from './key.js';
+import { derivePoint, type EcKey, pointOf, scalarInRange, scalarOf } from './key.js';
 import { coordinates } from './point.js';
 
 const soundCurves = new WeakSet<Curve>();
@@ -18,9 +18,9 @@ function hasOrderN({ Point, numbers }: Curve, x: bigint, y: bigint): boolean {
   }
 }
 
-/** SEC 1 section 3.1.1.2.1. It matters for curves that come from the pack's options. */
+/** SEC 1 section 3.1.1.2.1. The tests hold the shipped curves against OpenSSL's, so it is for those in the pack's options. */
 export function checkParameters({ domain: { curve } }: EcKey, services: Services): void {
-  if (soundCurves.has(curve)) return;
+  if (curve.isShipped || soundCurves.has(curve)) return;
   const { p, n, gx, gy } = curve.numbers;
   ensureValid(arithmetic.isPrime(p, services), "the size of the curve's field is not prime");
   ensureValid(arithmetic.isPrime(n, services), "the curve's order is not prime");
@@ -39,9 +39,13 @@ export function checkPublic(key: EcKey): void {
   );
 }
 
-export function checkPrivate(key: EcKey): void {
+export function checkPrivate(key: EcKey, { platform }: Services): void {
+  const { jwk: curve, isShipped } = key.domain.curve;
+  scalarInRange(key);
+  const derived =
+    isShipped && curve ? platform.publicKeyOf?.({ name: 'EC', curve }, scalarOf(key)) : undefined;
   ensureValid(
-    bytes.equal(derivePoint(key), pointOf(key)),
+    bytes.equal(derived ?? derivePoint(key), pointOf(key)),
     'the private scalar does not give the public point',
   );
 }

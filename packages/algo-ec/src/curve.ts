@@ -14,9 +14,11 @@ export class Curve {
   readonly bits: number;
   readonly fieldBytes: number;
   readonly scalarBytes: number;
+  readonly isShipped: boolean;
   #arithmetic: WeierstrassPointCons<bigint> | undefined;
 
-  constructor(definition: CurveDefinition) {
+  constructor(definition: CurveDefinition, isShipped = true) {
+    this.isShipped = isShipped;
     const number = (hex = '1') => BigInt(`0x${hex.replace(/^0x/, '')}`);
     const { p, a, b, gx, gy, n, h, seed } = definition;
     ({ name: this.name, oid: this.oid, nist: this.nist, jwk: this.jwk } = definition);
@@ -60,7 +62,7 @@ export function customCurve(definition: unknown): Curve {
       `The curve ${quote(definition.name)} needs "${field}" as ${isText ? 'a' : 'a hexadecimal'} string.`,
     );
   }
-  const curve = new Curve(definition as unknown as CurveDefinition);
+  const curve = new Curve(definition as unknown as CurveDefinition, false);
   der.oid(curve.oid);
   const { p, a, b, gx, gy } = curve.numbers;
   ensureValid(curve.contains(gx, gy), `the generator of ${quote(curve.name)} is not on that curve`);

@@ -1,4 +1,12 @@
-import { bytes, ensureValid, type Jwk, jwkBytes, type JwkRequest, type SlotTypes } from '@keyslot/core';
+import {
+  bytes,
+  ensureValid,
+  type Jwk,
+  jwkBytes,
+  type JwkRequest,
+  type Services,
+  type SlotTypes,
+} from '@keyslot/core';
 import { checkPrivate } from './check.js';
 import type { Curves } from './curves.js';
 import { type EcKey, pointOf, privateKey, publicKey, scalarOf } from './key.js';
@@ -8,6 +16,7 @@ import { coordinates, pointAt } from './point.js';
 export function decodeJwk(
   jwk: Readonly<Record<string, unknown>>,
   curves: Curves,
+  services: Services,
 ): ReturnType<SlotTypes<EcKey>['jwkDecode']> {
   if (jwk.kty !== 'EC') return undefined;
   const curve = curves.byName(typeof jwk.crv === 'string' ? jwk.crv : '');
@@ -19,7 +28,7 @@ export function decodeJwk(
   const point = pointAt(curve, coordinate('x'), coordinate('y'));
   if (jwk.d === undefined) return { type: 'public', key: publicKey({ curve }, point) };
   const key = privateKey({ curve }, jwkBytes(jwk, 'd'), point);
-  checkPrivate(key);
+  checkPrivate(key, services);
   return { type: 'private', key };
 }
 

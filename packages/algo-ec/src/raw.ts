@@ -1,4 +1,4 @@
-import { bytes } from '@keyslot/core';
+import { bytes, type Services } from '@keyslot/core';
 import { checkPrivate } from './check.js';
 import type { Curve } from './curve.js';
 import { type EcKey, privateKey, publicKey } from './key.js';
@@ -6,12 +6,12 @@ import { type EcKey, privateKey, publicKey } from './key.js';
 const UNCOMPRESSED = 4;
 
 /** Apple's libraries put the point before the scalar. */
-export function fromRawPrivate(curve: Curve, raw: Uint8Array): EcKey {
+export function fromRawPrivate(curve: Curve, raw: Uint8Array, services: Services): EcKey {
   const pointLength = 1 + 2 * curve.fieldBytes;
   if (raw.length !== pointLength + curve.scalarBytes || raw[0] !== UNCOMPRESSED)
     return privateKey({ curve }, raw);
   const key = privateKey({ curve }, raw.subarray(pointLength), raw.slice(0, pointLength));
-  checkPrivate(key);
+  checkPrivate(key, services);
   return key;
 }
 

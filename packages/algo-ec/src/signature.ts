@@ -14,7 +14,6 @@ import { type EcKey, pointOf, scalarInRange, scalarOf } from './key.js';
 const NOBLE_OPTIONS = { prehash: false, lowS: false };
 const ENTROPY_BYTES = 32;
 
-const usableKeys = new WeakSet<EcKey>();
 const signers = new WeakMap<Curve, ECDSA>();
 
 /** The hash given here only drives the nonce of RFC 6979. */
@@ -40,8 +39,7 @@ export async function sign(
 ): Promise<Uint8Array> {
   const curve = ecdsaCurve(key);
   const { digest = '' } = options;
-  if (!usableKeys.has(key)) scalarInRange(key);
-  usableKeys.add(key);
+  scalarInRange(key);
   // Converting takes a fifth as long as a P-256 signature, so the platform is asked for DER first.
   const direct =
     options.dsaEncoding === 'ieee-p1363'

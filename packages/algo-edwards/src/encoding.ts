@@ -4,6 +4,7 @@ import {
   type EncodedKeyParts,
   keyWithoutParameters,
   type KeyParts,
+  type Services,
   Tag,
 } from '@keyslot/core';
 import { type EdwardsKey, pointOf, privateKey, publicKey, secretOf } from './key.js';
@@ -20,13 +21,13 @@ export function encodePublic(key: EdwardsKey): EncodedKeyParts {
   return { key: pointOf(key) };
 }
 
-export function decodePrivate(variant: Variant, parts: KeyParts): EdwardsKey {
+export function decodePrivate(variant: Variant, parts: KeyParts, services: Services): EdwardsKey {
   const encoded = keyWithoutParameters(parts);
-  if (parts.parameters && encoded.length === variant.length) return privateKey(variant, encoded);
+  if (parts.parameters && encoded.length === variant.length) return privateKey(variant, encoded, services);
   const reader = new DerReader(encoded, 'private key');
   const secret = reader.content(Tag.octetString);
   reader.end();
-  return privateKey(variant, secret);
+  return privateKey(variant, secret, services);
 }
 
 export function encodePrivate(key: EdwardsKey): EncodedKeyParts {

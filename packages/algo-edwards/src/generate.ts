@@ -10,5 +10,7 @@ export async function generate(
 ): Promise<EdwardsKey> {
   checkOptions(settings, [], `the options for an ${variant.name} key`, 'INVALID_ARGUMENT');
   const parts = await generation.onPlatform({ name: variant.name }, services);
-  return parts ? decodePrivate(variant, parts) : privateKey(variant, services.random(variant.length));
+  return parts
+    ? decodePrivate(variant, parts, services)
+    : privateKey(variant, services.random(variant.length), services);
 }

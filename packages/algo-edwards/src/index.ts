@@ -27,14 +27,14 @@ function edwardsMethod(variant: Variant) {
       bits: () => variant.bits,
     })
     .setPrivate({
-      decode: (parts) => decodePrivate(variant, parts),
+      decode: (parts, services) => decodePrivate(variant, parts, services),
       encode: encodePrivate,
       print: printPrivate,
     })
     .setSecurityBits(() => variant.securityBits)
     .setCheck(checkPrivate)
     .setPublicCheck(checkPublic)
-    .setSetPrivKey((raw) => privateKey(variant, raw))
+    .setSetPrivKey((raw, _options, services) => privateKey(variant, raw, services))
     .setSetPubKey((raw) => publicKey(variant, raw))
     .setGetPrivKey(secretOf)
     .setGetPubKey(pointOf)
@@ -44,7 +44,7 @@ function edwardsMethod(variant: Variant) {
       wasJoined ? 'its secret has its public key attached, as in libsodium' : undefined,
     )
     .set(Slots.generate, (settings, services) => generate(variant, settings, services))
-    .set(Slots.jwkDecode, (jwk) => decodeJwk(variant, jwk))
+    .set(Slots.jwkDecode, (jwk, services) => decodeJwk(variant, jwk, services))
     .set(Slots.jwkEncode, encodeJwk)
     .set(Slots.webCryptoAlgorithm, (_key, request) =>
       chooseWebCrypto(

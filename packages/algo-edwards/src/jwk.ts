@@ -1,4 +1,4 @@
-import { bytes, type Jwk, jwkBytes, type JwkRequest, type SlotTypes } from '@keyslot/core';
+import { bytes, type Jwk, jwkBytes, type JwkRequest, type Services, type SlotTypes } from '@keyslot/core';
 import { checkPrivate } from './check.js';
 import { type EdwardsKey, pointOf, privateKey, publicKey, secretOf } from './key.js';
 import type { Variant } from './variants.js';
@@ -7,11 +7,12 @@ import type { Variant } from './variants.js';
 export function decodeJwk(
   variant: Variant,
   jwk: Readonly<Record<string, unknown>>,
+  services: Services,
 ): ReturnType<SlotTypes<EdwardsKey>['jwkDecode']> {
   if (jwk.kty !== 'OKP' || jwk.crv !== variant.name) return undefined;
   const half = publicKey(variant, jwkBytes(jwk, 'x'));
   if (jwk.d === undefined) return { type: 'public', key: half };
-  const key = { ...privateKey(variant, jwkBytes(jwk, 'd')), point: half.point };
+  const key = { ...privateKey(variant, jwkBytes(jwk, 'd'), services), point: half.point };
   checkPrivate(key);
   return { type: 'private', key };
 }

@@ -1,9 +1,11 @@
-import { bytes, ensureValid, KeyslotError } from '@keyslot/core';
+import { bytes, ensureValid, KeyslotError, type Platform, type Services } from '@keyslot/core';
 import type { Variant } from './variants.js';
 
 export interface EdwardsKey {
   readonly variant: Variant;
   readonly secret?: Uint8Array;
+  /** What derives a private key's public half, if it can. */
+  readonly platform?: Platform;
   /** A private key derives it on first use. */
   point?: Uint8Array;
   /** Whether the secret came with its public key attached. */
@@ -23,16 +25,16 @@ export function publicKey(variant: Variant, raw: Uint8Array): EdwardsKey {
 }
 
 /** libsodium's secret is the seed, and then the public key. */
-export function privateKey(variant: Variant, raw: Uint8Array): EdwardsKey {
+export function privateKey(variant: Variant, raw: Uint8Array, services?: Services): EdwardsKey {
   if (raw.length === 2 * variant.length) {
-    const key = { ...privateKey(variant, raw.subarray(0, variant.length)), wasJoined: true };
+    const key = { ...privateKey(variant, raw.subarray(0, variant.length), services), wasJoined: true };
     ensureValid(
       bytes.equal(pointOf(key), raw.subarray(variant.length)),
       `its ${raw.length} bytes are not a seed followed by its own public key`,
     );
     return key;
   }
-  return { variant, secret: sized(variant, raw, 'private'), point: undefined };
+  return { variant, secret: sized(variant, raw, 'private'), point: undefined, platform: services?.platform };
 }
 
 export function secretOf({ secret }: EdwardsKey): Uint8Array {
@@ -41,7 +43,11 @@ export function secretOf({ secret }: EdwardsKey): Uint8Array {
 }
 
 export function derivePoint(key: EdwardsKey): Uint8Array {
-  return key.variant.curve.getPublicKey(secretOf(key));
+  const { variant, platform } = key;
+  return (
+    platform?.publicKeyOf?.({ name: variant.name }, secretOf(key)) ??
+    variant.curve.getPublicKey(secretOf(key))
+  );
 }
 
 export function pointOf(key: EdwardsKey): Uint8Array {

@@ -3,9 +3,9 @@ import { type EdwardsKey, pointOf, secretOf } from './key.js';
 import { littleEndian, type SigningVariant, yOf } from './variants.js';
 
 /** Platforms differ on points of small order and on a y above the field, so these never reach one. */
-function isSoundPoint({ curve, smallOrderYs }: SigningVariant, encoded: Uint8Array): boolean {
+function isSoundPoint({ prime, smallOrderYs }: SigningVariant, encoded: Uint8Array): boolean {
   const y = yOf(encoded);
-  return y < curve.Point.Fp.ORDER && !smallOrderYs.includes(y);
+  return y < prime && !smallOrderYs.includes(y);
 }
 
 /** RFC 8032 section 5.1.7 allows either equation. Platforms use the stricter, and noble the other. */

@@ -1,7 +1,6 @@
 import { bytes } from '@keyslot/core';
-import { hexToBytes } from '@noble/curves/utils.js';
-import { ED25519_TORSION_SUBGROUP, ed25519, x25519 } from '@noble/curves/ed25519.js';
-import { ED448_TORSION_SUBGROUP, ed448, x448 } from '@noble/curves/ed448.js';
+import { ed25519, x25519 } from '@noble/curves/ed25519.js';
+import { ed448, x448 } from '@noble/curves/ed448.js';
 
 interface Common {
   readonly id: number;
@@ -16,6 +15,7 @@ interface Common {
 export interface SigningVariant extends Common {
   readonly signs: true;
   readonly curve: typeof ed25519;
+  readonly prime: bigint;
   readonly smallOrderYs: readonly bigint[];
   /** Which equation of RFC 8032 OpenSSL verifies with. */
   readonly isCofactored: boolean;
@@ -37,9 +37,12 @@ export function littleEndian(encoded: Uint8Array): bigint {
   return bytes.toBigInt(new Uint8Array(encoded).reverse());
 }
 
-const ysOf = (points: readonly string[]) => points.map((point) => yOf(hexToBytes(point)));
+const P25519 = 2n ** 255n - 19n;
+const P448 = 2n ** 448n - 2n ** 224n - 1n;
+// The y of a point of order 8. Those of order 1, 2 and 4 have 1, -1 and 0.
+const EIGHTH = 0x7a03ac9277fdc74ec6cc392cfa53202a0f67100d760b3cba4fd84d3d706a17c7n;
 
-/** RFC 8410 section 3. */
+/** RFC 8410 section 3. noble's curves are behind getters, because on Node they load only when used. */
 export const VARIANTS: readonly Variant[] = [
   {
     id: 1034,
@@ -49,7 +52,9 @@ export const VARIANTS: readonly Variant[] = [
     bits: 253,
     securityBits: 128,
     signs: false,
-    curve: x25519,
+    get curve() {
+      return x25519;
+    },
   },
   {
     id: 1035,
@@ -59,7 +64,9 @@ export const VARIANTS: readonly Variant[] = [
     bits: 448,
     securityBits: 224,
     signs: false,
-    curve: x448,
+    get curve() {
+      return x448;
+    },
   },
   {
     id: 1087,
@@ -69,8 +76,11 @@ export const VARIANTS: readonly Variant[] = [
     bits: 256,
     securityBits: 128,
     signs: true,
-    curve: ed25519,
-    smallOrderYs: ysOf(ED25519_TORSION_SUBGROUP),
+    get curve() {
+      return ed25519;
+    },
+    prime: P25519,
+    smallOrderYs: [0n, 1n, P25519 - 1n, EIGHTH, P25519 - EIGHTH],
     isCofactored: false,
   },
   {
@@ -81,8 +91,11 @@ export const VARIANTS: readonly Variant[] = [
     bits: 456,
     securityBits: 224,
     signs: true,
-    curve: ed448,
-    smallOrderYs: ysOf(ED448_TORSION_SUBGROUP),
+    get curve() {
+      return ed448;
+    },
+    prime: P448,
+    smallOrderYs: [0n, 1n, P448 - 1n],
     isCofactored: true,
   },
 ];

@@ -1,6 +1,6 @@
-import { arithmetic, bytes, ensureValid, type Services } from '@keyslot/core';
+import { arithmetic, bytes, deferCheck, ensureValid, type Services, type tasks } from '@keyslot/core';
 import { bits, type RsaKey, secretOf } from './key.js';
-import { gcd } from './numbers.js';
+import { gcd, isSquare } from './numbers.js';
 import { saltRoom } from './padding.js';
 import { ensureNotWeak } from './weak.js';
 
@@ -8,6 +8,7 @@ const { toBigInt } = bytes;
 const USUAL_EXPONENT = 65537n;
 // The least that OpenSSL makes.
 const FEWEST_BITS = 512;
+const POWER = 'the modulus is a power of a prime, or as easily factored';
 
 /** A known factor that is coprime to the rest shows at once that n is neither a prime nor a power of one. */
 function splits(n: bigint, factor: Uint8Array | undefined): boolean {
@@ -16,7 +17,7 @@ function splits(n: bigint, factor: Uint8Array | undefined): boolean {
 }
 
 /** SP 800-56B section 6.4.2.2. */
-export function checkPublic(key: RsaKey, { platform }: Services): void {
+export function checkPublic(key: RsaKey, services: Services): void {
   const [n, e] = [toBigInt(key.n), toBigInt(key.e)];
   ensureValid(e > 1n, 'the public exponent is not above 1');
   ensureValid(e % 2n === 1n, 'the public exponent is even');
@@ -24,12 +25,17 @@ export function checkPublic(key: RsaKey, { platform }: Services): void {
   ensureValid(n % 2n === 1n, 'the modulus is even');
   ensureValid(arithmetic.smallFactor(n) === undefined, 'the modulus has a small factor');
   ensureValid(bits(key) >= FEWEST_BITS, `the modulus has fewer than ${FEWEST_BITS} bits`);
+  ensureValid(!isSquare(n), POWER);
   ensureNotWeak(n, e);
-  if (splits(n, key.secret?.p)) return;
+  if (!splits(n, key.secret?.p)) deferCheck(services, checkingComposite(n, services));
+}
+
+function* checkingComposite(n: bigint, { platform }: Services): tasks.Task<void> {
+  yield;
   // If n is a power of the prime p, then p divides this.
-  const fermat = (platform.publicModPow?.(2n, n - 1n, n) ?? arithmetic.modPow(2n, n - 1n, n)) - 1n;
+  const fermat = (platform.publicModPow?.(2n, n - 1n, n) ?? (yield* arithmetic.powering(2n, n - 1n, n))) - 1n;
   ensureValid(fermat !== 0n, 'the modulus is prime');
-  ensureValid(gcd(fermat, n) === 1n, 'the modulus is a power of a prime, or as easily factored');
+  ensureValid(gcd(fermat, n) === 1n, POWER);
 }
 
 /** Checks that the private values fit each other and the public ones (RFC 8017 section 3.2). Returns the primes. */

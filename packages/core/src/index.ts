@@ -93,6 +93,7 @@ export * as dssSignature from './toolkit/dss-signature.js';
 export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
 export { chainsOf } from './toolkit/chain-order.js';
 export { rc4 } from './toolkit/rc4.js';
+export { deferCheck } from './toolkit/slow-checks.js';
 export * as tasks from './toolkit/tasks.js';
 export * as wire from './toolkit/wire.js';
 export * as generation from './toolkit/generation.js';

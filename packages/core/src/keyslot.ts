@@ -43,7 +43,7 @@ import {
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
-import { runNow } from './toolkit/tasks.js';
+import { run, runNow } from './toolkit/tasks.js';
 import type { Warning } from './warnings.js';
 
 const NO_OPTIONS = Object.freeze({});
@@ -231,6 +231,16 @@ export class Keyslot {
   exportAll(input: Source, options: ExportOptions): Written;
   exportAll(input: Source, options: ExportOptions): unknown {
     return runNow(exportEntries(this.#host, this.read(input), options));
+  }
+
+  /** `exportAll`, without stalling the thread while a passphrase is stretched. */
+  exportAllAsync<Name extends keyof ExportFormats>(
+    input: Source,
+    options: ExportOptions & { format: Name },
+  ): Promise<ExportFormats[Name]>;
+  exportAllAsync(input: Source, options: ExportOptions): Promise<Written>;
+  async exportAllAsync(input: Source, options: ExportOptions): Promise<unknown> {
+    return run(exportEntries(this.#host, this.read(input), snapshot(options)));
   }
 
   /** Everything that the loaded packs say they can write. */

@@ -84,7 +84,7 @@ function entriesOf(key: CoseKey, context: ReadContext): Entry[] {
   try {
     const [jwk, id, alg] = [metadataOf(key), key.get(KID), key.get(ALG)];
     const attributes = {
-      jwk: Object.fromEntries(Object.entries(jwk).filter(([, value]) => value !== undefined)),
+      jwk: Object.fromEntries(Object.entries<unknown>(jwk).filter(([, value]) => value !== undefined)),
       cose: {
         kid: isBytes(id) ? bytes.encodeBase64Url(id) : undefined,
         alg: typeof alg === 'number' ? alg : undefined,

@@ -128,8 +128,8 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
 }
 
 /** A CA must not vouch for a key that anyone can break. */
-function checkSubjectKey(keys: Keyslot, key: Key): void {
-  if (key.method.get(Slots.pkeyPublicCheck) && !key.missingParameters) key.checkPublic();
+async function checkSubjectKey(keys: Keyslot, key: Key): Promise<void> {
+  if (key.method.get(Slots.pkeyPublicCheck) && !key.missingParameters) await key.checkAsync('public');
   else
     keys.warn({
       code: 'issuance',
@@ -149,7 +149,7 @@ async function subjectKey(
     throw invalid('The request must come from readRequest.');
   const publicKey = ownKey(keys, request?.publicKey ?? given ?? key, 'The public key');
   if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey, requestSignature);
-  if (issuer ?? request) checkSubjectKey(keys, publicKey);
+  if (issuer ?? request) await checkSubjectKey(keys, publicKey);
   if (issuer || key.equals(publicKey)) return publicKey;
   throw invalid(
     "A self-signed certificate holds the key that signs it. To certify another key, give the issuer's certificate.",

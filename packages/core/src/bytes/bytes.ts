@@ -45,7 +45,15 @@ export function bitLength(value: Uint8Array | bigint): number {
 
 /** Reads an unsigned big-endian number. */
 export function toBigInt(bytes: Uint8Array): bigint {
-  return bytes.length === 0 ? 0n : BigInt(`0x${bytesToHex(bytes)}`);
+  // Shifting is quadratic, and text is not.
+  if (bytes.length > 132) return BigInt(`0x${bytesToHex(bytes)}`);
+  let value = 0n;
+  for (let at = 0, end = bytes.length % 6; at < bytes.length; end += 6) {
+    let word = 0;
+    while (at < end) word = word * 256 + (bytes[at++] ?? 0);
+    value = (value << 48n) | BigInt(word);
+  }
+  return value;
 }
 
 /** Writes an unsigned big-endian number, in at least `length` bytes. */

@@ -3,6 +3,10 @@ export function classOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice('[object '.length, -1);
 }
 
+export function isGenerator(value: unknown): value is Generator<never, unknown, unknown> {
+  return classOf(value) === 'Generator';
+}
+
 /** A view of any kind of bytes. */
 export function asBytes(input: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);

@@ -1,4 +1,4 @@
-import { asBytes, unshared } from '../bytes/snapshot.js';
+import { asBytes, isGenerator, unshared } from '../bytes/snapshot.js';
 import { encode, withEncoded } from '../der/writer.js';
 import { asKeyslotError, disarmIfPromise, KeyslotError, quote } from '../errors.js';
 import type { ExportOptions } from '../key/export-options.js';
@@ -12,7 +12,7 @@ import { suggest } from '../settings/suggest.js';
 import { checkOptions } from '../settings/validate.js';
 import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
 import { encodePem } from '../text/pem.js';
-import { isTask, type Task } from '../toolkit/tasks.js';
+import type { Task } from '../toolkit/tasks.js';
 import type { Entry } from './entry.js';
 import { checkExportOptions, type Exporter, isAsn1 } from './export-checks.js';
 import type { Bundle, Format, WriteContext, Written } from './format.js';
@@ -99,7 +99,7 @@ function handedOver(key: Key, { type }: ExportOptions, output: OutputInfo | unde
 }
 
 function* finished(result: Written | undefined): Task<Written | undefined> {
-  return isTask(result) ? ((yield* result) as Written | undefined) : result;
+  return isGenerator(result) ? ((yield* result) as Written | undefined) : result;
 }
 
 function* writeWith(

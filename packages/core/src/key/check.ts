@@ -1,9 +1,11 @@
+import { isGenerator } from '../bytes/snapshot.js';
+
 import { asKeyslotError, disarmIfPromise, ensureValid, KeyslotError } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { type KeyType, Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { ensurePrime } from '../toolkit/arithmetic.js';
-import { deferringInto, type PrimeClaim } from '../toolkit/slow-checks.js';
+import { deferringInto, type SlowCheck } from '../toolkit/slow-checks.js';
+import type { Task } from '../toolkit/tasks.js';
 import { type KeyState, requirePart } from './state.js';
 
 type CheckSlot = (typeof Slots)['pkeyCheck' | 'pkeyPublicCheck' | 'pkeyParamCheck'];
@@ -22,7 +24,7 @@ function run({ method, data }: KeyState, slot: CheckSlot, services: Services): v
     throw asKeyslotError(error, `checking a ${nameOf(method)} key`);
   }
   ensureValid(result !== false, `it fails the ${slot.name} of ${nameOf(method)}`);
-  if (!disarmIfPromise(result)) return;
+  if (!disarmIfPromise(result) && !isGenerator(result)) return;
   throw new KeyslotError(
     'PACK_FAILED',
     `The ${slot.name} of ${nameOf(method)} is async, and checks must be synchronous.`,
@@ -30,9 +32,10 @@ function run({ method, data }: KeyState, slot: CheckSlot, services: Services): v
 }
 
 /** Checks `part`, after what it depends on. */
-export function checkKey(state: KeyState, part: KeyType, given: Services): void {
-  const primes: PrimeClaim[] = [];
-  const services = deferringInto(primes, given);
+export function* checkKey(state: KeyState, part: KeyType, given: Services): Task<void> {
+  const slow: SlowCheck[] = [];
+  const services = deferringInto(slow, given);
+  yield;
   const { method } = state;
   requirePart(state, part, 'check it');
   const needsParameterCheck =
@@ -40,6 +43,10 @@ export function checkKey(state: KeyState, part: KeyType, given: Services): void 
   if (needsParameterCheck) run(state, Slots.pkeyParamCheck, services);
   if (part !== 'parameters') run(state, Slots.pkeyPublicCheck, services);
   if (part === 'private') run(state, Slots.pkeyCheck, services);
-  primes.sort((a, b) => (a.candidate < b.candidate ? -1 : a.candidate > b.candidate ? 1 : 0));
-  for (const { candidate, reason } of primes) ensurePrime(candidate, reason, given);
+  slow.sort((a, b) => a.cost - b.cost);
+  try {
+    for (const { task } of slow) yield* task;
+  } catch (error) {
+    throw asKeyslotError(error, `checking a ${nameOf(method)} key`);
+  }
 }

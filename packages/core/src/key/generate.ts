@@ -28,7 +28,7 @@ export async function generateKey(host: KeyHost, name: string, options: Generate
         `"parameters" must be ${nameOf(method)} ones, and replace the other options.`,
       );
     }
-    parameters.checkParameters();
+    await parameters.checkAsync('parameters');
   }
   const data = await requireSlot(method, Slots.generate, 'be generated')(settings, services, template?.data);
   return new Key(host, { method, type: 'private', data });

@@ -12,7 +12,7 @@ import type { Services } from '../services/services.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
 import { cloneError } from '../text/input.js';
 import { indentLines } from '../toolkit/print.js';
-import { runNow, type Task } from '../toolkit/tasks.js';
+import { run, runNow, type Task } from '../toolkit/tasks.js';
 import { admit } from './admit.js';
 import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
@@ -187,6 +187,16 @@ export class Key {
     return runNow(this.#host.exportKey(this, options));
   }
 
+  /** `export`, without stalling the thread while a passphrase is stretched. */
+  exportAsync(options?: ExportOptions & { format?: 'pem' }): Promise<string>;
+  exportAsync<Name extends keyof ExportFormats>(
+    options: ExportOptions & { format: Name },
+  ): Promise<ExportFormats[Name]>;
+  exportAsync(options: ExportOptions): Promise<Jwk | string | Uint8Array<ArrayBuffer>>;
+  async exportAsync(options: ExportOptions = {}): Promise<unknown> {
+    return run(this.#host.exportKey(this, snapshot(options)));
+  }
+
   /** The key as `node:crypto` holds one. */
   toKeyObject(): NodeKeyObject {
     return toKeyObject(this.#allowed);
@@ -211,17 +221,23 @@ export class Key {
 
   /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. */
   check(): void {
-    checkKey(this.#allowed, this.#state.type, this.#host.services());
+    runNow(checkKey(this.#allowed, this.#state.type, this.#host.services()));
+  }
+
+  /** `check`, or the check of one part, without stalling the thread. */
+  async checkAsync(part?: KeyType): Promise<void> {
+    checkChoice(part, PARTS, 'part to check');
+    await this.#lend('checking', (state) => run(checkKey(state, part ?? state.type, this.#host.services())));
   }
 
   /** Checks the public value, and the parameters that it depends on. */
   checkPublic(): void {
-    checkKey(this.#allowed, 'public', this.#host.services());
+    runNow(checkKey(this.#allowed, 'public', this.#host.services()));
   }
 
   /** Checks the parameters. An algorithm that has none passes. */
   checkParameters(): void {
-    checkKey(this.#allowed, 'parameters', this.#host.services());
+    runNow(checkKey(this.#allowed, 'parameters', this.#host.services()));
   }
 
   /** Signs bytes, or a string as UTF-8. */
@@ -301,8 +317,8 @@ export class Key {
 
   /** Runs a slot made with `defineSlot`. */
   call<Args extends unknown[], Result>(slot: CustomSlot<Args, Result>, ...args: Args): Result {
-    const run = this.#method.get(slot);
-    if (run) return run(this.#allowed.data, ...args);
+    const filled = this.#method.get(slot);
+    if (filled) return filled(this.#allowed.data, ...args);
     throw new KeyslotError(
       'UNSUPPORTED_OPERATION',
       `${this.algorithm} keys do not fill the slot ${slot.name}.`,

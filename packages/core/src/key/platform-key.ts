@@ -7,18 +7,17 @@ import { Slots } from '../methods/slots.js';
 import type { PlatformKey } from '../platform/platform.js';
 import { type KeyState, oidOf } from './state.js';
 
-// Held only as long as the state, which `free` drops.
-const handles = {
-  private: new WeakMap<KeyState, PlatformKey>(),
-  public: new WeakMap<KeyState, PlatformKey>(),
-};
-
 export function platformKeyOf(state: KeyState, type: 'private' | 'public'): PlatformKey {
-  const known = handles[type].get(state);
+  // A state that was spread from another has its handles, which are then not its own.
+  if (state.handles?.of !== state) state.handles = { of: state };
+  const { handles } = state;
+  const known = handles[type];
   if (known) return known;
   const { method, data } = state;
   const handle: PlatformKey = {
     type,
+    bits: method.get(Slots.pkeyBits)?.(data),
+    raw: () => (type === 'private' ? method.get(Slots.getPrivKey)?.(data, {}) : undefined),
     jwk() {
       try {
         // Packs enforce a key's restrictions themselves, so the platform need not learn of them.
@@ -38,6 +37,5 @@ export function platformKeyOf(state: KeyState, type: 'private' | 'public'): Plat
       return encode((type === 'private' ? encodePkcs8 : encodeSpki)(oidOf(method), parts));
     },
   };
-  handles[type].set(state, handle);
-  return handle;
+  return (handles[type] = handle);
 }

@@ -19,7 +19,8 @@ export function forged(): KeyslotError {
 
 /** Throws `POLICY` if the policy denies a digest. */
 export function enforceDigest(name: string, { policy }: Services): void {
-  if (!policy.denyDigests.some((denied) => normalizeDigestName(denied) === normalizeDigestName(name))) return;
+  const normal = normalizeDigestName(name);
+  if (!policy.denyDigests.some((denied) => normalizeDigestName(denied) === normal)) return;
   throw new KeyslotError(
     'POLICY',
     `The policy denies the digest ${name}. To allow it, leave it out of policy.denyDigests.`,

@@ -5,6 +5,7 @@ import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
 import type { SignRequest } from '../methods/signing.js';
 import { type EncodeOptions, type KeyType, Slots } from '../methods/slots.js';
 import type { KeyParts } from '../envelope/parts.js';
+import type { PlatformKey } from '../platform/platform.js';
 import type { Services } from '../services/services.js';
 import { enforceAlgorithm, enforceStrength } from '../settings/policy.js';
 
@@ -30,6 +31,8 @@ export interface KeyState {
   /** The bytes that a private key was decoded from, to be zeroed with it. */
   readonly source?: Uint8Array;
   readonly attributes?: KeyAttributes;
+  /** What the platform knows it by, made on first use. */
+  handles?: { readonly of: KeyState; private?: PlatformKey; public?: PlatformKey };
   /** Present if the private half is held elsewhere. The type is then `public`, since that is all that slots can be given. */
   readonly signer?: { readonly sign: ExternalSign; readonly onFree?: () => void };
 }

@@ -15,7 +15,8 @@ function inTurn(first: Platform, second: Platform): Platform {
 }
 
 export function defaultPlatform(): Platform {
-  const [node, web] = [nodePlatform(), webCryptoPlatform()];
+  const node = nodePlatform();
+  const web = node && runtime() === 'node' ? undefined : webCryptoPlatform();
   // workerd's own cryptography is WebCrypto. Its node:crypto cannot sign RSA-PSS, but has more digests.
   if (node && web && runtime() === 'workerd') return inTurn(web, node);
   return node ?? web ?? { name: 'no platform cryptography' };

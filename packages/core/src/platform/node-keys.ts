@@ -1,11 +1,14 @@
 import type * as NodeCrypto from 'node:crypto';
+import { encodeBase64Url } from '../bytes/base64.js';
 import { decodeSpki } from '../envelope/spki.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
 import { withCleanPool } from './buffer-pool.js';
 import type { PlatformKey, PlatformScheme } from './platform.js';
-import { builtin } from './runtime.js';
+import { builtin, hasFastDecoder, runtime } from './runtime.js';
 
 type Importer = (crypto: typeof NodeCrypto, key: PlatformKey) => NodeCrypto.KeyObject | undefined;
+
+const IS_DER_FAST = hasFastDecoder();
 
 const fromPkcs1: Importer = (crypto, key) =>
   crypto.createPublicKey({
@@ -24,6 +27,35 @@ const fromJwk: Importer = (crypto, key) => {
   return buffers && withCleanPool(buffers, () => crypto.createPrivateKey(source));
 };
 
+// Which of the two ways below this Node has is found by trying.
+const bareImports: ((name: string, secret: Uint8Array) => object)[] = [
+  (name, key) => ({ key, format: 'raw-private', asymmetricKeyType: name.toLowerCase() }),
+  // Older ones want an "x", and never look at it.
+  (crv, secret) => ({ key: { kty: 'OKP', crv, x: '', d: encodeBase64Url(secret) }, format: 'jwk' }),
+];
+
+/** An Edwards key from its secret alone, which spares deriving its public half first. */
+export function fromSecret(
+  crypto: typeof NodeCrypto,
+  name: string,
+  secret: Uint8Array | undefined,
+): NodeCrypto.KeyObject | undefined {
+  const buffers = builtin('node:buffer')?.Buffer;
+  if (!secret || !buffers || runtime() !== 'node') return undefined;
+  for (const source of bareImports) {
+    try {
+      const key = withCleanPool(buffers, () =>
+        crypto.createPrivateKey(source(name, secret) as NodeCrypto.JsonWebKeyInput),
+      );
+      if (source !== bareImports[0]) bareImports.reverse();
+      return key;
+    } catch {
+      continue;
+    }
+  }
+  return undefined;
+}
+
 export function fromDer(crypto: typeof NodeCrypto, key: PlatformKey): NodeCrypto.KeyObject {
   const der = key.der() as Buffer;
   try {
@@ -35,10 +67,12 @@ export function fromDer(crypto: typeof NodeCrypto, key: PlatformKey): NodeCrypto
   }
 }
 
-/** JWK and PKCS#1 skip OpenSSL 3.0's slow decoder, but an EC JWK costs a point multiplication. */
-function fastestImporter({ name }: PlatformScheme, { type }: PlatformKey): Importer {
-  if (type === 'private') return fromJwk;
-  return name.startsWith('RSA') ? fromPkcs1 : name === 'ECDSA' ? fromDer : fromJwk;
+/** These skip OpenSSL's slow decoder. A public EC JWK costs a point multiplication, which is quick only on the smallest usual curve. */
+function fastestImporter({ name }: PlatformScheme, { type, bits }: PlatformKey): Importer {
+  if (name.startsWith('ECDSA') && IS_DER_FAST) return fromDer;
+  if (type === 'private')
+    return name.startsWith('Ed') ? (crypto, key) => fromSecret(crypto, name, key.raw?.()) : fromJwk;
+  return name.startsWith('RSA') ? fromPkcs1 : name === 'ECDSA' && bits !== 256 ? fromDer : fromJwk;
 }
 
 /** Tries each way, the fastest first, and throws what the last one threw. */
@@ -48,7 +82,7 @@ export function importKey(
   key: PlatformKey,
 ): NodeCrypto.KeyObject {
   let failure: unknown;
-  for (const importer of new Set([fastestImporter(scheme, key), fromJwk, fromDer])) {
+  for (const importer of [fastestImporter(scheme, key), fromJwk, fromDer]) {
     try {
       const imported = importer(crypto, key);
       if (imported) return imported;

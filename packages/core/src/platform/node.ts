@@ -1,16 +1,34 @@
 import type * as NodeCrypto from 'node:crypto';
-import { encodeBase64Url } from '../bytes/base64.js';
-import { concat, fromBigInt, toBigInt } from '../bytes/bytes.js';
+import { concat, fromBigInt } from '../bytes/bytes.js';
+import type { Jwk } from '../envelope/jwk.js';
 import { KeyslotError } from '../errors.js';
+import { hasInlineBudget, inPool, spendInline } from './scheduling.js';
+import { isSmallKey, pkcs8OfJwk } from './node-generate.js';
 import { fromDer, importKey } from './node-keys.js';
-import type { Derivation, Platform, PlatformKey, PlatformKeySpec, PlatformScheme } from './platform.js';
+import { publicKeyOf, publicModPow } from './node-numbers.js';
+import { pause } from './pause.js';
+import type {
+  Derivation,
+  Platform,
+  PlatformAnswer,
+  PlatformKey,
+  PlatformKeySpec,
+  PlatformScheme,
+} from './platform.js';
 import { assertMayFallBack, codeOf, refusal, refusedKey } from './refusal.js';
 import { builtin, isFipsMode, runtime } from './runtime.js';
 
 type Crypto = typeof NodeCrypto;
 
+// Kept on the key itself, since a WeakMap of short-lived keys is slow to collect.
+const IMPORTED = Symbol('imported');
+type Imported = PlatformKey & { [IMPORTED]?: { by: Platform; found: NodeCrypto.KeyObject | undefined } };
+
 const NAME = 'node:crypto';
 const PRIMALITY_ROUNDS = 64;
+// Up to these, an operation takes about a millisecond at most.
+const MOST_INLINE_BYTES = 2 ** 18;
+const MOST_INLINE_BITS = { sign: 2048, verify: 8192 };
 // What Node says of a name that it does not know, and what OpenSSL says of a key that it cannot decode.
 const UNKNOWN_NAME = /^ERR_(CRYPTO_INVALID_(DIGEST|CURVE)|INVALID_ARG_VALUE|OSSL_EC_UNKNOWN_GROUP)$/;
 const UNKNOWN_KEY = /^ERR_OSSL_(UNSUPPORTED|EVP_DECODE_ERROR|EC_UNKNOWN_GROUP)$/;
@@ -90,10 +108,24 @@ function signingKey({ constants }: Crypto, { name, saltLength }: PlatformScheme,
   };
 }
 
+/** Imitations of Node have gaps in their callback forms. */
+function isForPool(
+  use: 'sign' | 'verify',
+  { name }: PlatformScheme,
+  { bits = 0 }: PlatformKey,
+  data: Uint8Array,
+): boolean {
+  const isSlow =
+    name.startsWith('SLH') ||
+    data.length > MOST_INLINE_BYTES ||
+    (/^(RSA|DSA)/.test(name) && bits > MOST_INLINE_BITS[use]);
+  return (isSlow || !hasInlineBudget()) && runtime() === 'node';
+}
+
 function generate(
   crypto: Crypto,
   { name, bits, publicExponent, curve }: PlatformKeySpec,
-): Promise<Uint8Array | undefined> {
+): PlatformAnswer<Uint8Array> {
   const settings =
     name === 'DH'
       ? { primeLength: bits }
@@ -103,19 +135,30 @@ function generate(
           namedCurve: curve,
           divisorLength: (bits ?? 0) < 2048 ? 160 : 256,
         };
-  const encodings = {
+  const options = {
+    ...settings,
     publicKeyEncoding: { type: 'spki', format: 'der' },
     privateKeyEncoding: { type: 'pkcs8', format: 'der' },
   };
   // Node's types have an overload for each algorithm, and none for a name that is only known at run time.
-  const generateKeyPair = crypto.generateKeyPair as (
-    type: string,
-    options: object,
-    callback: (error: Error | null, publicKey: Buffer, privateKey: Buffer) => void,
-  ) => void;
+  const { generateKeyPair, generateKeyPairSync } = crypto as unknown as {
+    generateKeyPair: (
+      type: string,
+      options: object,
+      done: (error: Error | null, half: unknown, secret: Buffer) => void,
+    ) => void;
+    generateKeyPairSync: (type: string, options: object) => { privateKey: Jwk };
+  };
+  const type = name.toLowerCase();
+  if (runtime() === 'node' && isSmallKey(curve ?? name)) {
+    const asJwk = { namedCurve: curve, privateKeyEncoding: { format: 'jwk' } };
+    const inline = () =>
+      spendInline(() => attempt(() => pkcs8OfJwk(generateKeyPairSync(type, asJwk).privateKey)));
+    return hasInlineBudget() ? inline() : pause().then(inline);
+  }
   return later<Uint8Array>((done) => {
-    generateKeyPair(name.toLowerCase(), { ...settings, ...encodings }, (error, _publicKey, privateKey) => {
-      done(error, plain(privateKey));
+    generateKeyPair(type, options, (error, _half, secret) => {
+      done(error, plain(secret));
     });
   });
 }
@@ -125,84 +168,102 @@ function scryptOptions({ N, r, p }: Derivation & { name: 'scrypt' }): NodeCrypto
   return { N, r, p, maxmem: 128 * r * (N + 2 * p + 2) };
 }
 
-/** RSA's bare public operation. It is only a shortcut for arithmetic, so what OpenSSL declines is no refusal. */
-function publicModPow(crypto: Crypto, base: bigint, exponent: bigint, modulus: bigint): bigint | undefined {
-  const digits = fromBigInt(modulus);
-  const jwk = { kty: 'RSA', n: encodeBase64Url(digits), e: encodeBase64Url(fromBigInt(exponent)) };
-  try {
-    const key = crypto.createPublicKey({ key: jwk, format: 'jwk' });
-    return toBigInt(
-      crypto.publicEncrypt(
-        { key, padding: crypto.constants.RSA_NO_PADDING },
-        fromBigInt(base, digits.length),
-      ),
-    );
-  } catch {
-    return undefined;
-  }
-}
-
 /** The adapter for `node:crypto`, where the runtime has it. */
 export function nodePlatform(): Platform | undefined {
-  const crypto = builtin('node:crypto');
-  if (!crypto) return undefined;
+  // Node itself always has the module, and a program that only reads keys need not wait for it to load.
+  let loaded = runtime() === 'node' ? undefined : builtin('node:crypto');
+  if (!loaded && (runtime() !== 'node' || !builtin('node:buffer'))) return undefined;
+  const crypto = () => (loaded ??= builtin('node:crypto')) as Crypto;
   // Deno says "bad" to some good signatures that it cannot handle, such as high S on secp256k1.
   const isBadFinal = runtime() !== 'deno';
-  const imported = new WeakMap<PlatformKey, NodeCrypto.KeyObject | undefined>();
-  const keyObject = (scheme: PlatformScheme, key: PlatformKey) => {
-    if (!imported.has(key)) imported.set(key, importIfKnown(crypto, scheme, key));
-    const found = imported.get(key);
+  const keyObject = (scheme: PlatformScheme, key: Imported) => {
+    if (key[IMPORTED]?.by !== platform)
+      key[IMPORTED] = { by: platform, found: importIfKnown(crypto(), scheme, key) };
+    const found = key[IMPORTED].found;
     if (!found) assertMayFallBack({ platform });
     return found;
   };
   const platform: Platform = {
     name: NAME,
     isExclusive: isFipsMode,
-    // These two run on the calling thread: a trip through the thread pool takes longer than most signatures.
     sign(scheme, platformKey, data) {
-      const key = keyObject(scheme, platformKey);
-      if (!key) return undefined;
-      if (scheme.name === 'RSA-RAW')
-        return plain(
-          attempt(() => crypto.privateEncrypt({ key, padding: crypto.constants.RSA_NO_PADDING }, data)),
-        );
-      return plain(attempt(() => crypto.sign(scheme.digest ?? null, data, signingKey(crypto, scheme, key))));
+      // Node has no asynchronous form of the bare operation.
+      const isBare = scheme.name === 'RSA-RAW';
+      const digest = scheme.digest ?? null;
+      if (!isBare && isForPool('sign', scheme, platformKey, data))
+        return inPool(() => {
+          const key = keyObject(scheme, platformKey);
+          return (
+            key &&
+            later<Uint8Array>((done) => {
+              crypto().sign(digest, data, signingKey(crypto(), scheme, key), done);
+            }).then(plain)
+          );
+        });
+      return spendInline(() => {
+        const key = keyObject(scheme, platformKey);
+        if (!key) return undefined;
+        if (isBare)
+          return plain(
+            attempt(() => crypto().privateEncrypt({ key, padding: crypto().constants.RSA_NO_PADDING }, data)),
+          );
+        return plain(attempt(() => crypto().sign(digest, data, signingKey(crypto(), scheme, key))));
+      });
     },
     verify(scheme, platformKey, data, signature) {
-      const key = keyObject(scheme, platformKey);
-      const isGood =
-        key &&
-        attempt(() => crypto.verify(scheme.digest ?? null, data, signingKey(crypto, scheme, key), signature));
-      return isGood === true || isBadFinal ? isGood : undefined;
+      const digest = scheme.digest ?? null;
+      if (isForPool('verify', scheme, platformKey, data))
+        return inPool(() => {
+          const key = keyObject(scheme, platformKey);
+          return (
+            key &&
+            later<boolean>((done) => {
+              crypto().verify(digest, data, signingKey(crypto(), scheme, key), signature, done);
+            })
+          );
+        });
+      return spendInline(() => {
+        const key = keyObject(scheme, platformKey);
+        const isGood =
+          key && attempt(() => crypto().verify(digest, data, signingKey(crypto(), scheme, key), signature));
+        return isGood === true || isBadFinal ? isGood : undefined;
+      });
     },
-    generate: (spec) => generate(crypto, spec),
+    generate: (spec) => generate(crypto(), spec),
     derive: (job) =>
       later<Uint8Array>((done) => {
         if (job.name === 'scrypt')
-          crypto.scrypt(job.passphrase, job.salt, job.length, scryptOptions(job), done);
-        else crypto.pbkdf2(job.passphrase, job.salt, job.iterations, job.length, job.digest, done);
+          crypto().scrypt(job.passphrase, job.salt, job.length, scryptOptions(job), done);
+        else crypto().pbkdf2(job.passphrase, job.salt, job.iterations, job.length, job.digest, done);
       }).then(plain),
     deriveSync: (job) =>
       plain(
         attempt(() =>
           job.name === 'scrypt'
-            ? crypto.scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job))
-            : crypto.pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
+            ? crypto().scryptSync(job.passphrase, job.salt, job.length, scryptOptions(job))
+            : crypto().pbkdf2Sync(job.passphrase, job.salt, job.iterations, job.length, job.digest),
         ),
       ),
     encrypt(name, key, iv, data) {
-      if (!crypto.getCiphers().includes(name)) return undefined;
+      if (!crypto().getCiphers().includes(name)) return undefined;
       return attempt(() => {
-        const cipher = crypto.createCipheriv(name, key, iv);
+        const cipher = crypto().createCipheriv(name, key, iv);
         return concat(cipher.update(data), cipher.final());
       });
     },
-    publicModPow: (...numbers) => (runtime() === 'node' ? publicModPow(crypto, ...numbers) : undefined),
+    publicKeyOf: (spec, secret) => (runtime() === 'node' ? publicKeyOf(crypto(), spec, secret) : undefined),
+    isPrimeAsync(candidate) {
+      const digits = fromBigInt(candidate, 1);
+      return later<boolean>((done) => {
+        crypto().checkPrime(digits, { checks: PRIMALITY_ROUNDS }, done);
+      }).finally(() => digits.fill(0));
+    },
+    publicModPow: (...numbers) => (runtime() === 'node' ? publicModPow(crypto(), ...numbers) : undefined),
     isPrime(candidate) {
       // Given a BigInt, Node would write it into the Buffer pool.
       const digits = fromBigInt(candidate, 1);
       try {
-        return attempt(() => crypto.checkPrimeSync(digits, { checks: PRIMALITY_ROUNDS }));
+        return attempt(() => crypto().checkPrimeSync(digits, { checks: PRIMALITY_ROUNDS }));
       } finally {
         digits.fill(0);
       }

@@ -3,7 +3,11 @@ import type { Jwk } from '../envelope/jwk.js';
 /** A key as platforms import it. The same object comes every time, so an adapter can keep what it imported. */
 export interface PlatformKey {
   readonly type: 'private' | 'public';
+  /** The size of the modulus or group. */
+  readonly bits?: number;
   jwk(): Jwk | undefined;
+  /** A private key's bare bytes, if it has such a form. They are the key's own, and must not be changed. */
+  raw?(): Uint8Array | undefined;
   /** PKCS#8 or SPKI. */
   der(): Uint8Array;
   /** Of a private key. */
@@ -74,4 +78,7 @@ export interface Platform {
   publicModPow?(base: bigint, exponent: bigint, modulus: bigint): bigint | undefined;
   /** Miller-Rabin with at least 64 random bases. */
   isPrime?(candidate: bigint): boolean | undefined;
+  isPrimeAsync?(candidate: bigint): PlatformAnswer<boolean>;
+  /** The bare public key of a bare private one. It is only a shortcut, so it never throws. */
+  publicKeyOf?(spec: PlatformKeySpec, secret: Uint8Array): Uint8Array | undefined;
 }

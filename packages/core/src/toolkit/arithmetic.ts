@@ -1,7 +1,8 @@
 import { bitLength, toBigInt } from '../bytes/bytes.js';
 import { ensureValid } from '../errors.js';
 import type { Services } from '../services/services.js';
-import { queueOf } from './slow-checks.js';
+import { deferCheck } from './slow-checks.js';
+import { either, runNow, type Task } from './tasks.js';
 
 // Miller-Rabin passes a chosen composite once in 4^rounds at worst, so 64 rounds give 128 bits.
 const PRIMALITY_ROUNDS = 64;
@@ -25,10 +26,16 @@ function batchSmallPrimes() {
 
 /** `base ** exponent % modulus`. BigInt arithmetic does not run in constant time. */
 export function modPow(base: bigint, exponent: bigint, modulus: bigint): bigint {
+  return runNow(powering(base, exponent, modulus));
+}
+
+/** `modPow`, as a task. */
+export function* powering(base: bigint, exponent: bigint, modulus: bigint): Task<bigint> {
   const powers = [1n % modulus, base % modulus];
   let result = 1n % modulus;
   for (const digit of exponent.toString(16)) {
     for (let i = 0; i < 4; i++) result = (result * result) % modulus;
+    yield;
     const window = parseInt(digit, 16);
     while (powers.length <= window) powers.push(((powers.at(-1) ?? 1n) * base) % modulus);
     if (window > 0) result = (result * (powers[window] ?? 1n)) % modulus;
@@ -63,11 +70,11 @@ export function randomBelow(bound: bigint, { random }: Services): bigint {
   return (toBigInt(random(Math.ceil(bitLength(bound) / 8) + 8)) % (bound - 1n)) + 1n;
 }
 
-function passesMillerRabin(candidate: bigint, base: bigint): boolean {
+function* passesMillerRabin(candidate: bigint, base: bigint): Task<boolean> {
   let odd = candidate - 1n;
   let twos = 0;
   for (; odd % 2n === 0n; odd /= 2n) twos++;
-  let power = modPow(base, odd, candidate);
+  let power = yield* powering(base, odd, candidate);
   if (power === 1n) return true;
   for (; twos > 0; twos--, power = (power * power) % candidate) if (power === candidate - 1n) return true;
   return false;
@@ -76,25 +83,36 @@ function passesMillerRabin(candidate: bigint, base: bigint): boolean {
 /** One Miller-Rabin round: a cheap guess that a chosen composite can fool. */
 export function looksPrime(candidate: bigint): boolean {
   const factor = smallFactor(candidate);
-  return candidate > 1n && (factor === undefined ? passesMillerRabin(candidate, 2n) : factor === candidate);
+  return (
+    candidate > 1n && (factor === undefined ? runNow(passesMillerRabin(candidate, 2n)) : factor === candidate)
+  );
+}
+
+function* testingPrime(candidate: bigint, services: Services): Task<boolean> {
+  const { platform } = services;
+  const now = () => platform.isPrime?.(candidate);
+  const verdict = yield* either(now, async () =>
+    platform.isPrimeAsync ? platform.isPrimeAsync(candidate) : now(),
+  );
+  if (verdict !== undefined) return verdict;
+  const factor = smallFactor(candidate);
+  if (candidate < 2n || factor !== undefined) return factor === candidate;
+  for (let round = 0; round < PRIMALITY_ROUNDS; round++) {
+    if (!(yield* passesMillerRabin(candidate, randomBelow(candidate, services)))) return false;
+  }
+  return true;
 }
 
 /** Whether `candidate` is prime, wrong at most once in 2^128 even for a chosen one. */
 export function isPrime(candidate: bigint, services: Services): boolean {
-  // The one part of checking that uses the platform: BigInt is many times slower at it.
-  const verdict = services.platform.isPrime?.(candidate);
-  if (verdict !== undefined) return verdict;
-  if (!looksPrime(candidate)) return false;
-  for (let round = 0; round < PRIMALITY_ROUNDS; round++) {
-    if (!passesMillerRabin(candidate, randomBelow(candidate, services))) return false;
-  }
-  return true;
+  return runNow(testingPrime(candidate, services));
 }
 
 /** Throws `INVALID_KEY` with `reason` unless `candidate` is prime. In a check slot, the slow part waits until the key's cheap checks have passed. */
 export function ensurePrime(candidate: bigint, reason: string, services: Services): void {
   ensureValid((smallFactor(candidate) ?? candidate) === candidate, reason);
-  const queue = queueOf(services);
-  if (queue) queue.push({ candidate, reason });
-  else ensureValid(isPrime(candidate, services), reason);
+  function* ensuring(): Task<void> {
+    ensureValid(yield* testingPrime(candidate, services), reason);
+  }
+  deferCheck(services, ensuring(), bitLength(candidate));
 }

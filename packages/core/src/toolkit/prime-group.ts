@@ -4,8 +4,10 @@ import { ensureValid } from '../errors.js';
 import { assertMayFallBack } from '../platform/refusal.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import { ensurePrime, modPow, randomBelow } from './arithmetic.js';
+import { ensurePrime, modPow, powering, randomBelow } from './arithmetic.js';
 import { printNumber } from './print.js';
+import { deferCheck } from './slow-checks.js';
+import { runNow, type Task } from './tasks.js';
 
 // Arithmetic modulo a prime. It is here because packs may not import each other, and two need it.
 
@@ -38,6 +40,7 @@ const FEWEST_PRIME_BITS = 512;
 const FEWEST_ORDER_BITS = 160;
 // No generator gives a shorter value by chance, and a search finds one in 2^32 steps.
 const FEWEST_PRIVATE_BITS = 64;
+const HALVES_DISAGREE = 'the private value x does not give the public value y';
 
 function readDigits(reader: DerReader, { limits }: Services): Uint8Array {
   const digits = reader.unsigned();
@@ -129,33 +132,42 @@ export function checkGroup({ p, g, q }: Group, services: Services): void {
   if (q === undefined) return;
   ensurePrime(q, 'the subgroup order q is not prime', services);
   ensureValid((p - 1n) % q === 0n, 'q does not divide p - 1');
-  ensureValid(modPow(g, q, p) === 1n, 'the generator g does not have order q');
+  deferCheck(services, ensureOrder(g, { p, g, q }, 'the generator g does not have order q'));
+}
+
+function* ensureOrder(value: bigint, { p, q }: Group, reason: string): Task<void> {
+  ensureValid(q === undefined || (yield* powering(value, q, p)) === 1n, reason);
+}
+
+/** `checkPublicValue`, as a task that also derives `y` if it must. */
+export function* checkingPublic(pair: Pair, group = pair.group): Task<void> {
+  const y = (pair.y ??= yield* powering(group.g, toBigInt(privateValue(pair)), group.p));
+  ensureValid(y > 1n && y < group.p - 1n, 'the public value y is not between 1 and p - 1');
+  yield* ensureOrder(y, group, 'the public value y is not in the subgroup of order q');
 }
 
 /** Checks that a public value is in the group (SP 800-56A section 5.6.2.3.1). */
-export function checkPublicValue({ p, q }: Group, y: bigint): void {
-  ensureValid(y > 1n && y < p - 1n, 'the public value y is not between 1 and p - 1');
-  ensureValid(
-    q === undefined || modPow(y, q, p) === 1n,
-    'the public value y is not in the subgroup of order q',
-  );
+export function checkPublicValue(group: Group, y: bigint): void {
+  runNow(checkingPublic({ group, y }));
+}
+
+/** `checkPrivateValue`, as a task. */
+export function* checkingPrivate(pair: Pair): Task<void> {
+  const { p, q, g } = pair.group;
+  const x = toBigInt(privateValue(pair));
+  ensureValid(x > 0n && x < (q ?? p - 1n), 'the private value x is out of range');
+  ensureValid(bitLength(x) >= FEWEST_PRIVATE_BITS, 'the private value x is small enough to guess');
+  ensureValid(pair.y === undefined || pair.y === (yield* powering(g, x, p)), HALVES_DISAGREE);
 }
 
 /** Checks that the private value is in range and gives the public one. */
 export function checkPrivateValue(pair: Pair): void {
-  const { p, q } = pair.group;
-  const x = toBigInt(privateValue(pair));
-  ensureValid(x > 0n && x < (q ?? p - 1n), 'the private value x is out of range');
-  ensureValid(bitLength(x) >= FEWEST_PRIVATE_BITS, 'the private value x is small enough to guess');
-  checkHalvesAgree(pair);
+  runNow(checkingPrivate(pair));
 }
 
 /** Checks that `x` gives `y`. */
 export function checkHalvesAgree({ group, x, y }: Pair): void {
-  ensureValid(
-    y === undefined || y === publicValue({ group, x }),
-    'the private value x does not give the public value y',
-  );
+  ensureValid(y === undefined || y === publicValue({ group, x }), HALVES_DISAGREE);
 }
 
 /** P, Q and G as OpenSSL prints them. */

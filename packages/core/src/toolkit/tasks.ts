@@ -1,3 +1,7 @@
+import { pause } from '../platform/pause.js';
+
+export { pause };
+
 // Slow work, written once as a generator, and then run either at once or without stalling the thread.
 
 /** Work that has a synchronous form and an asynchronous one. */
@@ -10,34 +14,10 @@ export interface Step {
 export type Task<T> = Generator<Step | undefined, T, unknown>;
 
 const SLICE_MS = 4;
-const waiting: (() => void)[] = [];
-
-function afterEvents(callback: () => void): void {
-  const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
-  if (setImmediate) setImmediate(callback);
-  else setTimeout(callback);
-}
-
-function resumeOne(): void {
-  waiting.shift()?.();
-  if (waiting.length > 0) afterEvents(resumeOne);
-}
-
-/** Lets the event loop run. It resumes one caller a turn, so that many tasks stall it no more than one does. */
-export function pause(): Promise<void> {
-  return new Promise((resolve) => {
-    if (waiting.push(resolve) === 1) afterEvents(resumeOne);
-  });
-}
 
 /** Use it as `yield* either(…)`. */
 export function* either<T>(now: () => T, later: () => Promise<T>): Task<T> {
   return (yield { now, later }) as T;
-}
-
-/** Whether a value is a task, and not a result. */
-export function isTask(value: unknown): value is Task<unknown> {
-  return Object.prototype.toString.call(value) === '[object Generator]';
 }
 
 /** Runs a task to its end on the calling thread. */

@@ -101,7 +101,7 @@ async function convertKeys(
     allowLoss: flags.allowLoss,
     ...(await encryptionOptions(session, { ...flags, encrypt: flags.encrypt ?? needsPassphrase })),
   };
-  const written = await withProgress('Writing', () => keys.exportAll(entries, options));
+  const written = await withProgress('Writing', () => keys.exportAllAsync(entries, options));
   return {
     data: typeof written === 'string' || written instanceof Uint8Array ? written : jsonText(written),
     secret: entries.some(({ key }) => key?.type === 'private'),
