@@ -223,9 +223,6 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.0
         version: 2.5.0
-      asn1js:
-        specifier: ^4.1.0
-        version: 4.1.0
       cosmiconfig:
         specifier: 9.0.2
         version: 9.0.2(typescript@6.0.3)
@@ -238,6 +235,10 @@ importers:
       tsyringe:
         specifier: ^4.10.0
         version: 4.10.0
+    devDependencies:
+      asn1js:
+        specifier: ^4.1.0
+        version: 4.1.0
 
   packages/format-cose:
     dependencies:

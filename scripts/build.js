@@ -1,6 +1,7 @@
 import { bundleCommand } from './bundle-command.js';
 import { bundleCommonJs } from './bundle-commonjs.js';
 import { bundleExplorer } from './bundle-explorer.js';
+import { bundleNode } from './bundle-node.js';
 import { run } from './run.js';
 
 run([
@@ -11,4 +12,4 @@ run([
   'packages/store-pkcs11',
 ]);
 await bundleExplorer();
-await Promise.all([bundleCommand(), bundleCommonJs()]);
+await Promise.all([bundleCommand(), bundleCommonJs(), bundleNode()]);

@@ -1,8 +1,8 @@
 // The command is bundled, because loading some three hundred modules takes several times Node's own start-up.
-// The library is not.
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
+import { onFirstUse } from './first-use.js';
 import { ROOT } from './run.js';
 
 const DIST = join(ROOT, 'packages/keyslot/dist');
@@ -28,7 +28,8 @@ export async function bundleCommand() {
     return { path: name, external: true };
   };
   const setup = (bundler) => bundler.onResolve({ filter: SELDOM_NEEDED }, setAside);
-  const plugins = [{ name: 'set-aside', setup }];
+  const heavy = onFirstUse(DIST, 'keyslot-', "require('node:module').createRequire(__filename)");
+  const plugins = [{ name: 'set-aside', setup }, heavy.plugin];
   const results = [
     await build({
       ...OPTIONS,
@@ -37,6 +38,7 @@ export async function bundleCommand() {
       outfile: join(DIST, 'keyslot.cjs'),
     }),
   ];
+  results.push(...(await heavy.buildParts()));
   for (const [name, part] of parts)
     results.push(await build({ ...OPTIONS, ...part, outfile: join(DIST, name) }));
 

@@ -28,52 +28,47 @@ const STRENGTHS = [128, 192, 256];
 
 // Each list is in the order of its OIDs in NIST's register.
 const ML_DSA = [
-  [44, ml_dsa44],
-  [65, ml_dsa65],
-  [87, ml_dsa87],
+  [44, () => ml_dsa44],
+  [65, () => ml_dsa65],
+  [87, () => ml_dsa87],
 ] as const;
 const ML_KEM = [
-  [512, ml_kem512],
-  [768, ml_kem768],
-  [1024, ml_kem1024],
+  [512, () => ml_kem512],
+  [768, () => ml_kem768],
+  [1024, () => ml_kem1024],
 ] as const;
-const SLH_DSA = [
-  ['SHA2-128s', slh.slh_dsa_sha2_128s],
-  ['SHA2-128f', slh.slh_dsa_sha2_128f],
-  ['SHA2-192s', slh.slh_dsa_sha2_192s],
-  ['SHA2-192f', slh.slh_dsa_sha2_192f],
-  ['SHA2-256s', slh.slh_dsa_sha2_256s],
-  ['SHA2-256f', slh.slh_dsa_sha2_256f],
-  ['SHAKE-128s', slh.slh_dsa_shake_128s],
-  ['SHAKE-128f', slh.slh_dsa_shake_128f],
-  ['SHAKE-192s', slh.slh_dsa_shake_192s],
-  ['SHAKE-192f', slh.slh_dsa_shake_192f],
-  ['SHAKE-256s', slh.slh_dsa_shake_256s],
-  ['SHAKE-256f', slh.slh_dsa_shake_256f],
-] as const;
+const SLH_SETS = ['128s', '128f', '192s', '192f', '256s', '256f'] as const;
+const SLH_DSA = (['sha2', 'shake'] as const).flatMap((hash) => SLH_SETS.map((set) => [hash, set] as const));
 
+/** noble's schemes are behind getters, because on Node they load only when used. */
 export const VARIANTS: readonly Variant[] = [
-  ...ML_DSA.map(([set, scheme], i): Variant => ({
+  ...ML_DSA.map(([set, load], i): Variant => ({
     family: 'ML-DSA',
     name: `ML-DSA-${set}`,
     oid: `${NIST}.3.${17 + i}`,
     securityBits: STRENGTHS[i] ?? 0,
-    scheme,
+    get scheme() {
+      return load();
+    },
   })),
-  ...ML_KEM.map(([bits, scheme], i): Variant => ({
+  ...ML_KEM.map(([bits, load], i): Variant => ({
     family: 'ML-KEM',
     name: `ML-KEM-${bits}`,
     oid: `${NIST}.4.${1 + i}`,
     securityBits: STRENGTHS[i] ?? 0,
-    scheme,
+    get scheme() {
+      return load();
+    },
     bits,
   })),
-  ...SLH_DSA.map(([set, scheme], i): Variant => ({
+  ...SLH_DSA.map(([hash, set], i): Variant => ({
     family: 'SLH-DSA',
-    name: `SLH-DSA-${set}`,
+    name: `SLH-DSA-${hash.toUpperCase()}-${set}`,
     oid: `${NIST}.3.${20 + i}`,
-    securityBits: Number(set.slice(-4, -1)),
-    scheme,
+    securityBits: parseInt(set),
+    get scheme() {
+      return slh[`slh_dsa_${hash}_${set}`];
+    },
   })),
 ];
 

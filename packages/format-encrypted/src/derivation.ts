@@ -15,21 +15,21 @@ import { scrypt, scryptAsync } from '@noble/hashes/scrypt.js';
 import { sha224, sha256, sha384, sha512, sha512_224, sha512_256 } from '@noble/hashes/sha2.js';
 import type { CHash } from '@noble/hashes/utils.js';
 
-const HASHES: Readonly<Record<string, CHash>> = {
-  md5,
-  sha1,
-  sha224,
-  sha256,
-  sha384,
-  sha512,
-  'sha512-224': sha512_224,
-  'sha512-256': sha512_256,
-};
 // Below this, a trip through the thread pool costs a good part of the work itself.
 const MOST_INLINE_ITERATIONS = 2048;
 
 function hashNamed(name: string): CHash {
-  const hash = HASHES[name];
+  const hashes: Record<string, CHash> = {
+    md5,
+    sha1,
+    sha224,
+    sha256,
+    sha384,
+    sha512,
+    'sha512-224': sha512_224,
+    'sha512-256': sha512_256,
+  };
+  const hash = hashes[name];
   if (hash) return hash;
   throw new KeyslotError(
     'UNSUPPORTED_ALGORITHM',

@@ -56,7 +56,7 @@ const aes = (bits: number, name: string) => ({
 
 const CIPHERS: readonly Cipher[] = [
   ...[128, 192, 256].flatMap((bits) => [
-    { ...aes(bits, 'ctr'), mode: ctr },
+    { ...aes(bits, 'ctr'), mode: (key: Uint8Array, iv: Uint8Array) => ctr(key, iv) },
     {
       ...aes(bits, 'cbc'),
       mode: (key: Uint8Array, iv: Uint8Array) => cbc(key, iv, { disablePadding: true }),
@@ -66,7 +66,7 @@ const CIPHERS: readonly Cipher[] = [
     ...aes(bits, 'gcm@openssh.com'),
     ivLength: 12,
     tagLength: TAG_LENGTH,
-    mode: gcm,
+    mode: (key: Uint8Array, iv: Uint8Array) => gcm(key, iv),
   })),
   {
     name: 'chacha20-poly1305@openssh.com',

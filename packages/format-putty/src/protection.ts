@@ -15,9 +15,9 @@ import type { Blobs } from './blobs.js';
 // The keys that a passphrase gives, and the MAC (the PuTTY manual, appendices C.4 and C.5).
 
 export const FLAVOURS = {
-  Argon2d: [argon2d, argon2dAsync],
-  Argon2i: [argon2i, argon2iAsync],
-  Argon2id: [argon2id, argon2idAsync],
+  Argon2d: () => [argon2d, argon2dAsync] as const,
+  Argon2i: () => [argon2i, argon2iAsync] as const,
+  Argon2id: () => [argon2id, argon2idAsync] as const,
 } as const;
 // So many passes may be made over the most memory that is allowed.
 const MOST_FULL_PASSES = 4;
@@ -60,7 +60,7 @@ export function* stretch(
   passphrase: Uint8Array,
   { flavour, memory, passes, lanes, salt }: Argon2,
 ): tasks.Task<Secrets> {
-  const [now, later] = FLAVOURS[flavour];
+  const [now, later] = FLAVOURS[flavour]();
   const options = { m: memory, t: passes, p: lanes, dkLen: 80, maxmem: memory * 1024, asyncTick: 4 };
   return version3(
     yield* tasks.either(

@@ -16,10 +16,14 @@ const STRING_RULES = {
   printable: {
     pattern: /^[A-Za-z\d '()+,./:=?-]*$/,
     allowed: 'plain letters, digits and punctuation',
-    Type: PrintableString,
+    make: (value: string) => new PrintableString({ value }),
   },
-  ia5: { pattern: /^\p{ASCII}*$/u, allowed: 'ASCII', Type: IA5String },
-  utf8: { pattern: /^\P{Cs}*$/u, allowed: 'well-formed Unicode', Type: Utf8String },
+  ia5: { pattern: /^\p{ASCII}*$/u, allowed: 'ASCII', make: (value: string) => new IA5String({ value }) },
+  utf8: {
+    pattern: /^\P{Cs}*$/u,
+    allowed: 'well-formed Unicode',
+    make: (value: string) => new Utf8String({ value }),
+  },
 };
 
 function attributeType(name: string): AttributeType {
@@ -31,7 +35,7 @@ function attributeType(name: string): AttributeType {
 
 function textAttribute(name: string, value: string): Node {
   const type = attributeType(name);
-  const { pattern, allowed, Type } = STRING_RULES[type.string ?? 'utf8'];
+  const { pattern, allowed, make } = STRING_RULES[type.string ?? 'utf8'];
   if (typeof value !== 'string' || value === '')
     throw invalid(`The name's ${type.name} is empty. Give it a value, or leave it out.`);
   if (!pattern.test(value)) throw invalid(`The name's ${type.name} may hold only ${allowed}.`);
@@ -42,7 +46,7 @@ function textAttribute(name: string, value: string): Node {
     );
   if (type.name === 'C' && !/^[A-Za-z]{2}$/.test(value))
     throw invalid(`The name's C must be a two-letter country code, not ${quote(value)}.`);
-  return sequence([oid(type.oid), new Type({ value })]);
+  return sequence([oid(type.oid), make(value)]);
 }
 
 function fromHex(digits: string): Uint8Array {

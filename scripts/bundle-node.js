@@ -1,0 +1,46 @@
+// The copy of each package that Node takes: one file in place of hundreds. Bundlers take the plain modules.
+import { readFileSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
+import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
+import { onFirstUse } from './first-use.js';
+import { PACKAGES, ROOT } from './run.js';
+
+// Our own packages are shared, and the rest are imported late already.
+const LEFT_OUT = ['@keyslot/*', 'node-forge/*', 'koffi', '#explorer', 'import-meta-resolve'];
+const BANNER =
+  "const requireBeside = (file) => process.getBuiltinModule('node:module').createRequire(import.meta.url)(file);";
+
+async function bundlePackage(folder) {
+  const home = join(ROOT, 'packages', folder);
+  const { exports } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'));
+  const entries = Object.values(exports).filter((entry) => entry['module-sync']);
+  const outdir = join(home, 'dist/node');
+  const heavy = onFirstUse(outdir, '', 'requireBeside');
+  rmSync(outdir, { recursive: true, force: true });
+  const result = await build({
+    ...BUNDLE_OPTIONS,
+    entryPoints: entries.map((entry) => ({
+      in: join(home, entry.default),
+      out: basename(entry['module-sync'], '.js'),
+    })),
+    outdir,
+    format: 'esm',
+    splitting: true,
+    banner: { js: BANNER },
+    external: LEFT_OUT,
+    // Names are kept, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    plugins: [heavy.plugin],
+  });
+  writeNotices(join(outdir, 'LICENSE.txt'), 'The files in this folder', [
+    result,
+    ...(await heavy.buildParts()),
+  ]);
+}
+
+export async function bundleNode() {
+  await Promise.all(PACKAGES.map(bundlePackage));
+}
