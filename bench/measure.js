@@ -1,9 +1,11 @@
-const ROUNDS = 9;
+const ROUNDS = 11;
 const ROUND_MS = 40;
+// V8 optimises a function only after thousands of calls, as a server makes.
+const WARM_UP_MS = 300;
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-async function timeRound(run, inputs) {
+async function timeRound(run, inputs, duration = ROUND_MS) {
   const start = performance.now();
   let calls = 0;
   do {
@@ -12,7 +14,7 @@ async function timeRound(run, inputs) {
       if (result instanceof Promise) await result;
     }
     calls += inputs.length;
-  } while (performance.now() - start < ROUND_MS);
+  } while (performance.now() - start < duration);
   return ((performance.now() - start) * 1000) / calls;
 }
 
@@ -27,6 +29,7 @@ export async function race(inputs, contenders, rounds = ROUNDS) {
       if (!(await check(await run(input), input))) throw new Error(`${name} gave a wrong result.`);
     }
   }
+  for (const [, { run }] of entries) await timeRound(run, inputs, WARM_UP_MS);
   const times = entries.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [i, [, { run }]] of entries.entries()) times[i].push(await timeRound(run, inputs));
@@ -42,13 +45,13 @@ export function printTable(title, header, rows) {
   console.log(`\n${title}\n\n${lines.join('\n')}`);
 }
 
-/** Prints races as a table whose last column is how many times faster Keyslot is than `baseline`. */
+/** Prints races as a table whose last column is Keyslot's time over that of `baseline`. */
 export function printRaces(title, races, baseline = 'node:crypto') {
   const names = [...new Set(Object.values(races).flatMap(Object.keys))];
   const rows = Object.entries(races).map(([label, times]) => [
     label,
     ...names.map((name) => figure(times[name])),
-    figure(times[baseline] / times.Keyslot),
+    figure(times.Keyslot / times[baseline]),
   ]);
-  printTable(title, ['', ...names, `${baseline} ÷ Keyslot`], rows);
+  printTable(title, ['', ...names, `Keyslot ÷ ${baseline}`], rows);
 }

@@ -4,7 +4,17 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { installIn, ROOT } from '../scripts/run.js';
 
-const PARTS = ['reading', 'certificates', 'signing', 'checking', 'audit', 'start-up', 'scale'];
+const PARTS = [
+  'jobs',
+  'stalls',
+  'reading',
+  'certificates',
+  'signing',
+  'checking',
+  'audit',
+  'start-up',
+  'scale',
+];
 const HERE = join(ROOT, 'bench');
 
 installIn(HERE);

@@ -12,6 +12,19 @@ for (const file of ['rsa-2048', 'ed25519'].map((name) => `test/fixtures/keys/${n
   };
   races[`inspect ${file.split('/').at(-1)}`] = inMilliseconds(await race([file], contenders, 21));
 }
+const PROGRAM = `import { readFileSync } from 'node:fs';
+  import { allPacks, createKeyslot } from 'keyslot';
+  console.log(createKeyslot({ packs: allPacks }).readKey(readFileSync('test/fixtures/keys/ec-P-256.pem')).bits);`;
+races['import keyslot and read a key'] = inMilliseconds(
+  await race(
+    [PROGRAM],
+    {
+      Keyslot: contender([process.execPath, '--input-type=module', '-e', PROGRAM], /256/),
+      'node -e 0': contender([process.execPath, '-e', '0'], /^$/),
+    },
+    21,
+  ),
+);
 printRaces('From cold, ms', races, 'node -e 0');
 
 const BUNDLES = {
