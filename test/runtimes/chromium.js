@@ -35,7 +35,7 @@ async function drivePage(page, url) {
   await page.goto(url);
   page.on('request', (request) => requests.push(request.url()));
   const press = async (name) => {
-    await page.getByRole('button', { name }).last().click();
+    await page.getByRole('button', { name, exact: true }).last().click();
     return page.locator('pre').last().textContent();
   };
 
