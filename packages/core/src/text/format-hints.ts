@@ -61,8 +61,7 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   },
   {
     what: 'a key that is sealed to a TPM',
-    advice:
-      'Only that TPM can use it. On its machine, "openssl pkey -provider tpm2 -provider default -pubout" gives the public key.',
+    advice: 'Only that TPM can use it, as with: openssl pkey -provider tpm2',
     label: /^TSS2? (PRIVATE KEY|KEY BLOB)$/,
     content: /^0.{1,3}\x06(?:\x06\x67\x81\x05\x0a\x01|\x05\x67\x81\x05\x0a)/s,
   },
@@ -74,13 +73,12 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   },
   {
     what: 'a Netscape key request (SPKAC)',
-    advice:
-      'Put its base64 on one line after "SPKAC=", and get its key with: openssl spkac -in FILE -pubkey -noout',
+    advice: 'Put it on one line after "SPKAC=", and get its key with: openssl spkac -pubkey -noout',
     body: /^3016$/,
   },
   {
     what: 'an encrypted cosign key',
-    advice: 'Only cosign reads it. Get its public key with: cosign public-key --key FILE',
+    advice: 'Get its public key with: cosign public-key --key FILE',
     label: /^ENCRYPTED (COSIGN|SIGSTORE) PRIVATE KEY$/,
   },
   { what: 'a PKCS#7 (.p7b) bundle', pack: '@keyslot/x509', fields: /^06a0/, shape: 'pkcs7' },
