@@ -1,5 +1,5 @@
 // The copy of each package that Node takes: one file in place of hundreds. Bundlers take the plain modules.
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
@@ -10,6 +10,14 @@ import { PACKAGES, ROOT } from './run.js';
 const LEFT_OUT = ['@keyslot/*', 'node-forge/*', 'koffi', '#explorer', 'import-meta-resolve'];
 const BANNER =
   "const requireBeside = (file) => process.getBuiltinModule('node:module').createRequire(import.meta.url)(file);";
+
+/** esbuild renames a class that mentions itself, and logs would show that. Its keepNames would slow every function. */
+function restoreClassNames(file) {
+  const source = readFileSync(file, 'utf8');
+  const names = [...source.matchAll(/\b(\w+)=\s*class _\1\b/g)].map(([, name]) => name);
+  if (names.length > 0)
+    writeFileSync(file, source.replace(new RegExp(`\\b_(${names.join('|')})\\b`, 'g'), '$1'));
+}
 
 async function bundlePackage(folder) {
   const home = join(ROOT, 'packages', folder);
@@ -35,6 +43,7 @@ async function bundlePackage(folder) {
     lineLimit: 200,
     plugins: [heavy.plugin],
   });
+  for (const output of Object.keys(result.metafile.outputs)) restoreClassNames(join(ROOT, output));
   writeNotices(join(outdir, 'LICENSE.txt'), 'The files in this folder', [
     result,
     ...(await heavy.buildParts()),

@@ -132,12 +132,17 @@ test("object identifiers are asn1js's", () => {
 test("Node's copy has every export, and reads a key without loading a heavy dependency", async () => {
   const input = `import { createRequire } from 'node:module';
     import * as keyslot from 'keyslot';
-    keyslot.createKeyslot({ packs: keyslot.allPacks }).readKey(process.env.KEY);
-    console.log(JSON.stringify([Object.keys(keyslot), Object.keys(createRequire(import.meta.url).cache)]));`;
+    const key = keyslot.createKeyslot({ packs: keyslot.allPacks }).readKey(process.env.KEY);
+    console.log(JSON.stringify([key.constructor.name, keyslot.KeyslotError.name, Object.keys(keyslot), Object.keys(createRequire(import.meta.url).cache)]));`;
   const { stdout } = spawn(process.execPath, ['--input-type=module'], {
     cwd: join(ROOT, 'examples'),
     input,
     env: { KEY: pem('ec-P-256') },
   });
-  expect(JSON.parse(stdout)).toEqual([Object.keys(await import('keyslot')).sort(), []]);
+  expect(JSON.parse(stdout)).toEqual([
+    'Key',
+    'KeyslotError',
+    Object.keys(await import('keyslot')).sort(),
+    [],
+  ]);
 });
