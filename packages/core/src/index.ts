@@ -12,7 +12,7 @@ export type { Key } from './key/key.js';
 export type { CryptoKeyOptions } from './key/native.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
-export type { Source } from './reading/reader.js';
+export type { Source } from './reading/source.js';
 export type { Passphrase } from './reading/unlock.js';
 export type { Limits } from './settings/limits.js';
 export type { Policy } from './settings/policy.js';

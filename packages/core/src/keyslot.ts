@@ -22,7 +22,8 @@ import type { SignatureInfo } from './methods/signing.js';
 import type { PackEntry } from './pack.js';
 import type { RuntimeCryptoKey } from './platform/web-crypto.js';
 import { derOfCryptoKey } from './reading/objects.js';
-import { Reader, type ReaderHost, type Source } from './reading/reader.js';
+import { Reader, type ReaderHost } from './reading/reader.js';
+import type { Source } from './reading/source.js';
 import {
   checkReadOptions,
   type ReadKeyOptions,

@@ -1,6 +1,6 @@
 import { DerReader } from '../der/reader.js';
-import { asKeyslotError, hasCode, KeyslotError } from '../errors.js';
-import type { Entry, EntryKind, Lock } from '../formats/entry.js';
+import { hasCode, KeyslotError } from '../errors.js';
+import type { Entry, Lock } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import { admit } from '../key/admit.js';
 import { Key, type KeyHost } from '../key/key.js';
@@ -9,13 +9,13 @@ import type { Registry } from '../methods/registry.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import { isRecord } from '../settings/validate.js';
-import type { BinaryBlock, Block, JsonBlock, Piece, Shape, TextBlock } from '../text/block.js';
+import type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from '../text/block.js';
 import { cleanUp } from '../text/clean-up.js';
 import type { Input } from '../text/input.js';
 import type { Repair, Warning } from '../warnings.js';
 import type { DecodeContext } from './context.js';
 import { readItem, readPkcs8, readSpki } from './envelopes.js';
+import { failed } from './failed.js';
 import { readJwk } from './jwk.js';
 import {
   recogniseBinary,
@@ -25,58 +25,16 @@ import {
   unreadableBinary,
   unreadableText,
 } from './near-misses.js';
-import { derOfObject, type KeyHolder } from './objects.js';
+import { derOfObject } from './objects.js';
 import { kindOfShape, outline, shapeOf, withoutStrayBytes } from './outline.js';
-import { parseLabel, readTraditional } from './traditional.js';
+import { isEntry, isKey, isListOfObjects, type Source } from './source.js';
+import { readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
 
 export interface ReaderHost extends KeyHost {
   formats(): readonly Format[];
 
   warn(warning: Warning): void;
-}
-
-function kindOfLabel(label = ''): EntryKind {
-  if (label.includes('REQUEST')) return 'request';
-  if (label.includes('CERTIFICATE')) return 'certificate';
-  return label.includes('CRL') ? 'crl' : (parseLabel(label)?.type ?? 'unknown');
-}
-
-/** The entry for a piece that could not be read. Its error says where the piece is. */
-function failed(piece: Piece, cause: unknown, kind?: EntryKind): Entry {
-  const { line } = piece;
-  const label = 'label' in piece ? piece.label : undefined;
-  let error = asKeyslotError(cause, 'reading');
-  if (label !== undefined && error.line === undefined) {
-    const { code, message, offset, oid, pack, refusedKey } = error;
-    const where = line === undefined || line === 1 ? '' : ` (In the block on line ${line}.)`;
-    error = new KeyslotError(code, message + where, {
-      offset,
-      oid,
-      pack,
-      refusedKey,
-      line,
-      cause: error.cause,
-    });
-  }
-  return { kind: kind ?? kindOfLabel(label), label, line, error };
-}
-
-/** Input, an object that holds a key, or what an instance has already made of those. `undefined`, as an unset environment variable gives, is refused when read. */
-export type Source = Input | Key | KeyHolder | readonly (Entry | Key | KeyHolder)[] | undefined;
-
-function isKey(input: unknown): input is Key {
-  return typeof (input as Partial<Key> | undefined)?.verifyItem === 'function';
-}
-
-function isEntry(input: unknown): input is Entry {
-  return isRecord(input) && 'kind' in input && !('kty' in input) && !('export' in input);
-}
-
-function isListOfObjects(input: unknown): input is readonly (Entry | Key | KeyHolder)[] {
-  const isObject = (each: unknown) =>
-    isEntry(each) || (isRecord(each) && ('export' in each || 'fingerprint256' in each));
-  return Array.isArray(input) && input.length > 0 && input.every(isObject);
 }
 
 /** One call's walk from input to entries. */

@@ -7,7 +7,7 @@ import { defineToken } from '../services/injector.js';
 import type { Services } from '../services/services.js';
 import { suggest } from '../settings/suggest.js';
 import { FORMAT_HINTS, hintError } from '../text/format-hints.js';
-import type { Source } from './reader.js';
+import type { Source } from './source.js';
 import { candidatesOf, type Passphrase } from './unlock.js';
 
 /** What core offers a store while it opens a URI. */
