@@ -52,7 +52,7 @@ async function bundlePackage(folder) {
       `export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}`,
     );
   }
-  writeNotices(join(target, 'LICENSE.txt'), 'The lines of bundle.cjs', [result]);
+  writeNotices(join(target, 'NOTICES.txt'), 'The lines of bundle.cjs', [result]);
 }
 
 /** Imported from an ES module, a CommonJS package's default would be all of its exports. Ours keep their own. */

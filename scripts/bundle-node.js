@@ -44,7 +44,7 @@ async function bundlePackage(folder) {
     plugins: [heavy.plugin],
   });
   for (const output of Object.keys(result.metafile.outputs)) restoreClassNames(join(ROOT, output));
-  writeNotices(join(outdir, 'LICENSE.txt'), 'The files in this folder', [
+  writeNotices(join(outdir, 'NOTICES.txt'), 'The files in this folder', [
     result,
     ...(await heavy.buildParts()),
   ]);
