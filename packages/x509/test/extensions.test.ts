@@ -187,6 +187,8 @@ withOpenssl('beside openssl', () => {
     });
 
     test('expiry', () => {
+      ours(`crl ${CA} --days 5 -o soon.crl`);
+      expect([4, 5].map((days) => ours(`check --expires-within ${days} soon.crl`).status)).toEqual([0, 1]);
       expect(
         [
           'old.crt',

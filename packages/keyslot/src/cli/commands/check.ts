@@ -26,7 +26,13 @@ function keyToCheck(
 
 /** A date that cannot be read is no proof that the certificate lasts. */
 function assertLasts(summary: Summary, days: number): void {
-  const { kind, notAfter, expired, error } = summary;
+  const { kind, notAfter, nextUpdate, expired, error } = summary;
+  if (nextUpdate !== undefined && Date.parse(nextUpdate) <= Date.now() + days * DAY_MS)
+    throw new KeyslotError(
+      'POLICY',
+      `The CRL is due to be replaced on ${nextUpdate.slice(0, 10)}. Make the next one.`,
+    );
+  if (kind === 'crl' && nextUpdate === undefined && error) throw new KeyslotError(error.code, error.message);
   if (notAfter === undefined && kind === 'certificate')
     throw new KeyslotError('MALFORMED', error?.message ?? 'It has no end date.');
   if (notAfter === undefined || Date.parse(notAfter) > Date.now() + days * DAY_MS) return;
@@ -51,7 +57,11 @@ export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
   configure(command) {
     command
       .argument('<file...>', 'files in any format, folders, or - for standard input')
-      .option('--expires-within <days>', 'also refuse a certificate that has ended by then', wholeNumber)
+      .option(
+        '--expires-within <days>',
+        'also refuse a certificate or CRL that has ended by then',
+        wholeNumber,
+      )
       .option('--json', 'print one JSON array');
   },
   async run(session, files, { json, expiresWithin }) {

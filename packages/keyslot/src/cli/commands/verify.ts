@@ -37,8 +37,10 @@ function signersFor(item: Item, issuers: Issuers, given: readonly Found[] | unde
 }
 
 function periodNote(item: Item): string {
-  if (item.kind !== 'certificate') return '';
+  if (item.kind === 'request') return '';
   try {
+    if (item.kind === 'crl')
+      return item.nextUpdate && item.nextUpdate < new Date() ? ', but it is out of date' : '';
     if (item.notAfter < new Date()) return `, but it expired on ${item.notAfter.toISOString().slice(0, 10)}`;
     return item.notBefore > new Date() ? ', but it is not valid yet' : '';
   } catch (error) {
