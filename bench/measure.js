@@ -1,7 +1,13 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc');
+
 const ROUNDS = 11;
 const ROUND_MS = 40;
 // V8 optimises a function only after thousands of calls, as a server makes.
-const WARM_UP_MS = 300;
+const WARM_UP_MS = 1000;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -15,6 +21,8 @@ async function timeRound(run, inputs, duration = ROUND_MS) {
     }
     calls += inputs.length;
   } while (performance.now() - start < duration);
+  // Freeing OpenSSL's keys takes time, which would otherwise be charged to the next contender.
+  collectGarbage({ type: 'minor' });
   return ((performance.now() - start) * 1000) / calls;
 }
 
