@@ -24,7 +24,8 @@ export { definePack, type Pack, PACK_API_VERSION, type PackEntry, type PackHost 
 export type { Controls, ControlTable, DefaultDigest } from './methods/controls.js';
 export { MethodFlags } from './methods/identity.js';
 export { KeyMethod, type KeyMethodOptions, type MethodInfo } from './methods/key-method.js';
-export type { AliasOptions, Engine, MethodLookup, Registry, Variant } from './methods/registry.js';
+export type { Variant } from './methods/declarations.js';
+export type { AliasOptions, Engine, MethodLookup, Registry } from './methods/registry.js';
 export type { OptionNames, OptionSpec } from './methods/option-names.js';
 export {
   type CustomSlot,

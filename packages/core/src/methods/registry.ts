@@ -1,12 +1,10 @@
 import { KeyslotError, quote } from '../errors.js';
-import { ADDED_DIGESTS, assertNewDigest, type Digest } from '../services/digests.js';
 import { defineToken, type Injector } from '../services/injector.js';
+import { Declarations } from './declarations.js';
 import { MethodFlags } from './identity.js';
 import { KeyMethod } from './key-method.js';
 import { type Extend, Extension, stagesOf, withEngines } from './layers.js';
 import { assertNoDuplicate, MethodTable, type Registration } from './method-table.js';
-import { DeclaredOptions, type OptionNames, type OptionSpec, type OptionUse } from './option-names.js';
-import type { SignatureAlgorithm } from './signing.js';
 
 /** A named set of methods that take over from the registered ones, as an HSM's would. */
 export interface Engine {
@@ -29,23 +27,9 @@ export interface AliasOptions {
   base: number | string;
 }
 
-/** Another name for some keys of an algorithm, as a curve's name is. `generateKey` and `rawKey` take it. */
-export interface Variant {
-  readonly name: string;
-  /** The pemStr of the method. */
-  readonly base: string;
-  /** What the name stands for, as in `{ curve: 'SM2' }`. */
-  readonly settings: Readonly<Record<string, string | number>>;
-  /** Whether it may start the PEM label of a key whose `details` have those settings. */
-  readonly isLabel?: boolean;
-}
-
 const EXTENSIONS = defineToken<Extension>('extensions');
-const VARIANTS = defineToken<Variant>('variants');
-const OPTIONS = defineToken<OptionNames>('options');
 const STANDARD_TIER = defineToken<Registration>('methods.standard');
 const APPLICATION_TIER = defineToken<Registration>('methods.application');
-const SIGNATURES = defineToken<{ signature: SignatureAlgorithm; pack: string | undefined }>('signatures');
 const ENGINES = defineToken<{ engine: Engine; table: MethodTable }>('engines');
 
 function isAlias(method: KeyMethod): boolean {
@@ -62,20 +46,19 @@ function assertMethod(method: unknown): asserts method is KeyMethod {
  * An instance's methods. What packs add at start-up is the standard tier;
  * what the application adds afterwards is the application tier, and shadows it.
  */
-export class Registry implements Iterable<KeyMethod> {
+export class Registry extends Declarations implements Iterable<KeyMethod> {
   readonly #injector: Injector;
   readonly #currentPack: () => string | undefined;
   /** @internal */
   readonly loadedPacks: string[] = [];
   readonly #tables;
-  readonly #optionNames;
   readonly #activeMethods;
 
   /** @internal */
   constructor(injector: Injector, currentPack: () => string | undefined) {
+    super(injector, currentPack);
     this.#injector = injector;
     this.#currentPack = currentPack;
-    this.#optionNames = injector.cached(() => new DeclaredOptions(injector.all(OPTIONS)));
     this.#activeMethods = injector.cached(() => this.#findActiveMethods());
     this.#tables = injector.cached(() => {
       const stages = new Map<KeyMethod, KeyMethod[]>();
@@ -96,9 +79,8 @@ export class Registry implements Iterable<KeyMethod> {
         extensions.filter(({ pack }) => pack === undefined),
       );
       const listed = [...standard.sorted, ...application.sorted];
-      const signatures = new Map(injector.all(SIGNATURES).map(({ signature }) => [signature.oid, signature]));
       const combined = new Map<KeyMethod, KeyMethod>();
-      return { standard, application, listed, signatures, stages, combined, engines: injector.all(ENGINES) };
+      return { standard, application, listed, stages, combined, engines: injector.all(ENGINES) };
     });
   }
 
@@ -149,61 +131,6 @@ export class Registry implements Iterable<KeyMethod> {
   /** Which pack extends which algorithm, in order. The application's have no pack. */
   extensions(): { algorithm: string; pack: string | undefined }[] {
     return this.#injector.all(EXTENSIONS).map(({ algorithm, pack }) => ({ algorithm, pack }));
-  }
-
-  /** Gives some keys of an algorithm a name of their own. A method with that name wins. */
-  addVariant(variant: Variant): void {
-    this.#injector.add(VARIANTS, Object.freeze({ ...variant }));
-  }
-
-  /** The newest variant with a name, in any case. */
-  findVariant(name: string): Variant | undefined {
-    return this.#injector
-      .all(VARIANTS)
-      .findLast((variant) => variant.name.toUpperCase() === name.toUpperCase());
-  }
-
-  /** Adds a digest to the default `Services.digests`. */
-  addDigest(digest: Digest): void {
-    assertNewDigest(digest, this.#injector.all(ADDED_DIGESTS));
-    this.#injector.add(ADDED_DIGESTS, digest);
-  }
-
-  /** Declares a signature OID, as `OBJ_add_sigid` does. When signing, the first that fits is used. */
-  addSignature(signature: SignatureAlgorithm): void {
-    const pack = this.#currentPack();
-    const rival = this.#injector.all(SIGNATURES).findLast((known) => known.signature.oid === signature.oid);
-    if (rival && signature.isFallback) return;
-    if (rival && !rival.signature.isFallback && pack !== undefined) {
-      const message = `${pack} cannot declare the signature ${signature.oid}: ${rival.pack ?? ''} already has. Load only one of them.`;
-      throw new KeyslotError('DUPLICATE_METHOD', message);
-    }
-    this.#injector.add(SIGNATURES, { signature: Object.freeze({ ...signature }), pack });
-  }
-
-  /** The declaration of a signature OID. The application's wins over a pack's. */
-  findSignature(oid: string): SignatureAlgorithm | undefined {
-    return this.#tables().signatures.get(oid);
-  }
-
-  /** Every declared signature OID. */
-  signatures(): SignatureAlgorithm[] {
-    return [...this.#tables().signatures.values()];
-  }
-
-  /** Declares options that a pack's slots or formats take. */
-  addOptions(names: OptionNames): void {
-    this.#injector.add(OPTIONS, names);
-  }
-
-  /** The options that packs have described, by name. */
-  options(use: OptionUse): Record<string, OptionSpec> {
-    return this.#optionNames().described(use);
-  }
-
-  /** @internal */
-  optionNames(): DeclaredOptions {
-    return this.#optionNames();
   }
 
   /** Registers an engine and freezes its methods. The changes of several combine, and the newest wins a slot. */
@@ -273,6 +200,8 @@ export class Registry implements Iterable<KeyMethod> {
           ? this.find(query.id)
           : this.findStr(query.name);
     const { engines, stages, combined } = this.#tables();
+    const plain = registered && { method: registered, engine: undefined };
+    if (engines.length === 0) return plain;
     const offers = engines.flatMap(({ engine, table }) => {
       const direct =
         'oid' in query
@@ -285,7 +214,7 @@ export class Registry implements Iterable<KeyMethod> {
       return method ? { method, engine } : [];
     });
     const newest = offers.pop();
-    if (!newest || !registered) return newest ?? (registered && { method: registered, engine: undefined });
+    if (!newest || !registered) return newest ?? plain;
     const older = offers.map(({ method }) => method);
     const method =
       combined.get(newest.method) ?? withEngines(stages.get(registered) ?? [], older, newest.method);
