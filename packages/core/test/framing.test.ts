@@ -110,6 +110,15 @@ test.each([
   expect(error.offset).toBe(offset);
 });
 
+test('numbers of any length, at any offset, agree with BigInt', () => {
+  fc.assert(
+    fc.property(fc.uint8Array({ minLength: 1, maxLength: 150, size: 'max' }), (data) => {
+      expect(bytes.toBigInt(data.subarray(1))).toBe(BigInt(`0x0${hex(data.subarray(1))}`));
+    }),
+    { seed: SEED },
+  );
+});
+
 test('base64 agrees with Buffer', () => {
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 400, size: 'max' }), (data) => {

@@ -1,9 +1,11 @@
 import { scratchLender } from './scratch.js';
 
-const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
 const NEWLINE = 0x0a;
 const PADDING = 0x3d;
-const CODES = Uint8Array.from(ALPHABET, (character) => character.charCodeAt(0));
+const codesOf = (alphabet: string) => Uint8Array.from(alphabet, (character) => character.charCodeAt(0));
+const STANDARD = codesOf(`${ALPHABET}+/`);
+const URL_SAFE = codesOf(`${ALPHABET}-_`);
 
 const ascii = new TextDecoder();
 const withScratch = scratchLender();
@@ -40,7 +42,8 @@ export function decodeBase64(text: string, options?: DecodeOptions): Uint8Array 
   return bytes;
 }
 
-function writeDigits(codes: Uint8Array, bytes: Uint8Array, width: number): void {
+/** What does not fit in `codes` is left out, which is how padding is dropped. */
+function writeDigits(codes: Uint8Array, bytes: Uint8Array, alphabet: Uint8Array, width: number): string {
   let to = 0;
   for (let from = 0, column = 0; from < bytes.length; from += 3) {
     const left = bytes.length - from;
@@ -48,25 +51,25 @@ function writeDigits(codes: Uint8Array, bytes: Uint8Array, width: number): void 
       ((bytes[from] ?? 0) << 16) |
       (left > 1 ? (bytes[from + 1] ?? 0) << 8 : 0) |
       (left > 2 ? (bytes[from + 2] ?? 0) : 0);
-    codes[to++] = CODES[group >> 18] ?? 0;
-    codes[to++] = CODES[(group >> 12) & 63] ?? 0;
-    codes[to++] = left > 1 ? (CODES[(group >> 6) & 63] ?? 0) : PADDING;
-    codes[to++] = left > 2 ? (CODES[group & 63] ?? 0) : PADDING;
+    codes[to++] = alphabet[group >> 18] ?? 0;
+    codes[to++] = alphabet[(group >> 12) & 63] ?? 0;
+    codes[to++] = left > 1 ? (alphabet[(group >> 6) & 63] ?? 0) : PADDING;
+    codes[to++] = left > 2 ? (alphabet[group & 63] ?? 0) : PADDING;
     column += 4;
     if (width > 0 && (column === width || left <= 3)) {
       codes[to++] = NEWLINE;
       column = 0;
     }
   }
+  return ascii.decode(codes);
 }
 
 /** Encodes padded base64. With `width`, a multiple of 4, every line ends in a line feed. */
 export function encodeBase64(bytes: Uint8Array, width = 0): string {
   const digits = Math.ceil(bytes.length / 3) * 4;
-  return withScratch(digits + (width && Math.ceil(digits / width)), (codes) => {
-    writeDigits(codes, bytes, width);
-    return ascii.decode(codes);
-  });
+  return withScratch(digits + (width && Math.ceil(digits / width)), (codes) =>
+    writeDigits(codes, bytes, STANDARD, width),
+  );
 }
 
 /** Decodes either alphabet of RFC 4648, padded or not. */
@@ -78,5 +81,5 @@ export function decodeBase64Url(text: string): Uint8Array | undefined {
 
 /** Encodes unpadded base64url (RFC 7515 section 2). */
 export function encodeBase64Url(bytes: Uint8Array): string {
-  return encodeBase64(bytes).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  return withScratch(Math.ceil((bytes.length * 4) / 3), (codes) => writeDigits(codes, bytes, URL_SAFE, 0));
 }

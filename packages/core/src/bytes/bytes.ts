@@ -47,12 +47,11 @@ export function bitLength(value: Uint8Array | bigint): number {
 export function toBigInt(bytes: Uint8Array): bigint {
   // Shifting is quadratic, and text is not.
   if (bytes.length > 132) return BigInt(`0x${bytesToHex(bytes)}`);
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let value = 0n;
-  for (let at = 0, end = bytes.length % 6; at < bytes.length; end += 6) {
-    let word = 0;
-    while (at < end) word = word * 256 + (bytes[at++] ?? 0);
-    value = (value << 48n) | BigInt(word);
-  }
+  let at = 0;
+  for (; at < bytes.length % 8; at++) value = (value << 8n) | BigInt(words.getUint8(at));
+  for (; at < bytes.length; at += 8) value = (value << 64n) | words.getBigUint64(at);
   return value;
 }
 
