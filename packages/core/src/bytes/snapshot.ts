@@ -13,6 +13,10 @@ export function asBytes(input: unknown): Uint8Array | undefined {
   return classOf(input) === 'ArrayBuffer' ? new Uint8Array(input as ArrayBuffer) : undefined;
 }
 
+export function copyOfBytes(input: unknown): Uint8Array | undefined {
+  return input instanceof Uint8Array ? new Uint8Array(input) : asBytes(input)?.slice();
+}
+
 /** The same bytes in memory of their own, so that their `buffer` shows nothing else. */
 export function unshared(bytes: Uint8Array): Uint8Array {
   return bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
@@ -28,6 +32,6 @@ export function snapshot<T>(value: T): T {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(snapshot) as T;
   if (classOf(value) === 'Date') return new Date(Number(value)) as T;
-  if (!isPlain(value)) return (asBytes(value)?.slice() ?? value) as T;
+  if (!isPlain(value)) return (copyOfBytes(value) ?? value) as T;
   return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, snapshot(member)])) as T;
 }

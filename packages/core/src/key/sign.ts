@@ -6,12 +6,13 @@ import { normalizeDigestName } from '../services/digests.js';
 import type { Services } from '../services/services.js';
 import { enforceStrength } from '../settings/policy.js';
 import { checkChoice } from '../settings/validate.js';
-import { asBytes, snapshot } from '../bytes/snapshot.js';
+import { copyOfBytes, snapshot } from '../bytes/snapshot.js';
 import { platformKeyOf } from './platform-key.js';
 import { type KeyState, requirePart } from './state.js';
 
 const DSA_ENCODINGS = ['der', 'ieee-p1363'] as const;
 const utf8 = new TextEncoder();
+const deniedDigests = new WeakMap<Services['policy'], string[]>();
 
 export function forged(): KeyslotError {
   return badSignature('the data or the signature was changed, or another key made it');
@@ -19,8 +20,9 @@ export function forged(): KeyslotError {
 
 /** Throws `POLICY` if the policy denies a digest. */
 export function enforceDigest(name: string, { policy }: Services): void {
-  const normal = normalizeDigestName(name);
-  if (!policy.denyDigests.some((denied) => normalizeDigestName(denied) === normal)) return;
+  let denied = deniedDigests.get(policy);
+  if (!denied) deniedDigests.set(policy, (denied = policy.denyDigests.map(normalizeDigestName)));
+  if (!denied.includes(normalizeDigestName(name))) return;
   throw new KeyslotError(
     'POLICY',
     `The policy denies the digest ${name}. To allow it, leave it out of policy.denyDigests.`,
@@ -29,8 +31,8 @@ export function enforceDigest(name: string, { policy }: Services): void {
 
 /** A copy, because a slot may read it after an `await`, when the caller has reused its buffer. */
 export function bytesOf(value: unknown, what: string): Uint8Array {
-  const bytes = asBytes(value);
-  if (bytes) return bytes.slice();
+  const bytes = copyOfBytes(value);
+  if (bytes) return bytes;
   throw new KeyslotError('INVALID_ARGUMENT', `The ${what} must be bytes, not ${typeof value}.`);
 }
 
@@ -105,7 +107,7 @@ export async function signBytes(
   const made = await (sign
     ? sign(state.data, { data: bytes, options, platformKey: platformKeyOf(state, 'private') }, services)
     : signer?.sign(snapshot({ data: bytes, options })));
-  const signature = asBytes(made)?.slice();
+  const signature = copyOfBytes(made);
   if (!signature) throw new TypeError('The signer did not give bytes.');
   // A remote signer may hold another key than the public one that we were given.
   if (state.type === 'public' && state.method.get(Slots.verify))
