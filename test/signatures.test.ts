@@ -136,11 +136,28 @@ describe.each([
     const sloppy = [
       der.sequence(r, der.element(2, [Uint8Array.of(0), s.subarray(2)])),
       der.sequence(r, s, der.NULL),
+      // One of the two values of S has its top bit set, and is then negative without a sign byte.
+      der.sequence(r, der.element(2, [bytes.fromBigInt(value > order / 2n ? value : order - value)])),
+      der.sequence(r, der.element(2, [])),
       Buffer.concat([Buffer.of(0x30, 0x81, r.length + s.length), r, s]),
       der.sequence(r, der.integer(value + order)),
       der.sequence(der.integer(0), der.integer(0)),
     ];
     for (const signature of sloppy) await expect(verify(signature)).rejects.toEqual(BAD);
+  });
+
+  test('a platform gets an ECDSA signature as r and s, with its DER beside it', async () => {
+    const signature = nodeCrypto.sign('sha256', data, pem('ec-P-256'));
+    const own = instance();
+    let asked;
+    own.provide(Services.platform, { name: 'spy', verify: (...given) => void (asked = given) });
+    await own.readKey(pem('ec-P-256')).verify(data, signature);
+    const [scheme, , , fixed, asDer] = asked;
+    expect(scheme).toEqual({ name: 'ECDSA', digest: 'sha256', curve: 'P-256' });
+    expect(
+      nodeCrypto.verify('sha256', data, { key: pem('ec-P-256'), dsaEncoding: 'ieee-p1363' }, fixed),
+    ).toBe(true);
+    expect(signature.equals(asDer)).toBe(true);
   });
 
   test('Ed25519 refuses what only ZIP 215 or the cofactored equation allows', async () => {

@@ -37,6 +37,14 @@ for (const [name, command] of Object.entries(RUNTIMES)) {
     ...JSON.parse(run([...command, join(HERE, 'standalone.js')], { capture: true, env: OFFLINE })),
   });
 }
+// Each Node imports keys in its own way.
+for (const major of [20, 24, 26]) {
+  const left = run([node(major), '--no-warnings', join(ROOT, 'test/support/pool-probe.js')], {
+    capture: true,
+  });
+  if (left.trim() !== '["control"]')
+    throw new Error(`Node ${major} leaves secrets in its Buffer pool: ${left}`);
+}
 record('Chromium', await (await import('./chromium.js')).runInChromium());
 
 const scratch = mkdtempSync(join(tmpdir(), 'keyslot-'));

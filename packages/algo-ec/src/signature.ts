@@ -44,10 +44,10 @@ export async function sign(
   const direct =
     options.dsaEncoding === 'ieee-p1363'
       ? undefined
-      : await platform.sign?.({ name: 'ECDSA-DER', digest }, platformKey, data);
+      : await platform.sign?.({ name: 'ECDSA-DER', digest, curve: curve.jwk }, platformKey, data);
   if (direct) return direct;
   const fixed =
-    (await platform.sign?.({ name: 'ECDSA', digest }, platformKey, data)) ??
+    (await platform.sign?.({ name: 'ECDSA', digest, curve: curve.jwk }, platformKey, data)) ??
     nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), {
       ...NOBLE_OPTIONS,
       extraEntropy: random(ENTROPY_BYTES),
@@ -68,7 +68,9 @@ export async function verify(
   } = request;
   const fixed = dssSignature.toFixed(request, curve.scalarBytes);
   if (!fixed) return false;
-  const verdict = await platform.verify?.({ name: 'ECDSA', digest }, platformKey, data, fixed);
+  const asDer = fixed === request.signature ? undefined : request.signature;
+  const scheme = { name: 'ECDSA', digest, curve: curve.jwk };
+  const verdict = await platform.verify?.(scheme, platformKey, data, fixed, asDer);
   if (verdict !== undefined) return verdict;
   return (
     dssSignature.toNumbers(fixed, curve.numbers.n) !== undefined &&

@@ -4,11 +4,16 @@ import { decodeSpki } from '../envelope/spki.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
 import { withCleanPool } from './buffer-pool.js';
 import type { PlatformKey, PlatformScheme } from './platform.js';
-import { builtin, hasFastDecoder, runtime } from './runtime.js';
+import { builtin, hasFastDecoder, hasRawImport, runtime } from './runtime.js';
 
-type Importer = (crypto: typeof NodeCrypto, key: PlatformKey) => NodeCrypto.KeyObject | undefined;
+type Importer = (
+  crypto: typeof NodeCrypto,
+  key: PlatformKey,
+  scheme: PlatformScheme,
+) => NodeCrypto.KeyObject | undefined;
 
 const IS_DER_FAST = hasFastDecoder();
+const HAS_RAW_IMPORT = hasRawImport();
 
 const fromPkcs1: Importer = (crypto, key) =>
   crypto.createPublicKey({
@@ -67,12 +72,22 @@ export function fromDer(crypto: typeof NodeCrypto, key: PlatformKey): NodeCrypto
   }
 }
 
-/** These skip OpenSSL's slow decoder. A public EC JWK costs a point multiplication, which is quick only on the smallest usual curve. */
-function fastestImporter({ name }: PlatformScheme, { type, bits }: PlatformKey): Importer {
-  if (name.startsWith('ECDSA') && IS_DER_FAST) return fromDer;
-  if (type === 'private')
-    return name.startsWith('Ed') ? (crypto, key) => fromSecret(crypto, name, key.raw?.()) : fromJwk;
-  return name.startsWith('RSA') ? fromPkcs1 : name === 'ECDSA' && bits !== 256 ? fromDer : fromJwk;
+const fromScalar: Importer = (crypto, key, { curve }) => {
+  const source = { key: key.raw?.(), format: 'raw-private', asymmetricKeyType: 'ec', namedCurve: curve };
+  return crypto.createPrivateKey(source as unknown as NodeCrypto.JsonWebKeyInput);
+};
+
+const fromEdwardsSecret: Importer = (crypto, key, { name }) => fromSecret(crypto, name, key.raw?.());
+
+/** Anything but DER costs an EC key a point multiplication, which is quick only on P-256. */
+function fastestImporter({ name, curve }: PlatformScheme, { type }: PlatformKey): Importer {
+  const isPrivate = type === 'private';
+  if (name.startsWith('ECDSA')) {
+    if (!IS_DER_FAST) return isPrivate || curve === 'P-256' ? fromJwk : fromDer;
+    return isPrivate && curve === 'P-256' && HAS_RAW_IMPORT ? fromScalar : fromDer;
+  }
+  if (isPrivate) return name.startsWith('Ed') ? fromEdwardsSecret : fromJwk;
+  return name.startsWith('RSA') && !IS_DER_FAST ? fromPkcs1 : fromJwk;
 }
 
 /** Tries each way, the fastest first, and throws what the last one threw. */
@@ -82,9 +97,13 @@ export function importKey(
   key: PlatformKey,
 ): NodeCrypto.KeyObject {
   let failure: unknown;
-  for (const importer of [fastestImporter(scheme, key), fromJwk, fromDer]) {
+  const fastest = fastestImporter(scheme, key);
+  // DER takes every key, so it is tried last, and its error says the most.
+  const importers =
+    fastest === fromJwk ? [fromJwk, fromDer] : fastest === fromDer ? [fromDer] : [fastest, fromJwk, fromDer];
+  for (const importer of importers) {
     try {
-      const imported = importer(crypto, key);
+      const imported = importer(crypto, key, scheme);
       if (imported) return imported;
     } catch (error) {
       failure = error;

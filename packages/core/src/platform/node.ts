@@ -210,22 +210,23 @@ export function nodePlatform(): Platform | undefined {
         return plain(attempt(() => crypto().sign(digest, data, signingKey(crypto(), scheme, key))));
       });
     },
-    verify(scheme, platformKey, data, signature) {
+    verify(scheme, platformKey, data, fixed, asDer) {
       const digest = scheme.digest ?? null;
+      const signature = asDer ?? fixed;
+      const verifyingKey = (key: NodeCrypto.KeyObject) => (asDer ? key : signingKey(crypto(), scheme, key));
       if (isForPool('verify', scheme, platformKey, data))
         return inPool(() => {
           const key = keyObject(scheme, platformKey);
           return (
             key &&
             later<boolean>((done) => {
-              crypto().verify(digest, data, signingKey(crypto(), scheme, key), signature, done);
+              crypto().verify(digest, data, verifyingKey(key), signature, done);
             })
           );
         });
       return spendInline(() => {
         const key = keyObject(scheme, platformKey);
-        const isGood =
-          key && attempt(() => crypto().verify(digest, data, signingKey(crypto(), scheme, key), signature));
+        const isGood = key && attempt(() => crypto().verify(digest, data, verifyingKey(key), signature));
         return isGood === true || isBadFinal ? isGood : undefined;
       });
     },

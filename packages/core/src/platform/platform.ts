@@ -20,6 +20,8 @@ export interface PlatformScheme {
   readonly name: string;
   /** As `Digest.name`. */
   readonly digest?: string;
+  /** For ECDSA, the `crv` of the key's JWKs. */
+  readonly curve?: string;
   /** For RSA-PSS. When verifying, undefined takes any. */
   readonly saltLength?: number;
 }
@@ -62,11 +64,13 @@ export interface Platform {
   /** True while nothing may be done in JavaScript in its place, as in FIPS mode. */
   isExclusive?(): boolean;
   sign?(scheme: PlatformScheme, key: PlatformKey, data: Uint8Array): PlatformAnswer<Uint8Array>;
+  /** `asDer` is the same ECDSA signature in DER, if it came so. */
   verify?(
     scheme: PlatformScheme,
     key: PlatformKey,
     data: Uint8Array,
     signature: Uint8Array,
+    asDer?: Uint8Array,
   ): PlatformAnswer<boolean>;
   /** Gives a new private key as PKCS#8. */
   generate?(spec: PlatformKeySpec): PlatformAnswer<Uint8Array>;

@@ -1,6 +1,7 @@
 import { DerReader } from '../der/reader.js';
+import { Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
-import { equal, toBigInt } from '../bytes/bytes.js';
+import { toBigInt, trim } from '../bytes/bytes.js';
 import { hasCode } from '../errors.js';
 import type { SignOptions, VerifyRequest } from '../methods/signing.js';
 import { indentLines, printNumber } from './print.js';
@@ -13,12 +14,21 @@ export function maxSize(orderBits: number): number {
   return der.encode(der.sequence(widest, widest)).length;
 }
 
+/** Any other encoding of the same number would make signatures malleable. */
+function shortestInteger(fields: DerReader): Uint8Array {
+  const digits = fields.content(Tag.integer);
+  const first = digits[0] ?? 0x80;
+  if (first > 0x7f || (first === 0 && (digits[1] ?? 0x80) < 0x80)) fields.fail('a number is not DER');
+  return trim(digits);
+}
+
 function decode(signature: Uint8Array): [r: Uint8Array, s: Uint8Array] | undefined {
   try {
     const fields = DerReader.sequence(signature, 'signature');
-    const [r, s] = [fields.unsigned(), fields.unsigned()];
-    // Any other encoding of the same numbers would make signatures malleable.
-    return equal(der.encode(der.sequence(der.integer(r), der.integer(s))), signature) ? [r, s] : undefined;
+    const r = shortestInteger(fields);
+    const s = shortestInteger(fields);
+    fields.end();
+    return [r, s];
   } catch (error) {
     if (hasCode(error, 'MALFORMED')) return undefined;
     throw error;
