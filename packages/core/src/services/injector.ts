@@ -24,7 +24,8 @@ const Container = container.constructor as new () => DependencyContainer;
  */
 export class Injector {
   readonly #container = new Container();
-  #pending: { id: symbol; value: unknown }[] | undefined;
+  #pending: Map<symbol, unknown[]> | undefined;
+  readonly #resolved = new Map<symbol, unknown[]>();
   #version = 0;
   #locked = false;
 
@@ -32,36 +33,38 @@ export class Injector {
     this.assertUnlocked();
     if (value === undefined || value === null)
       throw new KeyslotError('INVALID_ARGUMENT', `The service ${id.description ?? ''} needs a value.`);
-    if (this.#pending) this.#pending.push({ id, value });
-    else this.#container.register(id, { useValue: value });
+    if (this.#pending) this.#pending.set(id, [...(this.#pending.get(id) ?? []), value]);
+    else this.#commit(id, value);
     this.#version++;
   }
 
   /** Everything added under a token, oldest first. */
   all<T>({ id }: Token<T>): T[] {
-    const committed = this.#container.isRegistered(id) ? this.#container.resolveAll<T>(id) : [];
-    const pending = this.#pending?.filter((entry) => entry.id === id).map((entry) => entry.value as T);
-    return [...committed, ...(pending ?? [])];
+    // Packs ask once for each thing that they add, and resolving is slow enough to show at start-up.
+    const committed =
+      this.#resolved.get(id) ?? (this.#container.isRegistered(id) ? this.#container.resolveAll(id) : []);
+    this.#resolved.set(id, committed);
+    return committed.concat(this.#pending?.get(id) ?? []) as T[];
   }
 
   /** The newest value under a token. */
   resolve<T>({ id }: Token<T>): T {
-    const pending = this.#pending?.findLast((entry) => entry.id === id);
-    if (pending) return pending.value as T;
+    const pending = this.#pending?.get(id);
+    if (pending) return pending.at(-1) as T;
     if (this.#container.isRegistered(id)) return this.#container.resolve<T>(id);
     throw new KeyslotError('INVALID_ARGUMENT', `Nothing provides the service ${id.description ?? ''}.`);
   }
 
   /** Keeps what `work` adds only if it returns. */
   atomically(work: () => void): void {
-    const pending = (this.#pending = []) as { id: symbol; value: unknown }[];
+    const pending = (this.#pending = new Map<symbol, unknown[]>());
     try {
       work();
     } finally {
       this.#pending = undefined;
       this.#version++;
     }
-    for (const { id, value } of pending) this.#container.register(id, { useValue: value });
+    for (const [id, values] of pending) for (const value of values) this.#commit(id, value);
   }
 
   /** A getter that resolves once, and again only after the container changes. */
@@ -80,5 +83,10 @@ export class Injector {
   assertUnlocked(): void {
     if (!this.#locked) return;
     throw new KeyslotError('LOCKED', 'The registry is locked. Make changes before calling registry.lock().');
+  }
+
+  #commit(id: symbol, value: unknown): void {
+    this.#container.register(id, { useValue: value });
+    this.#resolved.delete(id);
   }
 }
