@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { ROOT } from './run.js';
 
 export const BUNDLE_OPTIONS = {
@@ -12,6 +13,15 @@ export const BUNDLE_OPTIONS = {
   metafile: true,
   logLevel: 'warning',
 };
+
+/** The names that a compiled file takes from `path`, which is the file `source`. Unless it lists them, that is all of them. */
+export async function importedNames(importer, path, source) {
+  const imports = [...readFileSync(importer, 'utf8').matchAll(/^(?:im|ex)port (.*) from '(.*)';$/gm)];
+  const clauses = imports.filter(([, , from]) => from === path).map(([, clause]) => clause);
+  if (clauses.length === 0 || !clauses.every((clause) => /^\{.*\}$/.test(clause)))
+    return Object.keys(await import(pathToFileURL(source)));
+  return clauses.flatMap((clause) => [...clause.matchAll(/[{,] (\w+)/g)].map(([, name]) => name));
+}
 
 function notice(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));

@@ -15,7 +15,7 @@ const KEY_ANYWHERE = /(?<![\w@.-])(?:ssh|ecdsa|sk|rsa|webauthn)-[\w@.-]{1,64}[ \
 const MARKER = /^@(?:cert-authority|revoked)$/;
 const SIGNER_OPTIONS = /^(?:cert-authority|namespaces=|valid-after=|valid-before=)/i;
 // A lone word that introduces a key, and is neither an option nor a host.
-const LEAD_IN = /^[^"]*:$|^(?:[->•]|\d+[.)])+$/;
+const LEAD_IN = /^[^"]*:$|^(?:[->\u2022]|\d+[.)])+$/;
 const LIKE_OPTIONS =
   /\w=|(?:^|[\s,])(?:restrict|cert-authority|no-[\w-]+|verify-required|@revoked|@cert-authority)(?:[\s,]|$)/i;
 
