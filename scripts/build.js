@@ -12,4 +12,5 @@ run([
   'packages/store-pkcs11',
 ]);
 await bundleExplorer();
-await Promise.all([bundleCommand(), bundleCommonJs(), bundleNode()]);
+// Building the command runs parts of the packs, which import Node's copy of core.
+await Promise.all([bundleCommonJs(), bundleNode().then(bundleCommand)]);

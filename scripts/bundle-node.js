@@ -43,7 +43,7 @@ async function bundlePackage(folder) {
   const entries = Object.values(exports).filter((entry) => entry['module-sync']);
   const outdir = join(home, 'dist/node');
   const heavy = onFirstUse(outdir, '', 'requireBeside');
-  const deferred = deferredPacks();
+  const deferred = deferredPacks('', 'requireBeside');
   rmSync(outdir, { recursive: true, force: true });
   const results = [
     await build({

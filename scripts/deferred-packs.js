@@ -7,7 +7,6 @@ import { importedNames } from './bundling.js';
 import { ROOT } from './run.js';
 
 const ENTRY = /packages[\\/](format-\w+|x509)[\\/]dist[\\/]index\.js$/;
-const FILE = 'deferred.cjs';
 // It is given core, since require() of an ES module fails while an import() of it is under way.
 const WRAPPER = {
   banner: {
@@ -26,7 +25,9 @@ function standIn(value, real) {
   return `{${Object.keys(value).map((name) => `${JSON.stringify(name)}: ${member(name)}`)}}`;
 }
 
-export function deferredPacks() {
+/** `load` is the source of a function that requires a file beside the bundle. */
+export function deferredPacks(prefix, load) {
+  const partName = `${prefix}deferred.cjs`;
   const deferred = new Map();
   const plugin = {
     name: 'deferred-packs',
@@ -51,7 +52,8 @@ export function deferredPacks() {
       bundler.onResolve({ filter: /^deferred:$/ }, ({ path }) => ({ path, namespace: 'deferred' }));
       bundler.onLoad({ filter: /./, namespace: 'deferred' }, () => ({
         contents: `import * as core from '@keyslot/core'; let modules;
-          export const load = (id) => (modules ??= requireBeside('./${FILE}')(core))[id]();`,
+          export const load = (id) => (modules ??= ${load}('./${partName}')(core))[id]();`,
+        resolveDir: join(ROOT, 'packages/keyslot'),
       }));
     },
   };
@@ -61,7 +63,7 @@ export function deferredPacks() {
       ([id, file]) => `exports[${JSON.stringify(id)}] = () => require(${JSON.stringify(file)});`,
     );
     const stdin = { contents: lines.sort().join('\n'), resolveDir: ROOT };
-    return [await build({ ...options, ...WRAPPER, stdin, outfile: join(folder, FILE) })];
+    return [await build({ ...options, ...WRAPPER, stdin, outfile: join(folder, partName) })];
   }
   return { plugin, buildPart };
 }

@@ -10,12 +10,21 @@ function decoded(loader: Loader): Loader {
   return (path) => loader(path, decodeText(readFileSync(path)).text) as unknown;
 }
 
+/** cosmiconfig's parser is slow to load, and differs only in its errors. */
+const loadJsonQuickly: Loader = (path, content): unknown => {
+  try {
+    return JSON.parse(content);
+  } catch {
+    return loadJson(path, content);
+  }
+};
+
 const loadScript: Loader = (path, contentAsUtf8): unknown =>
   contentAsUtf8.includes('\0') ? decoded(runScript)(path, '') : importScript(path, contentAsUtf8);
 
 export function configLoaders(): Loaders {
   const yaml = decoded(loadYaml);
-  const data = { '.json': decoded(loadJson), '.yaml': yaml, '.yml': yaml };
+  const data = { '.json': decoded(loadJsonQuickly), '.yaml': yaml, '.yml': yaml };
   const shouted = Object.fromEntries(
     Object.entries(data).map(([extension, load]) => [extension.toUpperCase(), load]),
   );

@@ -134,7 +134,7 @@ function itemFields(item: Item): Fields {
 /** Describes one entry of `keys.read` or `keys.unlock`. */
 export function summarize(keys: Keyslot, entry: Entry): Summary {
   const { kind, format, label, line, encrypted, unverified, key } = entry;
-  const item = itemOf(keys, entry);
+  const item = entry.der && itemOf(keys, entry);
   const values: Record<string, unknown> = { ...entry.error?.refusedKey };
   let { error } = entry;
   for (const [name, read] of Object.entries<() => unknown>({
