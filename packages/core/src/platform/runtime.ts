@@ -57,11 +57,6 @@ export function hasFastDecoder(): boolean {
   return runtime() === 'node' && major * 100 + minor >= 305;
 }
 
-/** Whether `createPrivateKey` takes a bare key. */
-export function hasRawImport(): boolean {
-  return runtime() === 'node' && parseInt((globalThis as Globals).process?.versions?.node ?? '') >= 26;
-}
-
 /** Only Node is believed: workerd always says yes. */
 export function isFipsMode(): boolean {
   return runtime() === 'node' && builtin('node:crypto')?.getFips() === 1;
