@@ -19,6 +19,7 @@ for (const folder of PACKAGES.filter((name) => !name.startsWith('store-'))) {
     types,
     typesVersions,
     exports,
+    browser,
     imports,
     sideEffects,
     dependencies = {},
@@ -34,7 +35,7 @@ for (const folder of PACKAGES.filter((name) => !name.startsWith('store-'))) {
   writeFileSync(
     join(target, 'package.json'),
     JSON.stringify(
-      { name, version, license, type, main, types, typesVersions, exports, imports, sideEffects },
+      { name, version, license, type, main, types, typesVersions, exports, browser, imports, sideEffects },
       undefined,
       2,
     ),

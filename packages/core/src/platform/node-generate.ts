@@ -1,3 +1,4 @@
+import type * as NodeCrypto from 'node:crypto';
 import { decodeBase64Url } from '../bytes/base64.js';
 import { concat } from '../bytes/bytes.js';
 import * as der from '../der/writer.js';
@@ -23,7 +24,7 @@ export function isSmallKey(curve: string): boolean {
 }
 
 /** RFC 8410 section 7, and RFC 5915 section 3. */
-export function pkcs8OfJwk({ crv = '', d = '', x = '', y }: Jwk): Uint8Array {
+function pkcs8OfJwk({ crv = '', d = '', x = '', y }: Jwk): Uint8Array {
   const bytes = (text: string) => decodeBase64Url(text) ?? new Uint8Array();
   const [oid, secret] = [OIDS[crv] ?? '', bytes(d)];
   const point = y && der.explicit(1, der.bitString(concat(Uint8Array.of(4), bytes(x), bytes(y))));
@@ -37,4 +38,19 @@ export function pkcs8OfJwk({ crv = '', d = '', x = '', y }: Jwk): Uint8Array {
   );
   secret.fill(0);
   return encoded;
+}
+
+export function generateSmallKey(
+  crypto: typeof NodeCrypto,
+  name: string,
+  namedCurve: string | undefined,
+): Uint8Array {
+  // Node's types have no overload for a JWK.
+  const generate = crypto.generateKeyPairSync as unknown as (
+    type: string,
+    options: object,
+  ) => { privateKey: Jwk };
+  return pkcs8OfJwk(
+    generate(name.toLowerCase(), { namedCurve, privateKeyEncoding: { format: 'jwk' } }).privateKey,
+  );
 }

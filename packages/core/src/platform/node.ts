@@ -1,11 +1,9 @@
 import type * as NodeCrypto from 'node:crypto';
 import { concat, fromBigInt } from '../bytes/bytes.js';
-import type { Jwk } from '../envelope/jwk.js';
 import { KeyslotError } from '../errors.js';
 import { hasInlineBudget, inPool, spendInline } from './scheduling.js';
-import { isSmallKey, pkcs8OfJwk } from './node-generate.js';
 import { fromDer, importKey } from './node-keys.js';
-import { publicKeyOf, publicModPow } from './node-numbers.js';
+import { nodeShortcuts } from './node-shortcuts.js';
 import { pause } from './pause.js';
 import type {
   Derivation,
@@ -141,23 +139,13 @@ function generate(
     privateKeyEncoding: { type: 'pkcs8', format: 'der' },
   };
   // Node's types have an overload for each algorithm, and none for a name that is only known at run time.
-  const { generateKeyPair, generateKeyPairSync } = crypto as unknown as {
-    generateKeyPair: (
-      type: string,
-      options: object,
-      done: (error: Error | null, half: unknown, secret: Buffer) => void,
-    ) => void;
-    generateKeyPairSync: (type: string, options: object) => { privateKey: Jwk };
-  };
-  const type = name.toLowerCase();
-  if (runtime() === 'node' && isSmallKey(curve ?? name)) {
-    const asJwk = { namedCurve: curve, privateKeyEncoding: { format: 'jwk' } };
-    const inline = () =>
-      spendInline(() => attempt(() => pkcs8OfJwk(generateKeyPairSync(type, asJwk).privateKey)));
-    return hasInlineBudget() ? inline() : pause().then(inline);
-  }
+  const generateKeyPair = crypto.generateKeyPair as unknown as (
+    type: string,
+    options: object,
+    done: (error: Error | null, half: unknown, secret: Buffer) => void,
+  ) => void;
   return later<Uint8Array>((done) => {
-    generateKeyPair(type, options, (error, _half, secret) => {
+    generateKeyPair(name.toLowerCase(), options, (error, _half, secret) => {
       done(error, plain(secret));
     });
   });
@@ -183,7 +171,9 @@ export function nodePlatform(): Platform | undefined {
     if (!found) assertMayFallBack({ platform });
     return found;
   };
+  const shortcuts = nodeShortcuts(crypto);
   const platform: Platform = {
+    ...shortcuts?.platform,
     name: NAME,
     isExclusive: isFipsMode,
     sign(scheme, platformKey, data) {
@@ -230,7 +220,12 @@ export function nodePlatform(): Platform | undefined {
         return isGood === true || isBadFinal ? isGood : undefined;
       });
     },
-    generate: (spec) => generate(crypto(), spec),
+    generate(spec) {
+      const quick = shortcuts?.generator(spec.name, spec.curve);
+      if (!quick) return generate(crypto(), spec);
+      const inline = () => spendInline(() => attempt(quick));
+      return hasInlineBudget() ? inline() : pause().then(inline);
+    },
     derive: (job) =>
       later<Uint8Array>((done) => {
         if (job.name === 'scrypt')
@@ -252,14 +247,12 @@ export function nodePlatform(): Platform | undefined {
         return concat(cipher.update(data), cipher.final());
       });
     },
-    publicKeyOf: (spec, secret) => (runtime() === 'node' ? publicKeyOf(crypto(), spec, secret) : undefined),
     isPrimeAsync(candidate) {
       const digits = fromBigInt(candidate, 1);
       return later<boolean>((done) => {
         crypto().checkPrime(digits, { checks: PRIMALITY_ROUNDS }, done);
       }).finally(() => digits.fill(0));
     },
-    publicModPow: (...numbers) => (runtime() === 'node' ? publicModPow(crypto(), ...numbers) : undefined),
     isPrime(candidate) {
       // Given a BigInt, Node would write it into the Buffer pool.
       const digits = fromBigInt(candidate, 1);

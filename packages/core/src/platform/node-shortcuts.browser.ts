@@ -1,0 +1,3 @@
+export function nodeShortcuts(): undefined {
+  return undefined;
+}
