@@ -119,6 +119,12 @@ test('numbers of any length, at any offset, agree with BigInt', () => {
   );
 });
 
+test('hexadecimal keeps its leading zeros, and anything else is refused', () => {
+  expect(bytes.fromHex('00aB0f')).toEqual(Uint8Array.of(0, 0xab, 0x0f));
+  for (const text of ['abc', '0x', 'a '])
+    expect(failure(() => bytes.fromHex(text)).code).toBe('INVALID_ARGUMENT');
+});
+
 test('base64 agrees with Buffer', () => {
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 400, size: 'max' }), (data) => {

@@ -28,7 +28,5 @@ export function ipBytes(text: string): Uint8Array | undefined {
         .map((group) => group.padStart(4, '0'))
         .join(''),
     ) ?? [];
-  return head === undefined
-    ? undefined
-    : bytes.fromBigInt(BigInt(`0x${head}${tail.padStart(32 - head.length, '0')}`), 16);
+  return head === undefined ? undefined : bytes.fromHex(head + tail.padStart(32 - head.length, '0'));
 }

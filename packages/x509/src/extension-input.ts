@@ -71,7 +71,7 @@ export function authorityKeyId(id: Uint8Array): Extension {
 
 function keyIdBytes(text: string): Uint8Array {
   const digits = typeof text === 'string' ? text.replaceAll(':', '') : '';
-  if (/^([\da-f]{2}){1,64}$/i.test(digits)) return bytes.fromBigInt(BigInt(`0x${digits}`), digits.length / 2);
+  if (/^([\da-f]{2}){1,64}$/i.test(digits)) return bytes.fromHex(digits);
   throw invalid('A key identifier must be 1 to 64 bytes in hexadecimal.');
 }
 

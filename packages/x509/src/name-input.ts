@@ -49,10 +49,6 @@ function textAttribute(name: string, value: string): Node {
   return sequence([oid(type.oid), make(value)]);
 }
 
-function fromHex(digits: string): Uint8Array {
-  return bytes.fromBigInt(BigInt(`0x${digits}`), digits.length / 2);
-}
-
 function unescape(value: string): string {
   return value.replace(
     /((?:\\[\da-f]{2})+)|\\([^])/gi,
@@ -60,7 +56,7 @@ function unescape(value: string): string {
       if (pairs === undefined) return character;
       try {
         return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(
-          fromHex(pairs.replaceAll('\\', '')),
+          bytes.fromHex(pairs.replaceAll('\\', '')),
         );
       } catch {
         throw invalid(`The escapes ${quote(pairs)} in the name are not UTF-8.`);
@@ -74,7 +70,7 @@ function parsedAttribute(name: string, quoted: string | undefined, plain: string
   const value = plain.slice(0, plain.replace(/\\[^]/g, '__').trimEnd().length);
   if (quoted !== undefined || !/^#([\da-f]{2})+$/i.test(value))
     return textAttribute(name, unescape(quoted ?? value));
-  const reader = new DerReader(fromHex(value.slice(1)), `value of ${name}`);
+  const reader = new DerReader(bytes.fromHex(value.slice(1)), `value of ${name}`);
   const element = reader.element();
   reader.end();
   return sequence([oid(attributeType(name).oid), raw(element)]);

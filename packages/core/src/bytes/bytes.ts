@@ -1,8 +1,15 @@
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
+import { KeyslotError } from '../errors.js';
 
 /** Lower-case hexadecimal. */
 export function toHex(bytes: Uint8Array): string {
   return bytesToHex(bytes);
+}
+
+/** Reads pairs of hexadecimal digits, in either case. Anything else is `INVALID_ARGUMENT`. */
+export function fromHex(digits: string): Uint8Array {
+  if (digits.length % 2 === 0 && !/[^\da-f]/i.test(digits)) return hexToBytes(digits);
+  throw new KeyslotError('INVALID_ARGUMENT', 'Expected pairs of hexadecimal digits.');
 }
 
 /** Joins byte arrays into a new one. */

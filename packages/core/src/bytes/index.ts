@@ -1,2 +1,2 @@
 export { decodeBase64, decodeBase64Url, encodeBase64, encodeBase64Url } from './base64.js';
-export { bitLength, concat, equal, fromBigInt, pad, toBigInt, toHex, trim } from './bytes.js';
+export { bitLength, concat, equal, fromBigInt, fromHex, pad, toBigInt, toHex, trim } from './bytes.js';

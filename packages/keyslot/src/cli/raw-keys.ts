@@ -15,9 +15,7 @@ function fromList(text: string): Uint8Array | undefined {
 
 function fromHex(text: string): Uint8Array | undefined {
   const digits = text.replace(/\b0x|[\s:,]/gi, '');
-  return /^[\da-f]+$/i.test(digits)
-    ? bytes.fromBigInt(BigInt(`0x${digits}`), Math.ceil(digits.length / 2))
-    : undefined;
+  return /^[\da-f]+$/i.test(digits) ? bytes.fromHex('0'.repeat(digits.length % 2) + digits) : undefined;
 }
 
 /** Bytes that are wholly hexadecimal or base64 are text: for a key's own bytes, the odds of that are below 2^-50. */

@@ -68,7 +68,7 @@ export function extensionList(text: string, earlier: Extension[] = []): Extensio
     {
       oid,
       critical: critical !== undefined,
-      value: bytes.fromBigInt(BigInt(`0x${digits}`), digits.length / 2),
+      value: bytes.fromHex(digits),
     },
   ];
 }
