@@ -1,4 +1,4 @@
-import { cli, fixture, folderWith, openssl, pem, unarmour, withOpenssl } from '#support';
+import { BIN, cli, fixture, folderWith, openssl, pem, spawn, unarmour, withOpenssl } from '#support';
 
 const check = (content) =>
   cli('check .', { cwd: folderWith({ 'good.pem': pem('ed25519'), other: content }) });
@@ -29,3 +29,16 @@ withOpenssl("Microsoft's formats", () => {
     expect(check(bytes).stdout).toMatch(/^\w+ +other /m);
   });
 });
+
+(spawn('script', ['-V']).stdout.includes('util-linux') ? test : test.skip)(
+  'on a terminal, check shows its progress and clears it before the verdicts',
+  () => {
+    const cwd = folderWith({ a: pem('ec-P-256'), b: pem('rsa-2048') });
+    const { stdout } = spawn('script', ['-qec', `'${process.execPath}' '${BIN}' check .`, '/dev/null'], {
+      cwd,
+    });
+    const lines = stdout.split('\r\u001b[K');
+    expect(lines).toContain('Checking each key… 50%');
+    expect(lines.at(-1)).toMatch(/^valid +a .*\r\nvalid +b .*\r\n$/);
+  },
+);

@@ -53,7 +53,7 @@ function policyList(text: string, earlier: SubjectFlags['policy'] = []): Subject
 }
 
 /** As OpenSSL's -addext writes one. */
-export function extensionList(text: string, earlier: Extension[] = []): Extension[] {
+function extensionList(text: string, earlier: Extension[] = []): Extension[] {
   const [, oid, critical, hex] =
     /^([\d.]+)=(critical,)?(?:DER:)?((?:[\da-f]{2}:?)+)$/i.exec(text.replaceAll(' ', '')) ?? [];
   if (oid === undefined || hex === undefined)
@@ -96,8 +96,12 @@ export function addSubjectFlags(command: Command): void {
     .option('--ocsp-url <url>', "where the issuer's OCSP responder is", repeated)
     .option('--issuer-url <url>', "where the issuer's certificate is", repeated)
     .option('--subject-key-id <hex>', "its key's identifier (default: a hash of the key)")
-    .option('--authority-key-id <hex>', "the identifier of the issuer's key (default: the issuer's own)")
-    .option('--extension <oid=hex>', 'a raw extension, as OID=HEX or OID=critical,HEX', extensionList);
+    .option('--authority-key-id <hex>', "the identifier of the issuer's key (default: the issuer's own)");
+  addExtensionFlag(command);
+}
+
+export function addExtensionFlag(command: Command): void {
+  command.option('--extension <oid=hex>', 'a raw extension, as OID=HEX or OID=critical,HEX', extensionList);
 }
 
 export function subjectOptions(flags: SubjectFlags): ExtensionOptions & { subject?: string } {

@@ -25,8 +25,9 @@ function keyToCheck(
 }
 
 /** A date that cannot be read is no proof that the certificate lasts. */
-function assertLasts(summary: Summary, days: number): void {
+function assertLasts(summary: Summary, item: Item | undefined, days: number): void {
   const { kind, notAfter, nextUpdate, expired, error } = summary;
+  if (notAfter === undefined && !item) return;
   if (nextUpdate !== undefined && Date.parse(nextUpdate) <= Date.now() + days * DAY_MS)
     throw new KeyslotError(
       'POLICY',
@@ -94,13 +95,7 @@ export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
       verdicts.push(
         await judge(name, { file, ...summary }, () => {
           const isBad = outcome instanceof KeyslotError && exitCodeFor(outcome) === NO;
-          if (
-            summary &&
-            expiresWithin !== undefined &&
-            !isBad &&
-            (summary.notAfter !== undefined || items[i])
-          )
-            assertLasts(summary, expiresWithin);
+          if (summary && expiresWithin !== undefined && !isBad) assertLasts(summary, items[i], expiresWithin);
           if (outcome instanceof KeyslotError) throw outcome;
           if (!outcome) return `${KIND_NAMES[entry.kind]}, which holds no key`;
           return `${items[i] ? 'key of a ' : ''}${KIND_NAMES[entry.kind]}, ${algorithmText(outcome)}`;

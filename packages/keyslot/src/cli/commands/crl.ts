@@ -16,7 +16,7 @@ import { Issuers } from '../issuers.js';
 import { displayName } from '../names.js';
 import { writeItem } from '../output.js';
 import type { Session } from '../session.js';
-import { extensionList } from '../subject-flags.js';
+import { addExtensionFlag } from '../subject-flags.js';
 
 interface Flags extends SigningFlags {
   issuer: string;
@@ -76,8 +76,8 @@ export const crl: Subcommand<Flags> = {
       .option('--date <date>', 'since when they are revoked (default: now)', isoDate)
       .option('--number <n>', "the CRL's number (default: 1, or the next)", wholeNumber)
       .option('--days <n>', `until the next CRL is due (default: ${DEFAULT_DAYS})`, wholeNumber)
-      .option('--next-update <date>', 'when it is due, in place of --days', isoDate)
-      .option('--extension <oid=hex>', 'a raw extension, as OID=HEX or OID=critical,HEX', extensionList);
+      .option('--next-update <date>', 'when it is due, in place of --days', isoDate);
+    addExtensionFlag(command);
     addSigningFlags(command, keys);
   },
   run: (session, _operands, flags) =>
