@@ -60,6 +60,7 @@ test('what the signer gives is verified, against data that it cannot change', as
     );
   await expect(external('ed25519', () => Promise.reject(new Error('down'))).sign('m')).rejects.toMatchObject({
     code: 'PACK_FAILED',
+    message: expect.stringMatching(/^The external key's signer failed/),
     cause: { message: 'down' },
   });
   expect(failure(() => external('x25519')).code).toBe('UNSUPPORTED_OPERATION');

@@ -13,6 +13,19 @@ export interface ExternalKeyOptions {
   onFree?: () => void;
 }
 
+/** What the signer throws may hold credentials, so it stays in `cause`. */
+function reporting(sign: ExternalSign): ExternalSign {
+  return async (request) => {
+    try {
+      return await sign(request);
+    } catch (cause) {
+      if (cause instanceof KeyslotError) throw cause;
+      const message = `The external key's signer failed. The error's "cause" has the details.`;
+      throw new KeyslotError('PACK_FAILED', message, { cause });
+    }
+  };
+}
+
 export function externalKey(
   host: KeyHost,
   publicKey: Key,
@@ -26,5 +39,5 @@ export function externalKey(
   // What the signer gives is always verified.
   requireSlot(state.method, Slots.verify, 'sign');
   const attributes = { ...publicKey.attributes, comment: options.comment ?? publicKey.comment };
-  return new Key(host, { ...state, attributes, signer: { sign, onFree: options.onFree } });
+  return new Key(host, { ...state, attributes, signer: { sign: reporting(sign), onFree: options.onFree } });
 }
