@@ -188,3 +188,24 @@ test('zeros after the DER inside a PEM block are passed over', () => {
     keys.readKey(armour('PRIVATE KEY', Buffer.concat([unarmour(pem('x448')), Buffer.alloc(9)]))).export(),
   ).toBe(pem('x448'));
 });
+
+test('each member of a list is read as it would be alone, and none is dropped', () => {
+  const line = key('rsa-2048').publicKey().export({ format: 'openssh' });
+  const list = [
+    pem('ed25519'),
+    Buffer.from(pem('ed448')),
+    key('x25519'),
+    key('ec-P-256').export({ format: 'jwk' }),
+    line,
+    'junk',
+  ];
+  expect(keys.read(list, { strict: true }).map((entry) => entry.key?.algorithm ?? entry.error.code)).toEqual([
+    'ED25519',
+    'ED448',
+    'X25519',
+    'EC',
+    'RSA',
+    'UNSUPPORTED_FORMAT',
+  ]);
+  expect(failure(() => keys.read([pem('ed25519'), undefined])).code).toBe('INVALID_ARGUMENT');
+});

@@ -27,7 +27,7 @@ import {
 } from './near-misses.js';
 import { derOfObject } from './objects.js';
 import { kindOfShape, outline, shapeOf, withoutStrayBytes } from './outline.js';
-import { isEntry, isKey, isListOfObjects, type Source } from './source.js';
+import { isEntry, isKey, isList, type Source } from './source.js';
 import { readTraditional } from './traditional.js';
 import { type Passphrase, unlockEntries } from './unlock.js';
 
@@ -74,12 +74,12 @@ export class Reader implements DecodeContext {
   /** `readInput`, for a caller that has no passphrase to give. */
   readAll(input: Source): Entry[] {
     const entries = this.readInput(input);
-    return Array.isArray(input) ? entries : this.#warnIfUnverified(entries);
+    return Array.isArray(input) && input.every(isEntry) ? entries : this.#warnIfUnverified(entries);
   }
 
   readInput(input: Source): Entry[] {
     if (isKey(input)) return [this.#adopt({ kind: input.type, key: input })];
-    if (isListOfObjects(input))
+    if (isList(input))
       return input.flatMap((each) => (isEntry(each) ? this.#adopt(each) : this.readInput(each)));
     const der = derOfObject(input);
     if (der) return this.read({ kind: 'binary', bytes: der });

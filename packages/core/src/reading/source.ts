@@ -1,11 +1,14 @@
+import { asBytes } from '../bytes/snapshot.js';
 import type { Entry } from '../formats/entry.js';
 import type { Key } from '../key/key.js';
 import { isRecord } from '../settings/validate.js';
 import type { Input } from '../text/input.js';
 import type { KeyHolder } from './objects.js';
 
-/** Input, an object that holds a key, or what an instance has already made of those. `undefined`, as an unset environment variable gives, is refused when read. */
-export type Source = Input | Key | KeyHolder | readonly (Entry | Key | KeyHolder)[] | undefined;
+type Member = Input | Entry | Key | KeyHolder;
+
+/** Input, an object that holds a key, what an instance has already made of those, or a list of any. `undefined`, as an unset environment variable gives, is refused when read. */
+export type Source = Input | Key | KeyHolder | readonly Member[] | undefined;
 
 export function isKey(input: unknown): input is Key {
   return typeof (input as Partial<Key> | undefined)?.verifyItem === 'function';
@@ -15,8 +18,12 @@ export function isEntry(input: unknown): input is Entry {
   return isRecord(input) && 'kind' in input && !('kty' in input) && !('export' in input);
 }
 
-export function isListOfObjects(input: unknown): input is readonly (Entry | Key | KeyHolder)[] {
-  const isObject = (each: unknown) =>
-    isEntry(each) || (isRecord(each) && ('export' in each || 'fingerprint256' in each));
-  return Array.isArray(input) && input.length > 0 && input.every(isObject);
+/** Any other array is parsed JSON, such as a list of JWKs. */
+export function isList(input: unknown): input is readonly Member[] {
+  const isMember = (each: unknown) =>
+    typeof each === 'string' ||
+    asBytes(each) !== undefined ||
+    isEntry(each) ||
+    (isRecord(each) && ('export' in each || 'fingerprint256' in each));
+  return Array.isArray(input) && input.some(isMember);
 }
