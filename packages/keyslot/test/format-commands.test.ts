@@ -99,3 +99,9 @@ test('repairs are reported on standard error, and --strict refuses them', () => 
   });
   expect(cli('convert - --to pkcs8 --strict', { input })).toMatchObject({ status: 2, stdout: '' });
 });
+
+test('raw bytes that are listed without their leading zeros are the same bytes', () => {
+  const seed = Buffer.alloc(32, 0xa5).fill(7, 10, 11);
+  const cwd = folderWith({ seed: Array.from(seed, (byte) => `0x${byte.toString(16)}`).join(', ') });
+  expect(cli('convert seed --raw-private ed25519 --to raw-private', { cwd }).bytes).toEqual(seed);
+});

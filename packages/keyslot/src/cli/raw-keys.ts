@@ -14,7 +14,10 @@ function fromList(text: string): Uint8Array | undefined {
 }
 
 function fromHex(text: string): Uint8Array | undefined {
-  const digits = text.replace(/\b0x|[\s:,]/gi, '');
+  const pieces = text.split(/\b0x|[\s:,]/i).filter(Boolean);
+  // Bytes that are listed one by one may each have lost a leading zero.
+  const isListed = pieces.every(({ length }) => length <= 2);
+  const digits = pieces.map((piece) => (isListed ? piece.padStart(2, '0') : piece)).join('');
   return /^[\da-f]+$/i.test(digits) ? bytes.fromHex('0'.repeat(digits.length % 2) + digits) : undefined;
 }
 
