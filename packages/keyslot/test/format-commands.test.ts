@@ -105,3 +105,10 @@ test('raw bytes that are listed without their leading zeros are the same bytes',
   const cwd = folderWith({ seed: Array.from(seed, (byte) => `0x${byte.toString(16)}`).join(', ') });
   expect(cli('convert seed --raw-private ed25519 --to raw-private', { cwd }).bytes).toEqual(seed);
 });
+
+test.each(['--from a --from b', '--date 2026-01-01 --date 2026-02-02'])('crl refuses %s', (flags) => {
+  expect(cli(`crl --issuer ca --key key ${flags}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/made from one other|One date holds for all/),
+  });
+});

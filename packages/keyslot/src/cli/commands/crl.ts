@@ -33,10 +33,15 @@ interface Flags extends SigningFlags {
 
 const DEFAULT_DAYS = 30;
 
-function once(text: string, earlier: string | undefined): string {
-  if (earlier === undefined) return text;
-  throw new InvalidArgumentError('One reason holds for all. For another, run this again with --from.');
+/** A second value would replace the first, and with it a CRL's entries or what it says of them. */
+function once<T>(advice: string, parse: (text: string) => T) {
+  return (text: string, earlier: T | undefined): T => {
+    if (earlier === undefined) return parse(text);
+    throw new InvalidArgumentError(advice);
+  };
 }
+
+const oneForAll = (what: string) => `One ${what} holds for all. For another, run this again with --from.`;
 
 /** A serial number means something only under its own issuer. Of a chain, the first certificate counts. */
 async function serialsIn(session: Session, file: string, issuer: Certificate): Promise<string[]> {
@@ -65,15 +70,19 @@ export const crl: Subcommand<Flags> = {
   configure(command, keys) {
     command
       .requiredOption('--issuer <file>', "the CA's certificate")
-      .option('--from <file>', "the CA's last CRL, whose entries are kept")
+      .option(
+        '--from <file>',
+        "the CA's last CRL, whose entries are kept",
+        once('A CRL is made from one other.', String),
+      )
       .option('--revoke <file>', 'a certificate to list; repeat it for more', repeated)
       .option('--serial <hex>', 'the same, by its serial number', repeated)
       .option(
         '--reason <name>',
         'such as keyCompromise, superseded or certificateHold; removeFromCRL lifts a hold',
-        once,
+        once(oneForAll('reason'), String),
       )
-      .option('--date <date>', 'since when they are revoked (default: now)', isoDate)
+      .option('--date <date>', 'since when they are revoked (default: now)', once(oneForAll('date'), isoDate))
       .option('--number <n>', "the CRL's number (default: 1, or the next)", wholeNumber)
       .option('--days <n>', `until the next CRL is due (default: ${DEFAULT_DAYS})`, wholeNumber)
       .option('--next-update <date>', 'when it is due, in place of --days', isoDate);
