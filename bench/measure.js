@@ -45,6 +45,18 @@ export async function race(inputs, contenders, rounds = ROUNDS) {
   return Object.fromEntries(entries.map(([name], i) => [name, median(times[i])]));
 }
 
+/** The whole time, and the longest gap between the ticks of a 1 ms timer. */
+export async function watch(job) {
+  const start = performance.now();
+  let [last, longest] = [start, 0];
+  const tick = () => ([longest, last] = [Math.max(longest, performance.now() - last), performance.now()]);
+  const timer = setInterval(tick, 1);
+  await job();
+  clearInterval(timer);
+  tick();
+  return [last - start, longest];
+}
+
 export const figure = (value) =>
   value === undefined ? '' : String(Number(value.toPrecision(value < 10 ? 2 : 3)));
 

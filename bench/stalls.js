@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { allPacks, createCertificate, createKeyslot } from 'keyslot';
 import { ROOT } from '../scripts/run.js';
-import { figure, median, printTable } from './measure.js';
+import { figure, median, printTable, watch } from './measure.js';
+import { launch } from './processes.js';
 
 const keys = createKeyslot({ packs: allPacks });
 const text = (name) =>
@@ -43,22 +44,17 @@ for (const [name, format] of Object.entries({
   JOBS[`Unlocking ${name}`] = () => keys.unlockKey(locked, 'p');
 }
 
-/** The whole time, and the longest gap between the ticks of a 1 ms timer. */
-async function watch(job) {
-  const start = performance.now();
-  let [last, longest] = [start, 0];
-  const tick = () => ([longest, last] = [Math.max(longest, performance.now() - last), performance.now()]);
-  const timer = setInterval(tick, 1);
-  await job();
-  clearInterval(timer);
-  tick();
-  return [last - start, longest];
-}
-
 const rows = [];
-for (const [label, job] of Object.entries(JOBS)) {
+const firstUnlock = (file) => () =>
+  JSON.parse(launch([process.execPath, 'bench/first-unlock.js', `test/fixtures/${file}`]).stdout);
+const MEASUREMENTS = [
+  ...Object.entries(JOBS).map(([label, job]) => [label, () => watch(job)]),
+  ["A process's first unlock, OpenSSH", firstUnlock('ssh/locked-aes256-ctr')],
+  ["A process's first unlock, PKCS#12", firstUnlock('encrypted/legacy.p12')],
+];
+for (const [label, measure] of MEASUREMENTS) {
   const runs = [];
-  while (runs.length < 5) runs.push(await watch(job));
+  while (runs.length < 5) runs.push(await measure());
   rows.push([
     label,
     ...[0, 1].map((i) => figure(median(runs.map((run) => run[i])))),

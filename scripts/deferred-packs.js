@@ -8,12 +8,13 @@ import { ROOT } from './run.js';
 
 const ENTRY = /packages[\\/](format-\w+|x509)[\\/]dist[\\/]index\.js$/;
 // It is given core, since require() of an ES module fails while an import() of it is under way.
+// The parentheses spare V8 from parsing it twice.
 const WRAPPER = {
   banner: {
     js: `const requireBeside = require;
-module.exports = (core, exports = {}, require = (name) => (name === '@keyslot/core' ? core : requireBeside(name))) => {`,
+module.exports = (function (core, exports = {}, require = (name) => (name === '@keyslot/core' ? core : requireBeside(name))) {`,
   },
-  footer: { js: 'return exports; };' },
+  footer: { js: 'return exports; });' },
 };
 
 function standIn(value, real) {

@@ -30,7 +30,7 @@ test('reading a plain key loads no curves, ciphers or formats, and an SSH line l
     console.log(JSON.stringify(input.map((text) => (keys.read(text), Object.keys(cache).length))));`;
   const line = key('rsa-2048').publicKey().export({ format: 'openssh' });
   const counts = inNode(program, [pem('rsa-2048'), pem('ec-P-256'), pem('ed25519'), line]);
-  expect(counts).toEqual([0, 0, 0, 2]);
+  expect(counts).toEqual([0, 0, 0, 1]);
 });
 
 test('every output is declared as in the source, and keys are written', () => {
@@ -45,9 +45,7 @@ test('every output is declared as in the source, and keys are written', () => {
     console.log(JSON.stringify({ outputs: keys.outputs(), written }));`;
   const { outputs, written } = inNode(program, pem('rsa-2048'));
   expect(outputs).toEqual(keys.outputs());
-  expect(written.map(([format]) => format)).toEqual(
-    expect.arrayContaining(['openssh', 'putty', 'cose']),
-  );
+  expect(written.map(([format]) => format)).toEqual(expect.arrayContaining(['openssh', 'putty', 'cose']));
   for (const [, file] of written) {
     const read = keys.readKey(Array.isArray(file) ? Uint8Array.from(file) : file);
     expect(read.equals(key('rsa-2048'))).toBe(true);

@@ -1,5 +1,5 @@
 import { definePack, type Pack } from '@keyslot/core';
-import { pkcs7 } from './pkcs7.js';
+import { readBundle } from './pkcs7.js';
 
 export type { AltName } from './alt-names.js';
 export type { Certificate } from './certificate.js';
@@ -22,7 +22,11 @@ export type { CertificateRequest } from './request.js';
 const x509: Pack = definePack({
   name: '@keyslot/x509',
   register({ addFormat }) {
-    addFormat(pkcs7);
+    addFormat({
+      name: 'PKCS#7',
+      read: (block, context) =>
+        block.kind === 'binary' && block.shape === 'pkcs7' ? readBundle(block, context) : undefined,
+    });
   },
 });
 

@@ -1,4 +1,13 @@
-import { decodeBer, DerReader, type Format, KeyslotError, type Limits, Tag } from '@keyslot/core';
+import {
+  type BinaryBlock,
+  decodeBer,
+  DerReader,
+  type Entry,
+  KeyslotError,
+  type Limits,
+  type ReadContext,
+  Tag,
+} from '@keyslot/core';
 
 const SIGNED_DATA = '1.2.840.113549.1.7.2';
 
@@ -23,21 +32,15 @@ function itemsIn(encoded: Uint8Array, limits: Limits): Uint8Array[] {
 }
 
 /** The .p7b files that Windows and many CAs hand out. A signature on the bundle itself is ignored. */
-export const pkcs7: Format = {
-  name: 'PKCS#7',
-  read(block, context) {
-    if (block.kind !== 'binary' || block.shape !== 'pkcs7') return undefined;
-    const { limits } = context.services;
-    // TPM keys have the same shape.
-    if (
-      !decodeBer(block.bytes, limits, (der) =>
-        DerReader.sequence(der, 'PKCS#7 bundle', limits).oid(),
-      ).startsWith('1.2.')
-    )
-      return undefined;
-    context.expectLabel(block, 'PKCS7', 'CMS');
-    return decodeBer(block.bytes, limits, (der) => itemsIn(der, limits)).flatMap((bytes) =>
-      context.read({ kind: 'binary', bytes }),
-    );
-  },
-};
+export function readBundle(block: BinaryBlock, context: ReadContext): Entry[] | undefined {
+  const { limits } = context.services;
+  const type = decodeBer(block.bytes, limits, (der) =>
+    DerReader.sequence(der, 'PKCS#7 bundle', limits).oid(),
+  );
+  // TPM keys have the same shape.
+  if (!type.startsWith('1.2.')) return undefined;
+  context.expectLabel(block, 'PKCS7', 'CMS');
+  return decodeBer(block.bytes, limits, (der) => itemsIn(der, limits)).flatMap((bytes) =>
+    context.read({ kind: 'binary', bytes }),
+  );
+}
