@@ -1,4 +1,4 @@
-import { createPublicKey, verify } from 'node:crypto';
+import { constants, createPublicKey, verify } from 'node:crypto';
 import { join } from 'node:path';
 import { der, DerReader, tasks } from '@keyslot/core';
 import { fromDER, ObjectIdentifier } from 'asn1js';
@@ -46,6 +46,40 @@ test('slow work lets the event loop run, and a quick signature stays on the thre
   for (const job of jobs) turned.push(await letsOthersRun(job));
   expect(turned).toEqual([...Array(7).fill(true), false]);
 });
+
+test.each([
+  ['ec-P-256', {}],
+  ['ec-P-256', { dsaEncoding: 'ieee-p1363' }],
+  ['rsa-2048', {}],
+  ['rsa-2048', { padding: 'pss', saltLength: 20 }],
+])(
+  "a %s key's first use, which skips importing it, agrees with its later ones: %j",
+  async (name, options) => {
+    const signer = key(name);
+    const theirs = {
+      key: pem(name),
+      ...options,
+      padding: options.padding && constants.RSA_PKCS1_PSS_PADDING,
+    };
+    for (const signature of [await signer.sign('m', options), await signer.sign('m', options)]) {
+      expect(verify('sha256', Buffer.from('m'), theirs, signature)).toBe(true);
+      for (const messages of [
+        ['m', 'x'],
+        ['x', 'm'],
+      ]) {
+        const [half, verdicts] = [signer.publicKey(), []];
+        for (const message of messages)
+          verdicts.push(
+            await half.verify(message, signature, options).then(
+              () => 'm',
+              ({ code }) => code,
+            ),
+          );
+        expect(verdicts).toEqual(messages.map((message) => (message === 'm' ? 'm' : 'BAD_SIGNATURE')));
+      }
+    }
+  },
+);
 
 test.each(['rsa-2048', 'rsa-3072', 'ec-P-384'])(
   'many %s signatures at once are each right, and a bad one is refused',

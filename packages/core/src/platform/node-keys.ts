@@ -7,7 +7,7 @@ import { builtin, hasFastDecoder, runtime } from './runtime.js';
 type Crypto = typeof NodeCrypto;
 type Imported = NodeCrypto.KeyObject | undefined;
 
-const IS_DER_FAST = hasFastDecoder();
+export const IS_DER_FAST = hasFastDecoder();
 let hasRawImport = runtime() === 'node';
 
 function fromPrivateJwk(crypto: Crypto, key: NodeCrypto.JsonWebKey): Imported {
@@ -24,6 +24,17 @@ function fromJwk(crypto: Crypto, key: PlatformKey): Imported {
     : fromPrivateJwk(crypto, jwk);
 }
 
+/** A bare private key as Node takes one, unless this Node is known not to. */
+export function rawSource(
+  name: string,
+  key: Uint8Array | undefined,
+  namedCurve?: string,
+): object | undefined {
+  return key && hasRawImport
+    ? { key, format: 'raw-private', asymmetricKeyType: name.toLowerCase(), namedCurve }
+    : undefined;
+}
+
 /** A private key from its secret alone, which spares deriving or encoding its public half. It never throws. */
 export function fromSecret(
   crypto: Crypto,
@@ -33,8 +44,8 @@ export function fromSecret(
 ): Imported {
   if (!key || runtime() !== 'node') return undefined;
   try {
-    const raw = { key, format: 'raw-private', asymmetricKeyType: name.toLowerCase(), namedCurve };
-    if (hasRawImport) return crypto.createPrivateKey(raw as unknown as NodeCrypto.JsonWebKeyInput);
+    const raw = rawSource(name, key, namedCurve);
+    if (raw) return crypto.createPrivateKey(raw as NodeCrypto.JsonWebKeyInput);
     // Older Nodes want an "x", and never look at it.
     return namedCurve
       ? undefined

@@ -96,14 +96,15 @@ export function toKeyObject(key: PlatformKey): NodeCrypto.KeyObject | undefined 
   }
 }
 
-function signingKey({ constants }: Crypto, { name, saltLength }: PlatformScheme, key: NodeCrypto.KeyObject) {
-  if (name === 'ECDSA' || name === 'DSA') return { key, dsaEncoding: 'ieee-p1363' as const };
-  if (name !== 'RSA-PSS') return key;
-  return {
-    key,
-    padding: constants.RSA_PKCS1_PSS_PADDING,
-    saltLength: saltLength ?? constants.RSA_PSS_SALTLEN_AUTO,
-  };
+/** `source` is a KeyObject, or what one is made from. */
+function signingKey({ constants }: Crypto, { name, saltLength }: PlatformScheme, source: object) {
+  const options =
+    name === 'RSA-PSS'
+      ? { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: saltLength ?? constants.RSA_PSS_SALTLEN_AUTO }
+      : (name === 'ECDSA' || name === 'DSA') && { dsaEncoding: 'ieee-p1363' };
+  return (
+    options ? { key: source, ...('format' in source && source), ...options } : source
+  ) as NodeCrypto.KeyObject;
 }
 
 /** Imitations of Node have gaps in their callback forms. */
@@ -190,20 +191,23 @@ export function nodePlatform(): Platform | undefined {
             }).then(plain)
           );
         });
+      const signWith = (key: object) => plain(crypto().sign(digest, data, signingKey(crypto(), scheme, key)));
       return spendInline(() => {
-        const key = keyObject(scheme, platformKey);
-        if (!key) return undefined;
+        const made = shortcuts?.firstUse(scheme, platformKey, signWith);
+        const key = made ? undefined : keyObject(scheme, platformKey);
+        if (!key) return made;
         if (isBare)
           return plain(
             attempt(() => crypto().privateEncrypt({ key, padding: crypto().constants.RSA_NO_PADDING }, data)),
           );
-        return plain(attempt(() => crypto().sign(digest, data, signingKey(crypto(), scheme, key))));
+        return attempt(() => signWith(key));
       });
     },
     verify(scheme, platformKey, data, fixed, asDer) {
       const digest = scheme.digest ?? null;
       const signature = asDer ?? fixed;
-      const verifyingKey = (key: NodeCrypto.KeyObject) => (asDer ? key : signingKey(crypto(), scheme, key));
+      const verifyingKey = (key: object) => signingKey(crypto(), asDer ? { name: 'ECDSA-DER' } : scheme, key);
+      const verifyWith = (key: object) => crypto().verify(digest, data, verifyingKey(key), signature);
       if (isForPool('verify', scheme, platformKey, data))
         return inPool(() => {
           const key = keyObject(scheme, platformKey);
@@ -215,8 +219,10 @@ export function nodePlatform(): Platform | undefined {
           );
         });
       return spendInline(() => {
+        const verdict = shortcuts?.firstUse(scheme, platformKey, verifyWith);
+        if (verdict !== undefined) return verdict;
         const key = keyObject(scheme, platformKey);
-        const isGood = key && attempt(() => crypto().verify(digest, data, verifyingKey(key), signature));
+        const isGood = key && attempt(() => verifyWith(key));
         return isGood === true || isBadFinal ? isGood : undefined;
       });
     },
