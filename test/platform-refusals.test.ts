@@ -32,6 +32,11 @@ test('a private key that the platform refuses, although it takes the public half
   await expect(key('ed25519').sign('m')).rejects.toEqual(coded('INVALID_KEY', /knows its algorithm/));
 });
 
+test('a key that OpenSSL calls invalid is invalid', async () => {
+  jest.spyOn(crypto, 'sign').mockImplementation(failing('ERR_OSSL_INVALID_KEY'));
+  await expect(key('ed25519').sign('m')).rejects.toEqual(coded('INVALID_KEY', /knows its algorithm/));
+});
+
 test.each([
   ['NotSupportedError', undefined],
   ['DataError', 'INVALID_KEY'],

@@ -79,7 +79,7 @@ describe.each([
     ['rsa-2048', {}, ['node:crypto', 'WebCrypto']],
     ['rsa-3-primes', { digest: 'sha512' }, ['node:crypto', 'WebCrypto']],
     ['rsa-2048', { padding: 'pss', saltLength: 7 }, ['node:crypto', 'WebCrypto']],
-    ['rsa-2048', { digest: 'sha3-256' }, ['node:crypto']],
+    ['rsa-2048', { digest: 'sha224' }, ['node:crypto']],
     ['dsa-2048', {}, ['node:crypto']],
     ['dsa-1024', { digest: 'sha512', dsaEncoding: 'ieee-p1363' }, ['node:crypto']],
     ['ec-P-192', { digest: 'sha512' }],

@@ -34,6 +34,7 @@ const UNKNOWN_KEY = /^ERR_OSSL_(UNSUPPORTED|EVP_DECODE_ERROR|EC_UNKNOWN_GROUP)$/
 /** Returns only if `error` means that the runtime lacks something, which the pack may then do. */
 function assertLacking(error: unknown, codes = UNKNOWN_NAME): void {
   assertMayFallBack({ platform: { name: NAME, isExclusive: isFipsMode } });
+  if (codeOf(error) === 'ERR_OSSL_INVALID_KEY') throw refusedKey(NAME, error);
   // Imitations of Node have no codes that tell the two apart.
   if (error instanceof KeyslotError || (runtime() === 'node' && !codes.test(codeOf(error))))
     throw refusal(NAME, error);
