@@ -28,11 +28,12 @@ export interface OptionNames {
 /** What an option is for. */
 export type OptionUse = 'export' | 'encrypt' | 'sign';
 
-const CORE_OPTIONS: OptionNames = {
+const CORE_OPTIONS = {
   export: ['type', 'format', 'allowLoss', 'canonical'],
   encrypt: ['passphrase', 'cipher'],
   sign: ['digest', 'dsaEncoding'],
 };
+const CORE_NAMES = Object.values(CORE_OPTIONS).flat();
 
 function isBare(list: OptionList): list is readonly string[] {
   return Array.isArray(list);
@@ -74,22 +75,22 @@ export class DeclaredOptions {
     uses: readonly OptionUse[],
     options: object,
   ): string | undefined {
-    if (scope === 'algorithms' && !this.#declarations.some(({ algorithms }) => algorithms?.includes(own)))
-      return undefined;
-    return Object.entries(options).find(([name, value]) => {
-      if (value === undefined) return false;
+    return Object.keys(options).find((name) => {
+      // Most calls have only core's own, which are for everything.
+      if (CORE_NAMES.includes(name) || (options as Record<string, unknown>)[name] === undefined) return false;
+      if (scope === 'algorithms' && !this.#declarations.some(({ algorithms }) => algorithms?.includes(own)))
+        return false;
       const takers = this.#declarations.filter((names) =>
         uses.some((use) => namesIn(names[use]).includes(name)),
       );
       return takers.length > 0 && takers.every((names) => names[scope]?.includes(own) === false);
-    })?.[0];
+    });
   }
 
   statedByItems(options: object): string | undefined {
     return Object.entries(options).find(
       ([name, value]) =>
-        value !== undefined &&
-        (namesIn(CORE_OPTIONS.sign).includes(name) || this.described('sign')[name]?.isStated),
+        value !== undefined && (CORE_OPTIONS.sign.includes(name) || this.described('sign')[name]?.isStated),
     )?.[0];
   }
 }
