@@ -19,11 +19,15 @@ module.exports = (function (core, exports = {}, require = (name) => (name === '@
 
 function standIn(value, real) {
   const member = (name) => standIn(value[name], `${real}[${JSON.stringify(name)}]`);
-  if (typeof value === 'function') return `(...given) => ${real}(...given)`;
+  const members = () => `{${Object.keys(value).map((name) => `${JSON.stringify(name)}: ${member(name)}`)}}`;
+  if (typeof value === 'function') {
+    const call = `(...given) => ${real}(...given)`;
+    return Object.keys(value).length > 0 ? `Object.assign(${call}, ${members()})` : call;
+  }
   if (typeof value !== 'object') return JSON.stringify(value);
   if (Array.isArray(value)) return `[${Object.keys(value).map(member)}]`;
   if (Object.getPrototypeOf(value) !== Object.prototype) throw new Error(`${real} must be plain data.`);
-  return `{${Object.keys(value).map((name) => `${JSON.stringify(name)}: ${member(name)}`)}}`;
+  return members();
 }
 
 /** `load` is the source of a function that requires a file beside the bundle. */

@@ -51,3 +51,12 @@ test('every output is declared as in the source, and keys are written', () => {
     expect(read.equals(key('rsa-2048'))).toBe(true);
   }
 });
+
+test('a deferred writer can still pause', () => {
+  const program = `${START}
+    let hasTurned = false;
+    setImmediate(() => (hasTurned = true));
+    await keys.readKey(input).exportAsync({ passphrase: 'p', iterations: 5000 });
+    console.log(hasTurned);`;
+  expect(inNode(program, pem('ed25519'))).toBe(true);
+});

@@ -129,3 +129,24 @@ test('the kit damages samples that are text', async () => {
   const tests = conformanceTests({ pack, otherPacks: allPacks, samples: ['mine is whole'] });
   await expect(tests.find(({ name }) => name.includes('damaged file')).run()).rejects.toThrow(/stray/);
 });
+
+test.each([
+  [{ format: 'openssh' }, /OPENSSH PRIVATE/],
+  [{ format: 'putty' }, /^PuTTY/],
+  [{ passphrase: 'p', iterations: 1 }, /ENCRYPTED PRIVATE/],
+])("a pack that wraps a shipped format's write gets the text itself: %j", async (options, start) => {
+  const seen = [];
+  const watched = (format) => ({
+    ...format,
+    ...(format.write && { write: (...given) => seen[seen.push(format.write(...given)) - 1] }),
+  });
+  const packs = allPacks.map((pack) => ({
+    ...pack,
+    register: (host, given) =>
+      pack.register({ ...host, addFormat: (each) => host.addFormat(watched(each)) }, given),
+  }));
+  const wrapped = instance({ packs }).readKey(pem('ed25519'));
+  const written = [wrapped.export(options), await wrapped.exportAsync(options)];
+  expect(seen.filter(Boolean)).toEqual(written);
+  expect(written[0]).toMatch(start);
+});

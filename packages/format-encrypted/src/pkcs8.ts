@@ -5,6 +5,7 @@ import {
   DerReader,
   encodePem,
   type Format,
+  tasks,
   passphraseBytes,
   type Services,
   Tag,
@@ -56,7 +57,7 @@ export const encryptedPkcs8: Format = {
       context.read({ kind: 'binary', bytes: await decryptKey(encrypted, passphrase) });
     return [context.locked(this.name, { open })];
   },
-  *write(key, options, context) {
+  write: tasks.pausable(function* (key, options, context) {
     const { format = 'pem', passphrase } = options;
     if (
       passphrase === undefined ||
@@ -72,5 +73,5 @@ export const encryptedPkcs8: Format = {
     );
     const encoded = der.encode(der.sequence(scheme, der.octetString(ciphertext)));
     return format === 'der' ? encoded : encodePem(LABEL, encoded);
-  },
+  }),
 };

@@ -7,6 +7,7 @@ import {
   type Keyslot,
   type Pack,
   Services,
+  tasks,
 } from '@keyslot/core';
 import { blobFingerprint, decodeBlob, encodeBlob } from './blob.js';
 import { membersOf } from './key-types.js';
@@ -55,14 +56,14 @@ const format: Format = {
     if (block.kind === 'json') return undefined;
     return block.kind === 'text' ? readPublicKeys(block, context) : readPrivateKey(block, context);
   },
-  write(key, options, { services }) {
+  write: tasks.pausable(function* (key, options, { services }) {
     if (typeof (options.comment ?? '') !== 'string')
       throw new KeyslotError('INVALID_ARGUMENT', 'A comment must be text.');
     const comment = options.comment ?? key.comment ?? '';
     return key.type !== 'private'
       ? writePublicKey(blobOf(key, options.allowLoss), comment, key.attributes.sshOptions)
-      : writePrivateKey(membersOf(key, false, options.allowLoss), comment, options, services);
-  },
+      : yield* writePrivateKey(membersOf(key, false, options.allowLoss), comment, options, services);
+  }),
 };
 
 /** The fingerprint that `ssh-keygen -l` shows, as in `SHA256:…`. */

@@ -1,4 +1,4 @@
-import { definePack, type Format, type Pack } from '@keyslot/core';
+import { definePack, type Format, type Pack, tasks } from '@keyslot/core';
 import { ALGORITHMS } from './blobs.js';
 import { FORMAT, readKeys } from './read.js';
 import { writeKey } from './write.js';
@@ -29,7 +29,7 @@ const format: Format = {
     },
   ],
   read: (block, context) => (block.kind === 'text' ? readKeys(block, context) : undefined),
-  write: writeKey,
+  write: tasks.pausable(writeKey),
 };
 
 /** PuTTY private keys (.ppk): versions 2 and 3 are read, and version 3 is written. */

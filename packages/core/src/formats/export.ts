@@ -116,10 +116,13 @@ function* writeWith(
   });
   const [first, ...others] = bundle.keys;
   const isLone = first !== undefined && others.length === 0 && bundle.certificates.length === 0;
-  if (isLone && format.write) return yield* finished(format.write(first, options, contextFor(first)));
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called on the format below
+  const write = (format.write as { task?: Format['write'] } | undefined)?.task ?? format.write;
+  const writeOne = (key: Key) => finished(write?.call(format, key, options, contextFor(key)));
+  if (isLone && write) return yield* writeOne(first);
   if (format.writeAll) return yield* finished(format.writeAll(bundle, options, contextFor(first)));
   const texts = [];
-  for (const key of bundle.keys) texts.push(yield* finished(format.write?.(key, options, contextFor(key))));
+  for (const key of bundle.keys) texts.push(yield* writeOne(key));
   return bundle.certificates.length === 0 && texts.every((text) => typeof text === 'string')
     ? texts.join('')
     : undefined;

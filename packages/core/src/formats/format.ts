@@ -71,7 +71,7 @@ export interface Format {
   ownsLine?(line: string): boolean;
   /** What it writes, and is then only asked for. A format that leaves this out is asked for everything. */
   readonly writes?: readonly Output[];
-  /** The exported key, or `undefined` if the options ask for something else. Asked for the public half, it gets only that. A slow writer is a generator, so that `exportAsync` can pause it. */
+  /** The exported key, or `undefined` if the options ask for something else. Asked for the public half, it gets only that. A slow writer is made with `tasks.pausable`, so that `exportAsync` can pause it. */
   write?(
     key: Key,
     options: ExportOptions,

@@ -36,6 +36,13 @@ export function runNow<T>(task: Task<T>): T {
   return next.value;
 }
 
+/** A synchronous function that carries its task, for a format's `write`. Core can pause it, and any other caller gets the result. */
+export function pausable<Args extends unknown[], T>(
+  task: (...given: Args) => Task<T>,
+): (...given: Args) => T {
+  return Object.assign((...given: Args) => runNow(task(...given)), { task });
+}
+
 /** Runs a task in slices of a few milliseconds. */
 export async function run<T>(task: Task<T>): Promise<T> {
   let deadline = 0;
