@@ -1,8 +1,7 @@
 // `npm run bench -- reading signing` runs only those parts. docs/performance.md explains the figures.
-import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { installIn, ROOT } from '../scripts/run.js';
+import { installIn, manifestIn, ROOT } from '../scripts/run.js';
 
 const PARTS = [
   'jobs',
@@ -18,9 +17,8 @@ const PARTS = [
 const HERE = join(ROOT, 'bench');
 
 installIn(HERE);
-const manifest = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-const peers = Object.keys(manifest(HERE).dependencies).map(
-  (name) => `${name} ${manifest(join(HERE, 'node_modules', name)).version}`,
+const peers = Object.keys(manifestIn(HERE).dependencies).map(
+  (name) => `${name} ${manifestIn(join(HERE, 'node_modules', name)).version}`,
 );
 console.log(`Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; ${peers.join(', ')}`);
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : PARTS) await import(`./${part}.js`);

@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { PACKAGES, ROOT, run } from './run.js';
+import { manifestIn, PACKAGES, ROOT, run } from './run.js';
 
 const entries = PACKAGES.flatMap((folder) => {
-  const { exports } = JSON.parse(readFileSync(join(ROOT, 'packages', folder, 'package.json'), 'utf8'));
+  const { exports } = manifestIn(join(ROOT, 'packages', folder));
   return Object.entries(exports)
     .filter(([, { types }]) => types)
     .map(([path, { types }]) => ({

@@ -1,9 +1,8 @@
 // Copies the built packages to dist/, which the root's dependencies point at, so that npm can install from git.
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKAGES, ROOT } from './run.js';
+import { manifestIn, PACKAGES, ROOT } from './run.js';
 
-const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 const provided = manifestIn(ROOT).dependencies;
 
 rmSync(join(ROOT, 'dist'), { recursive: true, force: true });

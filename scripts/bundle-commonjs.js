@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
-import { PACKAGES, ROOT } from './run.js';
+import { manifestIn, PACKAGES, ROOT } from './run.js';
 
 const STAND_INS = join(ROOT, 'scripts/commonjs');
 const SHARED = ['@keyslot/*', 'reflect-metadata/*', 'tsyringe', 'koffi'];
@@ -20,7 +20,7 @@ function setup(bundler) {
 /** A package's entries share one bundle, so that they share its classes. */
 async function bundlePackage(folder) {
   const home = join(ROOT, 'packages', folder);
-  const entries = Object.values(JSON.parse(readFileSync(join(home, 'package.json'), 'utf8')).exports)
+  const entries = Object.values(manifestIn(home).exports)
     .filter((entry) => entry.require)
     .map((entry) => ({ name: basename(entry.require, '.cjs'), source: entry.default }));
   const target = join(home, 'dist/commonjs');

@@ -6,7 +6,7 @@ import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
 import { deferredPacks } from './deferred-packs.js';
 import { onFirstUse } from './first-use.js';
 import { packCopies } from './pack-copies.js';
-import { PACKAGES, ROOT } from './run.js';
+import { manifestIn, PACKAGES, ROOT } from './run.js';
 
 const OPTIONS = {
   ...BUNDLE_OPTIONS,
@@ -39,7 +39,7 @@ function mentionSideFiles(folder) {
 
 async function bundlePackage(folder) {
   const home = join(ROOT, 'packages', folder);
-  const { exports } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'));
+  const { exports } = manifestIn(home);
   const entries = Object.values(exports).filter((entry) => entry['module-sync']);
   const outdir = join(home, 'dist/node');
   const heavy = onFirstUse(outdir, '', 'requireBeside');

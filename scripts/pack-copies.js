@@ -2,14 +2,11 @@
 // Programs compare packs, as in `allPacks.filter((pack) => pack !== ec)`, so both copies export whichever loaded first.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKAGES, ROOT } from './run.js';
-
-const manifestOf = (folder) =>
-  JSON.parse(readFileSync(join(ROOT, 'packages', folder, 'package.json'), 'utf8'));
+import { manifestIn, PACKAGES, ROOT } from './run.js';
 
 // x509 stays apart, since its functions take only the objects that its own copy made.
 const COPIED = PACKAGES.filter((folder) => /^(algo|format)-/.test(folder)).map((folder) => ({
-  ...manifestOf(folder),
+  ...manifestIn(join(ROOT, 'packages', folder)),
   entry: join(ROOT, 'packages', folder, 'dist/index.js'),
 }));
 

@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const PACKAGES = readdirSync(join(ROOT, 'packages')).filter((name) => !name.startsWith('.'));
 export const PNPM = ['npx', '--yes', 'pnpm@12.29.0'];
+
+export const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
 /** Runs a program, and exits with its code if it fails. Its output goes to standard error unless captured. */
 export function run([program, ...args], { cwd = ROOT, capture = false, env } = {}) {
