@@ -4,7 +4,7 @@ import type { PointForm } from './options.js';
 
 export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;
 
-const UNCOMPRESSED = 4;
+export const UNCOMPRESSED = 4;
 const PREFIXES = { compressed: 2, uncompressed: UNCOMPRESSED, hybrid: 6 };
 
 export function formOf(encoded: Uint8Array): PointForm {

@@ -2,8 +2,7 @@ import { bytes, type Services } from '@keyslot/core';
 import { checkPrivate } from './check.js';
 import type { Curve } from './curve.js';
 import { type EcKey, privateKey, publicKey } from './key.js';
-
-const UNCOMPRESSED = 4;
+import { UNCOMPRESSED } from './point.js';
 
 /** Apple's libraries put the point before the scalar. */
 export function fromRawPrivate(curve: Curve, raw: Uint8Array, services: Services): EcKey {

@@ -10,7 +10,6 @@ import {
   type Services,
   Slots,
 } from '@keyslot/core';
-import { hexToBytes } from '@noble/hashes/utils.js';
 import { checkCiphertext, cipherForWriting, CIPHERS, decrypt, encrypt, refuse } from './ciphers.js';
 import { assertPrivateKey } from './plaintext.js';
 
@@ -45,7 +44,7 @@ export const dekInfo: Format = {
     const [name = '', ivDigits = ''] = header.split(',');
     const cipher = CIPHERS.find((known) => known.name === name.toLowerCase());
     if (!cipher) throw refuse(quote(name));
-    const iv = /^([\da-f]{2}){1,32}$/i.test(ivDigits) ? hexToBytes(ivDigits) : new Uint8Array();
+    const iv = /^([\da-f]{2}){1,32}$/i.test(ivDigits) ? bytes.fromHex(ivDigits) : new Uint8Array();
     checkCiphertext(cipher, iv, block.bytes);
     const open = async (passphrase: Uint8Array) => {
       const plaintext = await decrypt(

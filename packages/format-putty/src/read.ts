@@ -9,7 +9,6 @@ import {
   wrongPassphrase,
 } from '@keyslot/core';
 import { cbc } from '@noble/ciphers/aes.js';
-import { hexToBytes } from '@noble/hashes/utils.js';
 import { blockOf } from './blobs.js';
 import {
   type Argon2,
@@ -62,7 +61,7 @@ class Lines {
   hex(name: string): Uint8Array {
     const value = this.text(name).trim();
     return value.length % 2 === 0 && /^[\da-f]{16,}$/i.test(value)
-      ? hexToBytes(value)
+      ? bytes.fromHex(value)
       : this.fail(`its "${name}" is cut short, or not hexadecimal`);
   }
 

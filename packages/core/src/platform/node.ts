@@ -161,9 +161,8 @@ function scryptOptions({ N, r, p }: Derivation & { name: 'scrypt' }): NodeCrypto
 /** The adapter for `node:crypto`, where the runtime has it. */
 export function nodePlatform(): Platform | undefined {
   // Node itself always has the module, and a program that only reads keys need not wait for it to load.
-  let loaded = runtime() === 'node' ? undefined : builtin('node:crypto');
-  if (!loaded && (runtime() !== 'node' || !builtin('node:buffer'))) return undefined;
-  const crypto = () => (loaded ??= builtin('node:crypto')) as Crypto;
+  if (!builtin(runtime() === 'node' ? 'node:buffer' : 'node:crypto')) return undefined;
+  const crypto = () => builtin('node:crypto') as Crypto;
   // Deno says "bad" to some good signatures that it cannot handle, such as high S on secp256k1.
   const isBadFinal = runtime() !== 'deno';
   const keyObject = (scheme: PlatformScheme, key: Imported) => {
