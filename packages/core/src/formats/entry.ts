@@ -28,6 +28,18 @@ export interface Signed {
   verify(key: Key): Promise<void>;
 }
 
+/** What a file says about trusting one of its entries. */
+export interface Mark {
+  /** `trusted`, `rejected`, `revoked`, or a name of the pack's own. */
+  readonly name: string;
+  /** Completes "It is …", as in "marked as revoked". */
+  readonly text: string;
+  /** Whether it forbids a use, so that dropping it would widen the trust in the entry. */
+  readonly restricts: boolean;
+  /** The extended key usages that it is about, as OIDs. Without them, it is about every use. */
+  readonly purposes?: readonly string[];
+}
+
 /** One thing found in an input. It has a `key`, an `error`, or is a CRL. */
 export interface Entry {
   readonly kind: EntryKind;
@@ -52,6 +64,9 @@ export interface Entry {
   /** What else its format can say of it, worked out when asked for. */
   readonly facts?: () => readonly Fact[];
   readonly signed?: Signed;
+  readonly marks?: readonly Mark[];
+  /** True if it came inside a signed message. Reading does not check the message's own signatures. */
+  readonly inSignedMessage?: boolean;
   /** True while only a passphrase, through `lock`, could show that the file is unchanged. */
   readonly unverified?: boolean;
   /** Present while the entry is still encrypted. `keys.unlock` opens it, and replaces all entries that share it. */

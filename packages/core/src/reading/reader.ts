@@ -1,4 +1,3 @@
-import { DerReader } from '../der/reader.js';
 import { hasCode, KeyslotError } from '../errors.js';
 import type { Entry, Lock } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
@@ -29,7 +28,8 @@ import { derOfObject } from './objects.js';
 import { kindOfShape, outline, shapeOf, withoutStrayBytes } from './outline.js';
 import { isEntry, isKey, isList, type Source } from './source.js';
 import { readTraditional } from './traditional.js';
-import { type Passphrase, unlockEntries } from './unlock.js';
+import { withTrustSettings } from './trust-settings.js';
+import { type Passphrase, unlockEntries, unverifiedWarning } from './unlock.js';
 
 export interface ReaderHost extends KeyHost {
   formats(): readonly Format[];
@@ -123,7 +123,7 @@ export class Reader implements DecodeContext {
     try {
       enforceLimit(this.services.limits, 'maxDepth', ++this.#depth, 'The nesting of containers');
       return block.kind === 'binary'
-        ? this.#readBinary(block)
+        ? withTrustSettings(block, (bare) => this.#readBinary(bare))
         : block.kind === 'text'
           ? this.#readText(block)
           : this.#readJson(block);
@@ -161,11 +161,8 @@ export class Reader implements DecodeContext {
   }
 
   #warnIfUnverified(entries: Entry[]): Entry[] {
-    if (entries.some(({ unverified }) => unverified))
-      this.#host.warn({
-        code: 'unverified',
-        message: "The store's integrity was not checked, since that needs its password.",
-      });
+    const warning = unverifiedWarning(entries);
+    if (warning) this.#host.warn(warning);
     return entries;
   }
 
@@ -233,12 +230,7 @@ export class Reader implements DecodeContext {
     return entries ?? (error ? [failed(block, error)] : []);
   }
 
-  #readBinary(given: BinaryBlock): Entry[] {
-    // OpenSSL appends trust settings to this kind of certificate.
-    const block =
-      given.label === 'TRUSTED CERTIFICATE'
-        ? { ...given, bytes: new DerReader(given.bytes, 'certificate').element() }
-        : given;
+  #readBinary(block: BinaryBlock): Entry[] {
     const isCiphertext = block.headers?.has('dek-info') ?? false;
     let [tags, der] = [[] as number[], block.bytes];
     try {

@@ -3,6 +3,7 @@ import { asKeyslotError, KeyslotError } from '../errors.js';
 import type { Entry, Lock } from '../formats/entry.js';
 import { pause } from '../platform/pause.js';
 import { passphraseBytes } from '../text/passphrase.js';
+import type { Warning } from '../warnings.js';
 
 type Given = string | Uint8Array | readonly (string | Uint8Array)[];
 
@@ -78,4 +79,12 @@ export async function unlockEntries(all: Entry[], given: Passphrase | undefined)
   const unlocked = await inTurn(entries, (entry) => unlockOne(entry, candidates));
   for (const candidate of candidates) candidate.fill(0);
   return unlocked;
+}
+
+export function unverifiedWarning(entries: readonly Entry[]): Warning | undefined {
+  if (!entries.some(({ unverified }) => unverified)) return undefined;
+  return {
+    code: 'unverified',
+    message: "The store's integrity was not checked, since that needs its password.",
+  };
 }
