@@ -1,0 +1,27 @@
+import { Services } from 'keyslot';
+import { coded, instance } from '#support';
+
+export const BAD = coded('BAD_SIGNATURE');
+export const data = Buffer.from('to be signed');
+
+/** `value` with some bits of one byte changed. A negative index counts from the end. */
+export function flipped(value, index, bits = 1) {
+  const changed = Buffer.from(value);
+  changed[(index + changed.length) % changed.length] ^= bits;
+  return changed;
+}
+
+export function on(platform, options = {}) {
+  const keys = instance(options);
+  keys.provide(Services.platform, platform);
+  return keys;
+}
+
+/** Node would refuse most bad signatures by itself, and so hide a check that the pack has lost. */
+export const PATHS = [
+  ['node:crypto', instance()],
+  ['JavaScript', on({ name: 'none' })],
+];
+
+/** Platforms differ, so what a pack must settle may not reach one. This one calls everything good. */
+export const credulous = on({ name: 'credulous', verify: async () => true });
