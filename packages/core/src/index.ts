@@ -1,7 +1,7 @@
 // For applications.
 export { createKeyslot, type Keyslot, type KeyslotOptions, type OpenOptions } from './keyslot.js';
 export { type ErrorCode, type ErrorDetails, KeyslotError, type RefusedKey } from './errors.js';
-export type { Entry, EntryKind, Fact, Lock, Mark, Signed } from './formats/entry.js';
+export type { Entry, EntryKind, Fact, Lock, Signed } from './formats/entry.js';
 export type { ExportFormats, ExportOptions, ExportType } from './key/export-options.js';
 export type { AuditOptions, Finding } from './key/audit.js';
 export type { ExternalKeyOptions } from './key/external.js';
@@ -9,6 +9,7 @@ export type { OutputInfo } from './formats/outputs.js';
 export type { GenerateOptions } from './key/generate.js';
 export type { Jwk, JwkRequest } from './envelope/jwk.js';
 export type { Key } from './key/key.js';
+export type { Mark } from './key/mark.js';
 export type { CryptoKeyOptions } from './key/native.js';
 export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';

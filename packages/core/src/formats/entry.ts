@@ -1,6 +1,7 @@
 import type { ItemKind } from '../envelope/x509.js';
 import type { KeyslotError } from '../errors.js';
 import type { Key } from '../key/key.js';
+import type { Mark } from '../key/mark.js';
 import type { KeyType } from '../methods/slots.js';
 
 /** What an entry is. `unknown` is only for entries that carry an error. */
@@ -28,18 +29,6 @@ export interface Signed {
   verify(key: Key): Promise<void>;
 }
 
-/** What a file says about trusting one of its entries. */
-export interface Mark {
-  /** `trusted`, `rejected`, `revoked`, or a name of the pack's own. */
-  readonly name: string;
-  /** Completes "It is …", as in "marked as revoked". */
-  readonly text: string;
-  /** Whether it forbids a use, so that dropping it would widen the trust in the entry. */
-  readonly restricts: boolean;
-  /** The extended key usages that it is about, as OIDs. Without them, it is about every use. */
-  readonly purposes?: readonly string[];
-}
-
 /** One thing found in an input. It has a `key`, an `error`, or is a CRL. */
 export interface Entry {
   readonly kind: EntryKind;
@@ -64,7 +53,12 @@ export interface Entry {
   /** What else its format can say of it, worked out when asked for. */
   readonly facts?: () => readonly Fact[];
   readonly signed?: Signed;
+  /** What its file says about trusting it. A format gives them to the key too, as an attribute. */
   readonly marks?: readonly Mark[];
+  /** The name that its store or its trust settings have for a certificate. */
+  readonly alias?: string;
+  /** The certificates that are stored inside a key, its own first, as a JWK's `x5c` is. One with a fault has an `error`. */
+  readonly certificates?: () => readonly Entry[];
   /** True if it came inside a signed message. Reading does not check the message's own signatures. */
   readonly inSignedMessage?: boolean;
   /** True while only a passphrase, through `lock`, could show that the file is unchanged. */

@@ -16,6 +16,7 @@ import type { Task } from '../toolkit/tasks.js';
 import type { Entry } from './entry.js';
 import { checkExportOptions, type Exporter, isAsn1 } from './export-checks.js';
 import type { Bundle, Format, WriteContext, Written } from './format.js';
+import { markedKey, MarkLosses, refusedLoss } from './marks.js';
 import type { OutputInfo } from './outputs.js';
 import { structureOf } from './structures.js';
 
@@ -28,11 +29,7 @@ function raw(state: KeyState, part: 'private' | 'public', options: ExportOptions
 function loser(host: Exporter, key: Key | undefined, { allowLoss }: ExportOptions): WriteContext['lose'] {
   return (what) => {
     const loss = `Writing this${key ? ` ${key.algorithm} key` : ''} in that format loses ${what}.`;
-    if (!allowLoss)
-      throw new KeyslotError(
-        'UNSUPPORTED_OPERATION',
-        `${loss} To do so all the same, set allowLoss (--allow-loss).`,
-      );
+    if (!allowLoss) throw refusedLoss(loss);
     host.warn({ code: 'loss', message: loss });
   };
 }
@@ -136,7 +133,12 @@ function* writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Ta
   checkExportOptions(host, given.keys, options, output);
   const [first, second] = given.keys;
   const plain = first && !second && passphrase === undefined ? writePlain(host, first, options) : undefined;
-  if (plain !== undefined) return plain;
+  if (plain !== undefined) {
+    const losses = new MarkLosses(options.allowLoss);
+    if (options.type !== 'parameters') losses.settle(given);
+    losses.enforce(host.warn);
+    return plain;
+  }
 
   const keys = given.keys.map((key) => handedOver(key, options, output));
   const several = output?.several ?? false;
@@ -152,11 +154,14 @@ function* writeBundle(host: Exporter, given: Bundle, options: ExportOptions): Ta
     )
       continue;
     try {
-      const written = yield* writeWith(format, { ...given, keys }, options, host);
+      const losses = new MarkLosses(options.allowLoss);
+      const bundle = losses.settle({ ...given, keys }, declared?.keeps);
+      const written = yield* writeWith(format, bundle, options, host);
       if (disarmIfPromise(written)) throw new TypeError('A format must write synchronously.');
+      if (written === undefined) continue;
+      losses.enforce(host.warn);
       const bytes = asBytes(written);
-      if (written !== undefined)
-        return bytes ? unshared(ArrayBuffer.isView(written) ? (written as Uint8Array) : bytes) : written;
+      return bytes ? unshared(ArrayBuffer.isView(written) ? (written as Uint8Array) : bytes) : written;
     } catch (error) {
       throw asKeyslotError(error, `writing ${format.name}`);
     }
@@ -179,11 +184,11 @@ export function exportEntries(
     .outputs()
     .some(({ format, holds }) => format === wanted && holds.includes('certificate'));
   const keys: Key[] = [];
-  const certificates: { der: Uint8Array; key?: Key }[] = [];
-  for (const { kind, key, der, error } of entries) {
+  const certificates: Bundle['certificates'][number][] = [];
+  for (const { kind, key, der, error, alias, marks } of entries) {
     if (holdsCertificates && kind === 'certificate' && der && error?.code !== 'POLICY')
-      certificates.push({ der, key });
-    else if (key && !(holdsCertificates && der)) keys.push(key);
+      certificates.push({ der, key, alias, marks });
+    else if (key && !(holdsCertificates && der)) keys.push(markedKey(key, marks));
     else
       throw (
         error ??

@@ -1,5 +1,6 @@
 import type { ExportOptions } from '../key/export-options.js';
 import type { Key } from '../key/key.js';
+import type { Mark } from '../key/mark.js';
 import type { KeyAttributes } from '../key/state.js';
 import type { OptionSpec } from '../methods/option-names.js';
 import { defineToken } from '../services/injector.js';
@@ -46,6 +47,8 @@ export interface Output {
   /** Whether one file holds several keys, or several public ones. Without `writeAll`, the texts that `write` gives are joined. */
   readonly several?: boolean | 'public';
   readonly needsPassphrase?: boolean;
+  /** The names of the marks that it writes, for each thing that it holds. Core refuses to drop any other, or warns. */
+  readonly keeps?: Readonly<Partial<Record<'private' | 'public' | 'certificate', readonly string[]>>>;
   /** Its own options, which become flags. The format must check their values. */
   readonly options?: Readonly<Record<string, OptionSpec>>;
   /** Those that go only with a passphrase. */
@@ -56,7 +59,13 @@ export interface Output {
 export interface Bundle {
   readonly keys: readonly Key[];
   /** Empty unless the output holds certificates. One whose algorithm is unknown has no key. */
-  readonly certificates: readonly { readonly der: Uint8Array; readonly key?: Key }[];
+  readonly certificates: readonly {
+    readonly der: Uint8Array;
+    readonly key?: Key;
+    readonly alias?: string;
+    /** Those that the output `keeps`. */
+    readonly marks?: readonly Mark[];
+  }[];
 }
 
 /** Text, bytes, or plain data that the command writes as JSON. */

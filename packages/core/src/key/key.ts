@@ -20,6 +20,7 @@ import { runControl } from './control.js';
 import { Custody } from './custody.js';
 import type { ExportFormats, ExportOptions } from './export-options.js';
 import { publicMetadata, thumbprint } from './jwk.js';
+import type { Mark } from './mark.js';
 import { type CryptoKeyOptions, type NodeKeyObject, toCryptoKey, toKeyObject } from './native.js';
 import { signBytes, verifyBytes } from './sign.js';
 import { signItem, verifyItem } from './sign-item.js';
@@ -57,15 +58,18 @@ export class Key {
   readonly #host: KeyHost;
   readonly #method: KeyMethod;
   readonly #custody: Custody;
+  /** The state with other attributes, if the key shares its custody with the one that it was made from. */
+  readonly #view: KeyState | undefined;
 
   /** @internal */
-  constructor(host: KeyHost, state: KeyState) {
-    admit(state, host.services());
+  constructor(host: KeyHost, state: KeyState, shared?: Custody) {
+    if (!shared) admit(state, host.services());
     this.algorithm = nameOf(state.method);
     this.type = typeOf(state);
     this.#host = host;
     this.#method = state.method;
-    this.#custody = new Custody(state);
+    this.#custody = shared ?? new Custody(state);
+    this.#view = shared && state;
     Object.freeze(this);
   }
 
@@ -82,8 +86,18 @@ export class Key {
     return #host in key && key.#host === host;
   }
 
+  /**
+   * The same key, freed with it, with some attributes replaced.
+   * @internal
+   */
+  static withAttributes(key: Key, changes: KeyAttributes): Key {
+    const state = key.#state;
+    return new Key(key.#host, { ...state, attributes: { ...state.attributes, ...changes } }, key.#custody);
+  }
+
   get #state(): KeyState {
-    return this.#custody.state;
+    const { state } = this.#custody;
+    return this.#view ?? state;
   }
 
   /** The state, if the policy still allows the key: it may have been tightened since the key was made. */
@@ -127,6 +141,16 @@ export class Key {
   /** What else the key's file said about it. */
   get attributes(): KeyAttributes {
     return snapshot({ ...this.#state.attributes });
+  }
+
+  /** What the key's file said about trusting it, such as that it is revoked. */
+  get marks(): readonly Mark[] {
+    return snapshot(this.#state.attributes?.marks ?? []);
+  }
+
+  /** The same key, which `export` then writes with no word of its marks. Freeing either frees both. */
+  withoutMarks(): Key {
+    return this.#state.attributes?.marks ? Key.withAttributes(this, { marks: undefined }) : this;
   }
 
   /** True for a private key that is held elsewhere, and can only sign. */

@@ -8,6 +8,7 @@ import type { KeyParts } from '../envelope/parts.js';
 import type { PlatformKey } from '../platform/platform.js';
 import type { Services } from '../services/services.js';
 import { enforceAlgorithm, enforceStrength } from '../settings/policy.js';
+import type { Mark } from './mark.js';
 
 /** What a key's file said about it beside the key itself. Packs add their own by augmenting this. */
 export interface KeyAttributes {
@@ -15,6 +16,10 @@ export interface KeyAttributes {
   readonly comment?: string;
   /** A JWK's `kid`, `use`, `alg`, `key_ops` and `x5…` members. They are written back. */
   readonly jwk?: Readonly<Jwk>;
+  /** What it said about trusting the key. */
+  readonly marks?: readonly Mark[];
+  /** In place of `marks` on a key that is handed to a writer: those that its output `keeps`. */
+  readonly keptMarks?: readonly Mark[];
 }
 
 /** Signs with a key that is held elsewhere. It gets what the `sign` slot does, and gives the signature in the same form. */

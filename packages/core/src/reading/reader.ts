@@ -172,7 +172,7 @@ export class Reader implements DecodeContext {
     if (!key) return entry;
     if (Key.belongsTo(key, this.#host)) return this.#underPolicy(entry, key);
     const { attributes, signer } = Key.stateOf(key);
-    const [copy] = this.readInput(key.export({ type: signer && 'spki' }));
+    const [copy] = this.readInput(key.withoutMarks().export({ type: signer && 'spki' }));
     const adopted =
       copy?.key &&
       this.makeKey({ ...Key.stateOf(copy.key), attributes, signer: signer && { sign: signer.sign } });
