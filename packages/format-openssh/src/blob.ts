@@ -13,6 +13,7 @@ import {
 } from '@keyslot/core';
 import { type Certificate, readCertificate, verifyCertificate, WHAT } from './certificate.js';
 import { blockOf, type KeyType, keyTypeOf, type Members, readKeyType } from './key-types.js';
+import { isRevoked, marksOfLine } from './marks.js';
 
 /** A public key as SSH sends it: its type's name, then its fields. */
 export interface Blob {
@@ -69,7 +70,7 @@ function factsOf(
       value: blobFingerprint(certificate.authority, digests),
     });
   if (options !== undefined) facts.push({ name: 'sshOptions', label: 'SSH options', value: options });
-  if (/^@revoked(?:\s|$)/.test(options ?? ''))
+  if (isRevoked(options))
     facts.push({ name: 'sshRevoked', label: 'Revoked', value: true, text: 'yes, by @revoked' });
   return facts;
 }
@@ -91,6 +92,8 @@ function signatureOf(certificate: Certificate, context: ReadContext): Signed {
     async verify(key) {
       const named = signer();
       if (!named.equals(key)) throw badSignature('it names another CA');
+      const ban = key.marks.find(({ restricts, purposes }) => restricts && !purposes);
+      if (ban) throw badSignature(`its CA is ${ban.text}`);
       await verifyCertificate(certificate, authority(), named, context.services.digests);
     },
   };
@@ -106,8 +109,10 @@ export function entriesOf(
   const { certificate, type, encoded } = blob;
   const isMoreThanKey = certificate !== undefined || !type.fits(members);
   const all = isMoreThanKey ? { ...attributes, sshBlob: bytes.encodeBase64(encoded) } : attributes;
-  return context.read(blockOf(members), all).map((entry) => ({
+  const marks = marksOfLine(attributes.sshOptions, certificate !== undefined);
+  return context.read(blockOf(members), marks ? { ...all, marks: snapshot(marks) } : all).map((entry) => ({
     ...entry,
+    ...(marks && { marks }),
     facts: () => factsOf(blob, attributes.sshOptions, context.services.digests),
     ...(certificate && { signed: signatureOf(certificate, context) }),
   }));

@@ -11,6 +11,7 @@ import {
 } from '@keyslot/core';
 import { blobFingerprint, decodeBlob, encodeBlob } from './blob.js';
 import { membersOf } from './key-types.js';
+import { LINE_MARKS, optionsToWrite } from './marks.js';
 import { FORMAT, readPrivateKey, writePrivateKey } from './private-key.js';
 import { isKeyLine, readPublicKeys, writePublicKey } from './public-key.js';
 
@@ -33,7 +34,7 @@ function blobOf(key: Key, allowLoss?: boolean): Uint8Array {
   const { sshBlob } = key.attributes;
   return (
     (sshBlob === undefined ? undefined : bytes.decodeBase64(sshBlob)) ??
-    encodeBlob(membersOf(key, true, allowLoss))
+    encodeBlob(membersOf(key.withoutMarks(), true, allowLoss))
   );
 }
 
@@ -45,6 +46,7 @@ const format: Format = {
       format: 'openssh',
       help: 'a private key, or public ones as authorized_keys lines',
       several: 'public',
+      keeps: { public: LINE_MARKS },
       options: { comment: { help: "the key's comment (default: the one it has)" } },
       encryptOptions: {
         rounds: { help: "the rounds of an OpenSSH key's bcrypt (default: 24)", type: 'number' },
@@ -61,7 +63,7 @@ const format: Format = {
       throw new KeyslotError('INVALID_ARGUMENT', 'A comment must be text.');
     const comment = options.comment ?? key.comment ?? '';
     return key.type !== 'private'
-      ? writePublicKey(blobOf(key, options.allowLoss), comment, key.attributes.sshOptions)
+      ? writePublicKey(blobOf(key, options.allowLoss), comment, optionsToWrite(key))
       : yield* writePrivateKey(membersOf(key, false, options.allowLoss), comment, options, services);
   }),
 };
