@@ -23,7 +23,7 @@ export interface Blobs {
 
 const { mpint, string } = wire;
 const base64 = bytes.encodeBase64Url;
-const CERTIFIED = '-cert-v01@openssh.com';
+export const CERTIFIED = '-cert-v01@openssh.com';
 const EDWARDS: Readonly<Record<string, [crv: string, length: number]>> = {
   'ssh-ed25519': ['Ed25519', 32],
   'ssh-ed448': ['Ed448', 57],
@@ -64,7 +64,7 @@ function jwkIn(type: string, half: wire.Reader, secret: wire.Reader): Record<str
   };
 }
 
-/** What core reads the key from. Of a certificate, only the key is taken. */
+/** What core reads the key from. */
 export function blockOf({ algorithm, publicBlob, privateBlob }: Blobs): Block {
   const [half, secret] = [new wire.Reader(publicBlob, WHAT), new wire.Reader(privateBlob, WHAT)];
   if (half.text() !== algorithm) half.fail('it names two different algorithms');
@@ -105,8 +105,11 @@ function fieldsOf(
 }
 
 export function blobsOf(key: Key, allowLoss: boolean | undefined): Blobs {
-  const [algorithm, half, secret] = fieldsOf(key, allowLoss);
+  const [algorithm, half, secret] = fieldsOf(key.withoutMarks(), allowLoss);
   const privateBlob = bytes.concat(...secret);
   for (const field of secret) field.fill(0);
+  const stated = bytes.decodeBase64(key.attributes.sshBlob ?? '');
+  if (stated?.length && new wire.Reader(stated, WHAT).text() === algorithm + CERTIFIED)
+    return { algorithm: algorithm + CERTIFIED, publicBlob: stated, privateBlob };
   return { algorithm, publicBlob: bytes.concat(string(algorithm), ...half), privateBlob };
 }

@@ -10,6 +10,10 @@ declare module '@keyslot/core' {
     /** The Argon2 passes of an encrypted PuTTY key; 21 by default. */
     passes?: number;
   }
+  interface KeyAttributes {
+    /** The base64 of the certificate or FIDO key that it came as. It is written back in place of the plain key. */
+    readonly sshBlob?: string;
+  }
 }
 
 const format: Format = {
@@ -21,6 +25,7 @@ const format: Format = {
       format: 'putty',
       help: 'a .ppk file, version 3',
       holds: ['private'],
+      keeps: { private: ['ssh-certificate'] },
       algorithms: [...ALGORITHMS, 'RSA-PSS'],
       options: { comment: { help: "the key's comment (default: the one it has)" } },
       encryptOptions: {

@@ -9,7 +9,7 @@ import {
   wrongPassphrase,
 } from '@keyslot/core';
 import { cbc } from '@noble/ciphers/aes.js';
-import { blockOf } from './blobs.js';
+import { entriesOf } from './certificate.js';
 import {
   type Argon2,
   checkCost,
@@ -136,7 +136,7 @@ function readKey(lines: Lines, context: ReadContext): Entry[] {
     try {
       if (!encodingsOf(comment).some((each) => bytes.equal(macOf(secrets, blobs, encryption, each), mac)))
         throw mismatch();
-      return context.read(blockOf(blobs), { comment: comment || undefined });
+      return entriesOf(blobs, { comment: comment || undefined }, context);
     } finally {
       privateBlob.fill(0);
       secrets.key.fill(0);
