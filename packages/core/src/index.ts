@@ -93,7 +93,7 @@ export * as primeGroup from './toolkit/prime-group.js';
 export { printBytes, printNumber } from './toolkit/print.js';
 export * as dssSignature from './toolkit/dss-signature.js';
 export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
-export { chainsOf } from './toolkit/chain-order.js';
+export { certificateOf, chainsOf, leafOf, leavesOf } from './toolkit/chain-order.js';
 export { rc4 } from './toolkit/rc4.js';
 export { deferCheck } from './toolkit/slow-checks.js';
 export * as tasks from './toolkit/tasks.js';

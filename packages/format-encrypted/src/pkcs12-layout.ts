@@ -1,5 +1,6 @@
 import {
   type Bundle,
+  certificateOf,
   chainsOf,
   DerReader,
   type Key,
@@ -57,8 +58,8 @@ export function layOut(
   { services, warn }: WriteContext,
 ): Layout {
   const keys = bundle.keys.filter((key, i) => bundle.keys.findIndex((other) => other.equals(key)) === i);
-  const holds = (certificate: Certificate, key: Key) => certificate.key?.equals(key) ?? false;
-  const chains = chainsOf(bundle.certificates, (certificate) => keys.some((key) => holds(certificate, key)));
+  const owned = keys.map((key) => certificateOf(key, bundle.certificates));
+  const chains = chainsOf(bundle.certificates, (certificate) => owned.includes(certificate));
   const sorted = chains.flat();
   const distinct = namer();
   if (keys.length === 0) {
@@ -69,8 +70,8 @@ export function layOut(
     };
   }
   const labels = new Map<Certificate, Labels>();
-  const labelled = keys.map((key) => {
-    const own = sorted.find((certificate) => holds(certificate, key));
+  const labelled = keys.map((key, i) => {
+    const own = owned[i];
     if (!own)
       throw new KeyslotError(
         sorted.length > 0 ? 'INVALID_KEY' : 'UNSUPPORTED_OPERATION',

@@ -1,25 +1,27 @@
-import { chainsOf, type Key, KeyslotError } from '@keyslot/core';
+import { certificateOf, chainsOf, type Key, KeyslotError } from '@keyslot/core';
 import type { Certificate } from './certificate.js';
 
-function holds(certificate: Certificate, key: Key): boolean {
+function keyIn(certificate: Certificate): Key | undefined {
   try {
-    return certificate.publicKey.equals(key);
+    return certificate.publicKey;
   } catch (error) {
-    if (error instanceof KeyslotError) return false;
+    if (error instanceof KeyslotError) return undefined;
     throw error;
   }
 }
 
 /**
- * Orders certificates as web servers want them: each before its issuer, starting with that of `key` if one is given.
+ * Orders certificates as web servers want them: each before its issuer, starting with that of `key`, or else the leaf.
  * Repeats are dropped, and nothing else. No signature is checked.
  */
 export function sortChain(certificates: readonly Certificate[], key?: Key): Certificate[] {
   const encoded = certificates.map((certificate) => ({
     certificate,
     der: certificate.export({ format: 'der' }),
+    key: keyIn(certificate),
   }));
-  return chainsOf(encoded, ({ certificate }) => key !== undefined && holds(certificate, key))
+  const own = key && certificateOf(key, encoded);
+  return chainsOf(encoded, (each) => each === own)
     .flat()
     .map(({ certificate }) => certificate);
 }

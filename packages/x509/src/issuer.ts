@@ -12,7 +12,7 @@ import type { Certificate } from './certificate.js';
 import { extensionValue } from './extensions.js';
 import { type ItemKind, signedEntry } from './item.js';
 import { doubts, isEmptyName, periodDoubts, violations } from './profile.js';
-import { firstItem } from './read.js';
+import { chosenItem } from './read.js';
 
 // The signer's side of making an item.
 
@@ -35,7 +35,7 @@ export async function create<Kind extends ItemKind>(
     (identifier) => encode(sequence(fields(algorithm(identifier)))),
     signature,
   );
-  return firstItem(keys, [entry], kind);
+  return chosenItem(keys, [entry], kind);
 }
 
 /** RFC 5480 wants a named curve, and only the uncompressed point is sure to be understood. */

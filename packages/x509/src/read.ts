@@ -1,4 +1,4 @@
-import { type Entry, type Keyslot, KeyslotError, type ReadOptions, type Source } from '@keyslot/core';
+import { type Entry, type Keyslot, KeyslotError, leafOf, type ReadOptions, type Source } from '@keyslot/core';
 import { invalid } from './asn1.js';
 import { Certificate } from './certificate.js';
 import { Crl } from './crl.js';
@@ -11,6 +11,8 @@ export type Item = Certificate | CertificateRequest | Crl;
 const CLASSES = { certificate: Certificate, request: CertificateRequest, crl: Crl };
 const NAMES = { certificate: 'certificate', request: 'certificate request', crl: 'CRL' };
 
+const isEncoded = (entry: Entry): entry is Entry & { der: Uint8Array } => entry.der !== undefined;
+
 /** The item in an entry of `keys.read` or `keys.unlock`, if it holds one. */
 export function itemOf(keys: Keyslot, entry: Entry): Item | undefined {
   const { kind, der } = entry;
@@ -19,12 +21,14 @@ export function itemOf(keys: Keyslot, entry: Entry): Item | undefined {
     : undefined;
 }
 
-export function firstItem<Kind extends ItemKind>(
+/** The first item of a kind, or of certificates the leaf. A damaged one in front may have been meant, and is an error. */
+export function chosenItem<Kind extends ItemKind>(
   keys: Keyslot,
   entries: readonly Entry[],
   kind: Kind,
 ): Extract<Item, { kind: Kind }> {
-  const entry = entries.find((candidate) => candidate.kind === kind);
+  const all = entries.filter((candidate) => candidate.kind === kind);
+  const entry = kind === 'certificate' && all[0]?.der ? leafOf(all.filter(isEncoded)) : all[0];
   const item = entry && itemOf(keys, entry);
   if (item) return item as Extract<Item, { kind: Kind }>;
   const held = [...new Set(entries.map((other) => other.kind))].join(', ');
@@ -35,28 +39,28 @@ export function firstItem<Kind extends ItemKind>(
   );
 }
 
-function readFirst<Kind extends ItemKind>(
+function readOne<Kind extends ItemKind>(
   keys: Keyslot,
   input: Source,
   kind: Kind,
   options: ReadOptions | undefined,
 ) {
   if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function')
-    return firstItem(keys, keys.read(input, options), kind);
+    return chosenItem(keys, keys.read(input, options), kind);
   throw invalid('The first argument must be the instance from createKeyslot, and the second the input.');
 }
 
-/** The first certificate in the input. */
+/** The certificate in the input. Of several, the leaf: the first that issued none of the others. */
 export function readCertificate(keys: Keyslot, input: Source, options?: ReadOptions): Certificate {
-  return readFirst(keys, input, 'certificate', options);
+  return readOne(keys, input, 'certificate', options);
 }
 
 /** The first certificate request in the input. */
 export function readRequest(keys: Keyslot, input: Source, options?: ReadOptions): CertificateRequest {
-  return readFirst(keys, input, 'request', options);
+  return readOne(keys, input, 'request', options);
 }
 
 /** The first CRL in the input. */
 export function readCrl(keys: Keyslot, input: Source, options?: ReadOptions): Crl {
-  return readFirst(keys, input, 'crl', options);
+  return readOne(keys, input, 'crl', options);
 }

@@ -3,6 +3,7 @@ import type { Entry, EntryKind } from '../formats/entry.js';
 import type { Key } from '../key/key.js';
 import { enforceAlgorithm, includesName } from '../settings/policy.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
+import { leafOf } from '../toolkit/chain-order.js';
 import type { Repair } from '../warnings.js';
 
 /** Options of every call that reads. */
@@ -56,6 +57,15 @@ function nothingFound(entries: readonly Entry[], wanted: string): KeyslotError {
   );
 }
 
+function isCertificate(entry: Entry | undefined): entry is Entry & { der: Uint8Array } {
+  return entry?.kind === 'certificate' && entry.der !== undefined;
+}
+
+/** The leaf, unless a request or a damaged certificate comes first. */
+function subjectAmong(items: readonly Entry[]): Entry | undefined {
+  return isCertificate(items[0]) ? leafOf(items.filter(isCertificate)) : items[0];
+}
+
 function chooseKey(entries: readonly Entry[], algorithms: readonly string[] | undefined): Key {
   for (const kinds of PRECEDENCE) {
     const all = entries.filter(({ kind }) => kinds.includes(kind));
@@ -64,9 +74,9 @@ function chooseKey(entries: readonly Entry[], algorithms: readonly string[] | un
       : all;
     const [first] = allowed.length > 0 ? allowed : all;
     if (!first) continue;
-    // A chain starts with its subject's certificate.
-    const isChain = kinds.includes('certificate');
-    const key = isChain && all[0] ? keyOf(all[0]) : (theOnly(allowed, `${first.kind} keys`) ?? keyOf(first));
+    const key = kinds.includes('certificate')
+      ? keyOf(subjectAmong(all) ?? first)
+      : (theOnly(allowed, `${first.kind} keys`) ?? keyOf(first));
     enforceAlgorithm({ algorithms }, key.algorithm);
     return key;
   }

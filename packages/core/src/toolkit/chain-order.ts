@@ -1,84 +1,113 @@
 import { toHex } from '../bytes/bytes.js';
-import { DerReader } from '../der/reader.js';
-import { Tag } from '../der/tags.js';
-import { KeyslotError } from '../errors.js';
+import { type Outline, outlineOf } from './certificate-outline.js';
 
-const SUBJECT_KEY_ID = '2.5.29.14';
-const AUTHORITY_KEY_ID = '2.5.29.35';
+// Which certificate of several counts, and in what order they stand. Names and key identifiers decide; no signature is checked.
 
-interface Link<T> {
+interface Encoded {
+  readonly der: Uint8Array;
+}
+
+interface Link<T> extends Outline {
   readonly certificate: T;
-  subject?: string;
-  issuer?: string;
-  ownId?: string;
-  issuerId?: string;
+  above?: Link<T>;
+  /** Whether another of the certificates names it as its issuer. */
+  isNamed?: boolean;
 }
 
-/** RFC 5280 section 7.1 ignores the string's type, case and runs of spaces. */
-function comparable(name: DerReader): string {
-  const attribute = (fields: DerReader) => `${fields.oid()}=${new TextDecoder().decode(fields.content())}`;
-  const parts = name.list((list) => list.enter(Tag.set).list((members) => attribute(members.enter())));
-  return parts.flat().join().replaceAll('\0', '').toLowerCase().replace(/ +/g, ' ');
-}
+const isSelfIssued = ({ subject, issuer, ownId, issuerId }: Outline) =>
+  subject === issuer && (!ownId || !issuerId || ownId === issuerId);
 
-function readKeyIds(extensions: DerReader | undefined, link: Link<unknown>): void {
-  extensions?.enter().list((list) => {
-    const fields = list.enter();
-    const oid = fields.oid();
-    if (fields.peek() === Tag.boolean) fields.skip();
-    if (oid === SUBJECT_KEY_ID) link.ownId = toHex(fields.enter(Tag.octetString).content());
-    const authority = oid === AUTHORITY_KEY_ID ? fields.enter(Tag.octetString).enter() : undefined;
-    if (authority?.peek() === Tag.implicit(0)) link.issuerId = toHex(authority.content());
-  });
-}
+/** Old roots have no basic constraints, and version 1 certificates cannot say what they are. */
+const mayIssue = (link: Outline) => link.isCa ?? (!link.hasExtensions || isSelfIssued(link));
 
-/** A certificate with a damaged field still has a place, if only the last. */
-function linkOf<T extends { der: Uint8Array }>(certificate: T): Link<T> {
-  const link: Link<T> = { certificate };
-  try {
-    const body = DerReader.sequence(certificate.der, 'certificate').enter();
-    body.optional(Tag.explicit(0));
-    for (const tag of [Tag.integer, Tag.sequence]) body.skip(tag);
-    link.issuer = comparable(body.enter());
-    body.skip();
-    link.subject = comparable(body.enter());
-    while (body.peek() !== undefined && body.peek() !== Tag.explicit(3)) body.skip();
-    readKeyIds(body.optional(Tag.explicit(3)), link);
-  } catch (error) {
-    if (!(error instanceof KeyslotError)) throw error;
+const isRoot = (link: Outline) => isSelfIssued(link) && mayIssue(link);
+
+/** A server's certificate stays a leaf when somebody appends one that claims to be issued by it. */
+const isLeaf = (link: Link<unknown>) => !link.isNamed || !mayIssue(link);
+
+const currentFirst = (a: Outline, b: Outline) => Number(b.isCurrent ?? 0) - Number(a.isCurrent ?? 0);
+
+const bestFirst = (a: Link<unknown>, b: Link<unknown>) =>
+  currentFirst(a, b) || Number(isLeaf(b)) - Number(isLeaf(a)) || (b.end ?? 0) - (a.end ?? 0);
+
+/** An issuer is found by name, and by key identifier where both have one. */
+function linked<T extends Encoded>(certificates: readonly T[]): Link<T>[] {
+  const links = certificates.map((certificate): Link<T> => ({ certificate, ...outlineOf(certificate.der) }));
+  const groups = new Map<string, Link<T>[]>();
+  for (const link of links.toSorted(currentFirst))
+    for (const id of link.subject === undefined ? [] : ['any', link.ownId ?? '']) {
+      const name = `${id}:${link.subject ?? ''}`;
+      if (!groups.get(name)?.push(link)) groups.set(name, [link]);
+    }
+  const named = new Set<Link<T>[]>();
+  for (const link of links) {
+    if (link.issuer === undefined || isSelfIssued(link)) continue;
+    for (const id of link.issuerId ? [link.issuerId, ''] : ['any']) {
+      const group = groups.get(`${id}:${link.issuer}`) ?? [];
+      link.above ??= group[0];
+      named.add(group);
+    }
   }
-  return link;
+  for (const group of named) for (const link of group) link.isNamed = true;
+  return links;
 }
 
-/** By name, and by key identifier where both have one. A root has no issuer above it. */
-function issuerOf<T>(link: Link<T>, named: readonly Link<T>[] = []): Link<T> | undefined {
-  const fits = ({ ownId }: Link<T>) => !ownId || !link.issuerId || ownId === link.issuerId;
-  return link.subject === link.issuer && fits(link)
-    ? undefined
-    : named.find((other) => other !== link && fits(other));
+function leafAmong<T>(links: readonly Link<T>[]): Link<T> | undefined {
+  const [first] = links;
+  const leaves = links.filter(isLeaf);
+  const issued = leaves.filter((link) => !isRoot(link));
+  const endEntity = issued.find(({ isCa }) => !isCa);
+  const leaf =
+    first === issued[0] ? first : (endEntity ?? (first === leaves[0] ? first : issued[0]) ?? first);
+  if (!leaf?.subject || leaf.isCurrent) return leaf;
+  return leaves.find(({ subject, isCurrent }) => isCurrent && subject === leaf.subject) ?? leaf;
+}
+
+/**
+ * The certificate that a file is about: the first that issued none of the others. A root gives way to a certificate that
+ * is no CA, and one that is out of date to a current one of the same subject.
+ */
+export function leafOf<T extends Encoded>(certificates: readonly T[]): T | undefined {
+  return certificates.length < 2 ? certificates[0] : leafAmong(linked(certificates))?.certificate;
+}
+
+/** Every certificate that issued none of the others. Roots count only if there is nothing else. */
+export function leavesOf<T extends Encoded>(certificates: readonly T[]): T[] {
+  const leaves = linked(certificates).filter(isLeaf);
+  return (leaves.every(isRoot) ? leaves : leaves.filter((link) => !isRoot(link))).map(
+    ({ certificate }) => certificate,
+  );
+}
+
+/** The certificate of `key`. Of several, a current one wins, then a leaf, and then the one that ends last. */
+export function certificateOf<Key, T extends Encoded & { readonly key?: { equals(other: Key): boolean } }>(
+  key: Key,
+  certificates: readonly T[],
+): T | undefined {
+  const own = certificates.filter((certificate) => certificate.key?.equals(key));
+  return own.length < 2 ? own[0] : linked(own).sort(bestFirst)[0]?.certificate;
 }
 
 /**
  * Sorts certificates into chains, in which each stands before its issuer. The first chains start with those for which
- * `isFirst` holds. A certificate appears once, in the first chain that reaches it. No signature is checked.
+ * `isFirst` holds, and the next with the leaf. A certificate appears once, in the first chain that reaches it.
  */
-export function chainsOf<T extends { der: Uint8Array }>(
+export function chainsOf<T extends Encoded>(
   certificates: readonly T[],
   isFirst: (certificate: T) => boolean,
 ): T[][] {
-  const links = [...new Map(certificates.map((each) => [toHex(each.der), each])).values()].map(linkOf);
-  const bySubject = new Map<string | undefined, Link<T>[]>();
-  for (const link of links)
-    if (link.subject !== undefined && !bySubject.get(link.subject)?.push(link))
-      bySubject.set(link.subject, [link]);
-  const issuers = new Map(links.map((link) => [link, issuerOf(link, bySubject.get(link.issuer))]));
-  const issuing = new Set(issuers.values());
-  const leavesFirst = [...links.filter((link) => !issuing.has(link)), ...links];
+  const distinct = new Map<string, T>();
+  for (const each of certificates) {
+    const hex = toHex(each.der);
+    if (!distinct.has(hex) || isFirst(each)) distinct.set(hex, each);
+  }
+  const links = linked([...distinct.values()]);
+  const leavesFirst = [leafAmong(links) ?? [], links.filter(({ isNamed }) => !isNamed), links].flat();
   const placed = new Set<Link<T>>();
   return [...leavesFirst.filter(({ certificate }) => isFirst(certificate)), ...leavesFirst].flatMap(
     (start) => {
       const chain: T[] = [];
-      for (let link: Link<T> | undefined = start; link && !placed.has(link); link = issuers.get(link)) {
+      for (let link: Link<T> | undefined = start; link && !placed.has(link); link = link.above) {
         placed.add(link);
         chain.push(link.certificate);
       }
