@@ -18,14 +18,28 @@ test.each([
   [/p has fewer than 512/, { p: 23n, q: 11n, g: 4n, y: 18n, x: 3n }],
   [/q has fewer than 160/, { q: 11n }],
   [/small enough to guess/, { x: 1n, y: g }],
+  [/g is not between/, { g: 1n }],
+  [/g is not between/, { g: p - 1n }],
+  [/g is not between/, { g: g + p }],
   [/does not have order q/, { g: g + 1n }],
   [/y is not between/, { y: y + p }],
+  [/y is not between/, { y: 1n }],
+  [/y is not between/, { y: p - 1n }],
   [/not in the subgroup/, { y: p - y }],
   [/x is out of range/, { x: x + q }],
+  [/x is out of range/, { x: 0n }],
+  [/x is out of range/, { x: q }],
   [/does not give the public value/, { x: x + 1n }],
 ])('check refuses a key because %s', (reason, changes) => {
   const broken = changed(changes);
   expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', reason));
+});
+
+test('a sound key passes check, and is equal only to one with the same p, q, g and y', () => {
+  changed({}).check();
+  expect(changed({}).equals(key('dsa-1024'))).toBe(true);
+  for (const changes of [{ p: p + 2n }, { q: q + 2n }, { g: g + 1n }, { y: y + 1n }])
+    expect(changed(changes).equals(key('dsa-1024'))).toBe(false);
 });
 
 test.each(['1.3.14.3.2.13', '1.3.14.3.2.12', '1.3.14.3.2.27', '1.2.840.10040.4.3'])(

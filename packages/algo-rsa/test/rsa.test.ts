@@ -50,10 +50,12 @@ test.each([
   [/fewer than 512 bits/, () => publicKey(1009n * 1013n, e)],
   [/modulus is prime/, () => publicKey(p, e)],
   [/power of a prime/, () => publicKey(p * p, e)],
+  [/power of a prime/, () => publicKey(p ** 3n, e)],
   [/small factor/, () => publicKey(n * 751n, e)],
   [/exponent is even/, () => publicKey(n, 65536n)],
   [/exponent is not above 1/, () => publicKey(n, 1n)],
   [/not below the modulus/, () => publicKey(757n * 761n, 2n ** 30n + 1n)],
+  [/not below the modulus/, () => publicKey(757n * 761n, 757n * 761n)],
   [/prime 1 is not prime/, () => fromFactors(numbersOf(recorded('rsa-2048').traditional)[1], q)],
   [/power of a prime/, () => fromFactors(p, p)],
   [/product of the primes/, () => privateKey({ n: p * generatePrimeSync(512, { bigint: true }) * 757n })],
@@ -61,12 +63,27 @@ test.each([
   [/CRT exponent 1/, () => privateKey({ dp: dp + 2n })],
   [/CRT exponent 2/, () => privateKey({ dq: dq + 2n })],
   [/CRT coefficient/, () => privateKey({ qi: qi + 1n })],
+  [/CRT coefficient/, () => privateKey({ qi: qi + p })],
   [/product of the primes/, () => withThirdPrimeChanged(0)],
   [/CRT exponent 3/, () => withThirdPrimeChanged(1)],
   [/CRT coefficient/, () => withThirdPrimeChanged(2)],
 ])('check refuses a key because %s (%#)', (reason, make) => {
   const broken = make();
   expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', reason));
+});
+
+test.each(['rsa-1024', 'rsa-3-primes', 'rsa-pss', 'rsa-pss-sha256'])("OpenSSL's %s passes check", (name) => {
+  expect([key(name).check(), key(name).publicKey().check()]).toEqual([undefined, undefined]);
+});
+
+test.each([
+  ['is that prime', p],
+  ['does not divide it', q],
+  ['is 1', 1n],
+])('a stated factor does not vouch for the cube of a prime if it %s', (_, factor) => {
+  expect(failure(() => privateKey({ n: p ** 3n, p: factor }).checkPublic())).toEqual(
+    coded('INVALID_KEY', /power of a prime/),
+  );
 });
 
 test('checkPublic looks only at the public half', () => {
@@ -77,14 +94,16 @@ test('checkPublic looks only at the public half', () => {
 });
 
 test('PSS restrictions that cannot fit the modulus are refused', () => {
-  const restricted = keys.readKey(
-    spkiOf(
-      '1.2.840.113549.1.1.10',
-      der.sequence(der.explicit(2, der.integer(107))),
-      der.sequence(der.integer(n), der.integer(e)),
-    ),
-  );
-  expect(failure(() => restricted.checkParameters()).message).toMatch(/too short for the PSS/);
+  const restricted = (saltLength) =>
+    keys.readKey(
+      spkiOf(
+        '1.2.840.113549.1.1.10',
+        der.sequence(der.explicit(2, der.integer(saltLength))),
+        der.sequence(der.integer(n), der.integer(e)),
+      ),
+    );
+  restricted(106).checkParameters();
+  expect(failure(() => restricted(107).checkParameters()).message).toMatch(/too short for the PSS/);
 });
 
 test.each([
