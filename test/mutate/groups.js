@@ -1,0 +1,93 @@
+/**
+ * The code that decides a verdict or checks a MAC, and the quick tests nearest to it.
+ * Files are below packages/. Where one does other things too, the functions that count follow it, each after a #.
+ * Every test file of a group is loaded anew for each mutant, so keep them few.
+ */
+export const GROUPS = {
+  verifying: {
+    files: [
+      'core/src/key/sign.ts#enforceDigest#withDigest#signingOptions#verifyBytes#signBytes',
+      'core/src/key/sign-item.ts#fits#signItem#verifyItem',
+      'core/src/key/external.ts#externalKey',
+      'core/src/key/state.ts#enforceKeyPolicy',
+      'core/src/toolkit/pure-signature.ts',
+      'core/src/settings/policy.ts#includesName#enforceAlgorithm#enforceStrength',
+    ],
+    tests: ['test/verdicts/verifying.test.ts'],
+  },
+  'rsa-signatures': {
+    files: [
+      'algo-rsa/src/signature.ts#usesPss#recoverPadding#isOdd#verify',
+      'algo-rsa/src/padding.ts#padPkcs1#mask#saltRoom#pssSaltLength',
+      'algo-rsa/src/pss-options.ts#brokenRestriction',
+      'algo-rsa/src/item.ts#parametersOf#optionsFor#itemVerify',
+    ],
+    tests: ['test/verdicts/rsa-signatures.test.ts'],
+  },
+  'other-signatures': {
+    files: [
+      'core/src/toolkit/dss-signature.ts#shortestInteger#decode#toFixed#toNumbers',
+      'algo-dsa/src/signature.ts#holds#verify',
+      'algo-ec/src/signature.ts#ecdsaCurve#verify',
+      'algo-edwards/src/signature.ts#isSoundPoint#holdsWithoutCofactor#verify',
+      'algo-pq/src/signature.ts#verify',
+      'algo-sm2/src/signature.ts#digestOf#checkRequest#verify',
+    ],
+    tests: ['test/verdicts/other-signatures.test.ts'],
+  },
+  checking: {
+    files: ['core/src/key/check.ts', 'core/src/key/compare.ts#sameParameters#sameKey'],
+    tests: ['test/verdicts/checking.test.ts'],
+  },
+  'rsa-keys': {
+    files: [
+      'algo-rsa/src/check.ts#splits#checkPublic#checkingComposite#checkConsistency#ensureInverse#checkPrivate#checkParameters',
+    ],
+    tests: ['packages/algo-rsa/test/rsa.test.ts'],
+  },
+  'dsa-keys': {
+    files: [
+      'algo-dsa/src/check.ts#checkOrderLength#checkParameters#checkPublic#checkPrivate',
+      'core/src/toolkit/prime-group.ts#sameGroup#samePublicValue#checkSize#checkGroup#ensureOrder#checkingPublic#checkingPrivate',
+    ],
+    tests: ['packages/algo-dsa/test/dsa.test.ts'],
+  },
+  'dh-keys': {
+    files: [
+      'algo-dh/src/check.ts#withOrder#fewestPrivateBits#checkParameters#checkPublic#checkPrivate#checkingPublic#checkingPrivate',
+    ],
+    tests: ['packages/algo-dh/test/dh.test.ts'],
+  },
+  'ec-keys': { files: ['algo-ec/src/check.ts'], tests: ['packages/algo-ec/test/ec.test.ts'] },
+  'edwards-keys': {
+    files: ['algo-edwards/src/check.ts'],
+    tests: ['packages/algo-edwards/test/edwards.test.ts'],
+  },
+  'pq-keys': { files: ['algo-pq/src/check.ts'], tests: ['packages/algo-pq/test/pq.test.ts'] },
+  'pkcs12-mac': {
+    files: ['format-encrypted/src/pkcs12-mac.ts', 'format-encrypted/src/pkcs12.ts#unlock'],
+    tests: ['test/verdicts/pkcs12-mac.test.ts'],
+  },
+  'openssh-keys': {
+    files: [
+      'format-openssh/src/ciphers.ts#chachaPoly#decrypt',
+      'format-openssh/src/private-key.ts#checksAgree#readSection#readPrivateKey',
+    ],
+    tests: ['test/verdicts/openssh-keys.test.ts'],
+  },
+  'openssh-certificates': {
+    files: [
+      'format-openssh/src/certificate.ts#fixedWidth#verifyCertificate',
+      'format-openssh/src/blob.ts#signatureOf',
+    ],
+    tests: ['test/verdicts/openssh-certificates.test.ts'],
+  },
+  putty: {
+    files: ['format-putty/src/protection.ts#version3#version2#macOf', 'format-putty/src/read.ts#readKey'],
+    tests: ['test/verdicts/putty.test.ts'],
+  },
+  jks: {
+    files: ['format-jks/src/protection.ts#decryptJks#decryptJceks', 'format-jks/src/store.ts#readStore'],
+    tests: ['test/verdicts/jks.test.ts'],
+  },
+};
