@@ -1,4 +1,4 @@
-import { type DerReader, Tag } from '@keyslot/core';
+import { type DerReader, type Mark, snapshot, Tag } from '@keyslot/core';
 import { type Extension, readExtensions } from './extensions.js';
 import { type NameAttribute, nameAttributes, nameText } from './name.js';
 import { readSerial } from './serial.js';
@@ -53,6 +53,16 @@ export class Certificate extends SubjectItem {
     const extensions = readExtensions(rest.optional(Tag.explicit(3))?.enter());
     rest.end();
     return extensions;
+  }
+
+  /** What the certificate's file said about trusting it. */
+  get marks(): readonly Mark[] {
+    return snapshot(this.entry.marks ?? []);
+  }
+
+  /** The certificate's bytes, whatever its marks are. */
+  get der(): Uint8Array {
+    return this.entry.der.slice();
   }
 
   /** @internal */

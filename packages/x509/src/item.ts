@@ -6,6 +6,7 @@ import {
   encodePem,
   type EncodeBody,
   type Entry,
+  exportCertificate,
   type Key,
   type Keyslot,
   KeyslotError,
@@ -13,12 +14,17 @@ import {
   Services,
   type SignatureInfo,
   type SignOptions,
+  snapshot,
   Tag,
 } from '@keyslot/core';
 import { BitString } from 'asn1js';
 import { algorithm, encode, invalid, raw, sequence } from './asn1.js';
 
 const LABELS = { certificate: 'CERTIFICATE', request: 'CERTIFICATE REQUEST', crl: 'X509 CRL' };
+
+const FORMATS = ['pem', 'der', 'trusted-pem', 'trusted-der'] as const;
+
+type Format = (typeof FORMATS)[number];
 
 /** The kinds of signed item. */
 export type ItemKind = keyof typeof LABELS;
@@ -57,7 +63,7 @@ export abstract class SignedItem {
   /** @internal */
   constructor(keys: Keyslot, entry: Entry & { der: Uint8Array }) {
     this.#keys = keys;
-    this.#entry = entry;
+    this.#entry = { ...entry, marks: snapshot(entry.marks) };
     // A copy, so that what was verified is what is read, whatever becomes of the entry.
     this.#der = new Uint8Array(entry.der);
   }
@@ -95,14 +101,23 @@ export abstract class SignedItem {
     return new Same(this.#keys, entry);
   }
 
-  /** The item as it was read, in PEM unless `der` is asked for. */
-  export(options?: { format?: 'pem' }): string;
-  export(options: { format: 'der' }): Uint8Array<ArrayBuffer>;
-  export(options: { format?: 'pem' | 'der' }): string | Uint8Array<ArrayBuffer>;
-  export({ format = 'pem' }: { format?: string } = {}): string | Uint8Array {
+  /** The item as it was read, in PEM by default. A certificate's marks go into the `trusted-` formats, and into `pem` if it is rejected. */
+  export(options?: { format?: 'pem' | 'trusted-pem'; allowLoss?: boolean }): string;
+  export(options: { format: 'der' | 'trusted-der'; allowLoss?: boolean }): Uint8Array<ArrayBuffer>;
+  export(options: { format?: Format; allowLoss?: boolean }): string | Uint8Array<ArrayBuffer>;
+  export({ format = 'pem', allowLoss }: { format?: Format; allowLoss?: boolean } = {}): string | Uint8Array {
+    if (this.kind === 'certificate' && FORMATS.includes(format))
+      return exportCertificate(this.entry, { format, allowLoss }, (warning) => {
+        this.#keys.warn(warning);
+      });
     if (format === 'der') return this.#der.slice();
     if (format === 'pem') return encodePem(LABELS[this.kind], this.#der);
     throw new KeyslotError('UNSUPPORTED_FORMAT', `A ${this.kind} can be written as pem or der.`);
+  }
+
+  /** @internal */
+  protected get entry(): Entry & { der: Uint8Array } {
+    return { ...this.#entry, der: this.#der };
   }
 
   /** @internal */

@@ -1,5 +1,6 @@
 import type { Entry, ExportOptions, Key, Keyslot, OutputInfo } from '@keyslot/core';
-import { sortChain } from '@keyslot/x509';
+import { type Certificate, sortChain } from '@keyslot/x509';
+import { writeCertificates } from '../certificate-file.js';
 import { certificatesIn, keysIn, withoutSecrets } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
@@ -91,7 +92,7 @@ async function convertKeys(
     .read(parts.flat())
     .map((entry) =>
       wantsPublic && entry.key?.type === 'private'
-        ? { kind: 'public' as const, key: entry.key.publicKey() }
+        ? { kind: 'public' as const, key: entry.key.publicKey(), marks: entry.marks }
         : entry,
     );
   const options = {
@@ -113,20 +114,19 @@ async function convertCertificates(
   files: readonly string[],
   flags: Flags,
 ): Promise<Result> {
-  const chains = [];
-  let secret: Key | undefined;
+  const [chains, all] = [[], []] as [Certificate[][], Entry[][]];
   for (const file of files) {
     const entries = await entriesToConvert(session, file, flags);
-    chains.push(session.pick(file, entries, () => certificatesIn(session.keys, entries)));
-    secret ??= entries.find(({ key }) => key?.type === 'private')?.key;
+    const bare = entries.map((entry) => ({ ...entry, marks: undefined }));
+    chains.push(session.pick(file, bare, () => certificatesIn(session.keys, bare)));
+    all.push(entries);
   }
-  const certificates = sortChain(chains.flat(), secret);
-  const [first, second] = certificates;
-  if (flags.der && second)
-    throw usageError('A DER file holds one certificate, and there are several. Leave out --der.');
-  const data =
-    flags.der && first ? first.export({ format: 'der' }) : certificates.map((each) => each.export()).join('');
-  return { data, secret: false };
+  const entries = all.flat();
+  const secret = entries.find(({ key }) => key?.type === 'private')?.key;
+  return {
+    data: writeCertificates(session.keys, sortChain(chains.flat(), secret), entries, flags),
+    secret: false,
+  };
 }
 
 function formatsHelp(targets: readonly OutputInfo[]): string {
