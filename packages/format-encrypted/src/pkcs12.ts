@@ -19,6 +19,7 @@ import { decryptorFor } from './schemes.js';
 export const DATA = '1.2.840.113549.1.7.1';
 export const ENCRYPTED_DATA = '1.2.840.113549.1.7.6';
 const WHAT = 'PKCS#12 file';
+const NO_MAC = { unverified: true, unverifiable: true };
 
 interface Content {
   readonly data: Uint8Array;
@@ -66,7 +67,7 @@ function contentOpener({ data, scheme }: Content, budget: Budget, context: ReadC
     } catch (error) {
       throw error instanceof KeyslotError && error.code === 'MALFORMED' ? wrongPassphrase() : error;
     }
-    return bagOpener(bags, budget, context)(password);
+    return (await bagOpener(bags, budget, context)(password)).map((entry) => ({ ...entry, encrypted: true }));
   };
 }
 
@@ -102,8 +103,8 @@ async function unlock(
     const entries = await open(password);
     // With no MAC, only decrypting shows whether the passphrase is right.
     if (!checkMac && entries.some(({ error }) => error?.code === 'BAD_PASSPHRASE')) continue;
-    if (entries.length > 0) return entries;
-    throw new KeyslotError('NOT_FOUND', 'The PKCS#12 file is empty.');
+    if (entries.length === 0) throw new KeyslotError('NOT_FOUND', 'The PKCS#12 file is empty.');
+    return checkMac ? entries : entries.map((entry) => ({ encrypted: false, ...entry, ...NO_MAC }));
   }
   throw wrongPassphrase();
 }
@@ -114,6 +115,10 @@ export const pkcs12: Format = {
     if (block.kind !== 'binary' || block.shape !== 'pkcs12') return undefined;
     context.expectLabel(block, 'PKCS12');
     const pfx = decodeBer(block.bytes, context.services.limits, (encoded) => readPfx(encoded, context));
-    return [context.locked(this.name, { open: (passphrase) => unlock(pfx, passphrase), mayBeEmpty: true })];
+    const entry = context.locked(this.name, {
+      open: (passphrase) => unlock(pfx, passphrase),
+      mayBeEmpty: true,
+    });
+    return [pfx.checkMac ? entry : { ...entry, ...NO_MAC }];
   },
 };

@@ -61,8 +61,10 @@ export interface Entry {
   readonly certificates?: () => readonly Entry[];
   /** True if it came inside a signed message. Reading does not check the message's own signatures. */
   readonly inSignedMessage?: boolean;
-  /** True while only a passphrase, through `lock`, could show that the file is unchanged. */
+  /** True while nothing has shown that its store is unchanged. A passphrase can, through `lock`, unless it is `unverifiable`. */
   readonly unverified?: boolean;
+  /** True, beside `unverified`, if its store has no MAC to check. */
+  readonly unverifiable?: boolean;
   /** Present while the entry is still encrypted. `keys.unlock` opens it, and replaces all entries that share it. */
   readonly lock?: Lock;
 }

@@ -37,6 +37,10 @@ async function inTurn(entries: readonly Entry[], open: (entry: Entry) => Promise
   return opened.flat();
 }
 
+function awaitsPassword({ unverified = false, unverifiable }: Entry): boolean {
+  return unverified && !unverifiable;
+}
+
 /** What is inside may be locked again, as a key with a password of its own is. */
 async function unlockOne(entry: Entry, candidates: readonly Uint8Array[], depth = 0): Promise<Entry[]> {
   const { lock, format, label, line } = entry;
@@ -48,7 +52,7 @@ async function unlockOne(entry: Entry, candidates: readonly Uint8Array[], depth 
         format,
         label,
         line,
-        encrypted: true,
+        encrypted: each.encrypted ?? true,
       }));
       return await inTurn(inner ?? [], (each) => unlockOne(each, candidates, depth + 1));
     } catch (thrown) {
@@ -58,7 +62,9 @@ async function unlockOne(entry: Entry, candidates: readonly Uint8Array[], depth 
   }
   if (error === entry.error) return [entry];
   // What could be read without a passphrase is not to be trusted once one has failed.
-  return [entry.unverified ? { kind: 'unknown', format, label, line, lock, error } : { ...entry, error }];
+  return [
+    awaitsPassword(entry) ? { kind: 'unknown', format, label, line, lock, error } : { ...entry, error },
+  ];
 }
 
 async function unlockIfEmpty(entry: Entry): Promise<Entry[]> {
@@ -82,9 +88,10 @@ export async function unlockEntries(all: Entry[], given: Passphrase | undefined)
 }
 
 export function unverifiedWarning(entries: readonly Entry[]): Warning | undefined {
-  if (!entries.some(({ unverified }) => unverified)) return undefined;
-  return {
-    code: 'unverified',
-    message: "The store's integrity was not checked, since that needs its password.",
-  };
+  const reasons = [
+    entries.some(awaitsPassword) && "The store's integrity was not checked, since that needs its password.",
+    entries.some(({ unverifiable }) => unverifiable) &&
+      'The store has no MAC, so no password can show that it is unchanged.',
+  ].filter(Boolean);
+  return reasons.length > 0 ? { code: 'unverified', message: reasons.join(' ') } : undefined;
 }
