@@ -9,6 +9,7 @@ import {
   type ReadContext,
   Tag,
   tasks,
+  trustMark,
 } from '@keyslot/core';
 import { BmpString, fromBER } from 'asn1js';
 import type { Budget } from './derivation.js';
@@ -24,25 +25,36 @@ const CRL_BAG = `${BAG_TYPES}.4`;
 const SECRET_BAG = `${BAG_TYPES}.5`;
 const NESTED_BAG = `${BAG_TYPES}.6`;
 export const FRIENDLY_NAME = '1.2.840.113549.1.9.20';
+// Without it, Java sees no entry in a certificate that has no key.
+export const JAVA_TRUST = '2.16.840.1.113894.746875.1.1';
 
 export interface Bag {
   readonly type: string;
   readonly value: Uint8Array;
   readonly name: string | undefined;
+  /** The extended key usages of a trusted entry. */
+  readonly trustedFor: readonly string[] | undefined;
 }
 
 /** Gives entries once the passphrase is known. Its cost has been counted. */
 export type Opener = (password: Password) => Promise<Entry[]>;
 
-function readFriendlyName(attributes: DerReader | undefined, limits: Limits): string | undefined {
+function readFriendlyName(element: Uint8Array, limits: Limits): string | undefined {
+  enforceLimit(limits, 'maxNameBytes', element.length, 'The length of a friendly name');
+  const name = element[0] === 0x1e ? fromBER(element).result : undefined;
+  return name instanceof BmpString ? name.getValue().replaceAll('\0', '') : undefined;
+}
+
+function readAttributes(attributes: DerReader | undefined, limits: Limits): Pick<Bag, 'name' | 'trustedFor'> {
+  let name: string | undefined;
+  let trustedFor: string[] | undefined;
   while (attributes?.peek() !== undefined) {
     const attribute = attributes.enter();
-    const element = attribute.oid() === FRIENDLY_NAME ? attribute.enter(Tag.set).element() : undefined;
-    enforceLimit(limits, 'maxNameBytes', element?.length ?? 0, 'The length of a friendly name');
-    const name = element?.[0] === 0x1e ? fromBER(element).result : undefined;
-    if (name instanceof BmpString) return name.getValue().replaceAll('\0', '');
+    const type = attribute.oid();
+    if (type === FRIENDLY_NAME) name ??= readFriendlyName(attribute.enter(Tag.set).element(), limits);
+    if (type === JAVA_TRUST) trustedFor = attribute.enter(Tag.set).list((list) => list.oid());
   }
-  return undefined;
+  return { name, trustedFor };
 }
 
 // SafeContents ::= SEQUENCE OF SEQUENCE { bagId OID, bagValue [0], bagAttributes SET OPTIONAL }
@@ -54,7 +66,7 @@ export function readBags(encoded: Uint8Array, limits: Limits, depth = 0): Bag[] 
       return {
         type: fields.oid(),
         value: fields.content(Tag.explicit(0)),
-        name: readFriendlyName(fields.optional(Tag.set), limits),
+        ...readAttributes(fields.optional(Tag.set), limits),
       };
     }),
   );
@@ -70,12 +82,18 @@ function unwrapItem(value: Uint8Array, limits: Limits): Uint8Array {
   });
 }
 
-function prepare({ type, value, name }: Bag, budget: Budget, context: ReadContext): Opener {
+function prepare({ type, value, name, trustedFor }: Bag, budget: Budget, context: ReadContext): Opener {
   const { services } = context;
-  const read = (bytes: Uint8Array) => context.read({ kind: 'binary', bytes }, { comment: name });
+  const read = (bytes: Uint8Array) => {
+    const trust =
+      type === CERT_BAG && trustedFor?.length ? { marks: [trustMark('trusted', trustedFor)] } : {};
+    return context
+      .read({ kind: 'binary', bytes }, { comment: name, ...trust })
+      .map((entry) => (type === CERT_BAG ? { alias: name, ...trust, ...entry } : entry));
+  };
   if (type === SHROUDED_KEY_BAG) {
     const { decrypt } = readEncryptedKey(value, budget, services);
-    return async (password) => read(await decrypt(password));
+    return async (password) => read(await decrypt(password)).map((entry) => ({ ...entry, encrypted: true }));
   }
   if (type === SECRET_BAG) {
     const error = new KeyslotError(

@@ -1,11 +1,14 @@
 import {
   type Bundle,
+  bytes,
   certificateOf,
   chainsOf,
   DerReader,
   type Key,
   KeyslotError,
+  purposesMarked,
   Tag,
+  trustMark,
   type WriteContext,
 } from '@keyslot/core';
 
@@ -17,7 +20,8 @@ export interface Labels {
   readonly name?: string;
   /** A key and its certificate share it. */
   readonly localId?: Uint8Array;
-  readonly isTrusted?: boolean;
+  /** The extended key usages of what Java is to take for a trusted entry. */
+  readonly trustedFor?: readonly string[];
 }
 
 export interface Layout {
@@ -52,23 +56,61 @@ function namer(): (...wishes: (string | undefined)[]) => string {
   };
 }
 
+/** The times that each certificate was given, under one of them that stands for all. */
+function copiesOf(certificates: readonly Certificate[]): Map<Certificate, Certificate[]> {
+  const byBytes = new Map<string, [Certificate, ...Certificate[]]>();
+  for (const each of certificates) {
+    const hex = bytes.toHex(each.der);
+    if (!byBytes.get(hex)?.push(each)) byBytes.set(hex, [each]);
+  }
+  return new Map([...byBytes.values()].map((copies) => [copies[0], copies]));
+}
+
+function isTrusted({ marks = [] }: Certificate): boolean {
+  return marks.some(({ name }) => name === 'trusted');
+}
+
+/** Of the copies of one certificate, a trusted one for each alias. */
+function trustedAmong(copies: readonly Certificate[]): Certificate[] {
+  const byAlias = new Map<string | undefined, Certificate>();
+  for (const each of copies.filter(isTrusted)) {
+    const marks = [...(byAlias.get(each.alias)?.marks ?? []), ...(each.marks ?? [])];
+    byAlias.set(each.alias, { ...each, marks });
+  }
+  return [...byAlias.values()];
+}
+
 export function layOut(
   bundle: Bundle,
   friendlyName: string | undefined,
   { services, warn }: WriteContext,
 ): Layout {
   const keys = bundle.keys.filter((key, i) => bundle.keys.findIndex((other) => other.equals(key)) === i);
-  const owned = keys.map((key) => certificateOf(key, bundle.certificates));
-  const chains = chainsOf(bundle.certificates, (certificate) => owned.includes(certificate));
+  const copies = copiesOf(bundle.certificates);
+  const owned = keys.map((key) => certificateOf(key, [...copies.keys()]));
+  const chains = chainsOf([...copies.keys()], (certificate) => owned.includes(certificate));
   const sorted = chains.flat();
   const distinct = namer();
+  const trustedBag = (each: Certificate, name?: string) => ({
+    der: each.der,
+    name: distinct(name, each.alias, each.key?.comment, commonName(each)),
+    trustedFor: purposesMarked('trusted', each.marks),
+  });
   if (keys.length === 0) {
-    const name = (each: Certificate) => distinct(friendlyName, each.key?.comment, commonName(each));
-    return {
-      keys: [],
-      certificates: sorted.map((each) => ({ der: each.der, name: name(each), isTrusted: true })),
-    };
+    // Certificates alone make a truststore.
+    const entries = sorted.flatMap((each) => {
+      const trusted = trustedAmong(copies.get(each) ?? []);
+      return trusted.length > 0 ? trusted : { ...each, marks: [trustMark('trusted')] };
+    });
+    return { keys: [], certificates: entries.map((each) => trustedBag(each, friendlyName)) };
   }
+  // Names that were given are handed out before those that are made up.
+  const given = keys.map(({ comment }) =>
+    (friendlyName ?? comment) ? distinct(friendlyName, comment) : undefined,
+  );
+  const trusted = sorted
+    .flatMap((each) => trustedAmong(copies.get(each) ?? []))
+    .map((each) => trustedBag(each));
   const labels = new Map<Certificate, Labels>();
   const labelled = keys.map((key, i) => {
     const own = owned[i];
@@ -78,16 +120,24 @@ export function layOut(
         `The ${key.algorithm} key fits ${sorted.length > 0 ? 'none of the certificates' : 'no certificate, since none was given'}. Add its own certificate.`,
       );
     const label = {
-      name: distinct(friendlyName, key.comment, commonName(own)),
+      name: given[i] ?? distinct(commonName(own)),
       localId: services.digests.byName('sha1').hash(own.der),
     };
     labels.set(own, label);
     return { key, ...label };
   });
-  if (chains.some((chain) => !chain.some((certificate) => labels.has(certificate))))
+  // As keytool does it, a certificate that is both in a chain and trusted gets a bag for each.
+  const isLink = (each: Certificate) => labels.has(each) || !copies.get(each)?.every(isTrusted);
+  if (
+    chains.some(
+      (chain) =>
+        !chain.some((each) => labels.has(each)) && chain.some((each) => !copies.get(each)?.some(isTrusted)),
+    )
+  )
     warn({
       code: 'issuance',
       message: "Some certificates are in no key's chain. They are written last, and Java passes over them.",
     });
-  return { keys: labelled, certificates: sorted.map((each) => ({ der: each.der, ...labels.get(each) })) };
+  const links = sorted.filter(isLink).map((each) => ({ der: each.der, ...labels.get(each) }));
+  return { keys: labelled, certificates: [...links, ...trusted] };
 }

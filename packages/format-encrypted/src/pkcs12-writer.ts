@@ -11,7 +11,7 @@ import {
 import { Budget, hmacOf, pkcs12Derive, PURPOSE } from './derivation.js';
 import { checkIterations, encryptLegacy, encryptModern } from './encrypting.js';
 import { passwordReadings, toBmp } from './password.js';
-import { CERT_BAG, FRIENDLY_NAME, SHROUDED_KEY_BAG } from './pkcs12-bags.js';
+import { CERT_BAG, FRIENDLY_NAME, JAVA_TRUST, SHROUDED_KEY_BAG } from './pkcs12-bags.js';
 import { type Labels, layOut } from './pkcs12-layout.js';
 import { DATA, ENCRYPTED_DATA } from './pkcs12.js';
 
@@ -20,31 +20,30 @@ const MODERN = { iterations: 100_000, mac: 'sha256', saltLength: 16 };
 const LEGACY = { iterations: 2048, mac: 'sha1', saltLength: 8 };
 const LOCAL_KEY_ID = '1.2.840.113549.1.9.21';
 const X509_CERTIFICATE = '1.2.840.113549.1.9.22.1';
-// Without it, Java sees no entry in a certificate that has no key.
-const JAVA_TRUST = '2.16.840.1.113894.746875.1.1';
-const ANY_USAGE = '2.5.29.37.0';
 const BMP_STRING = 0x1e;
 
 const tagged = (type: string, content: der.Value, more?: der.Value) =>
   der.sequence(der.oid(type), der.explicit(0, content), more);
 const plainData = (content: Uint8Array) => tagged(DATA, der.octetString(content));
 
-function attributes({ name, localId, isTrusted }: Labels): der.Value | undefined {
+/** X.690 section 11.6. */
+function inOrder(members: Uint8Array[]): Uint8Array[] {
+  return members.sort((a, b) => (bytes.toHex(a) < bytes.toHex(b) ? -1 : 1));
+}
+
+function attributes({ name, localId, trustedFor }: Labels): der.Value | undefined {
   const values = [
-    [FRIENDLY_NAME, name === undefined ? undefined : der.element(BMP_STRING, [toBmp(name).subarray(0, -2)])],
-    [LOCAL_KEY_ID, localId && der.octetString(localId)],
-    [JAVA_TRUST, isTrusted ? der.oid(ANY_USAGE) : undefined],
+    [
+      FRIENDLY_NAME,
+      name === undefined ? undefined : [der.element(BMP_STRING, [toBmp(name).subarray(0, -2)])],
+    ],
+    [LOCAL_KEY_ID, localId && [der.octetString(localId)]],
+    [JAVA_TRUST, trustedFor && inOrder(trustedFor.map((oid) => der.encode(der.oid(oid))))],
   ] as const;
   const encoded = values.flatMap(([type, value]) =>
-    value ? [der.encode(der.sequence(der.oid(type), der.element(Tag.set, [value])))] : [],
+    value ? [der.encode(der.sequence(der.oid(type), der.element(Tag.set, [...value])))] : [],
   );
-  // X.690 section 11.6.
-  return encoded.length > 0
-    ? der.element(
-        Tag.set,
-        encoded.sort((a, b) => (bytes.toHex(a) < bytes.toHex(b) ? -1 : 1)),
-      )
-    : undefined;
+  return encoded.length > 0 ? der.element(Tag.set, inOrder(encoded)) : undefined;
 }
 
 function* macData(
@@ -76,6 +75,7 @@ export const pkcs12Writer: Format = {
       help: 'a .p12 or .pfx file: keys with their chains, or certificates alone as a Java truststore',
       holds: ['private', 'certificate'],
       several: true,
+      keeps: { certificate: ['trusted'] },
       needsPassphrase: true,
       options: {
         friendlyName: {

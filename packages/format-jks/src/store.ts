@@ -4,6 +4,7 @@ import {
   type Entry,
   KeyslotError,
   type ReadContext,
+  trustMark,
   wire,
   wrongPassphrase,
 } from '@keyslot/core';
@@ -64,20 +65,24 @@ function readParts(fields: wire.Reader, format: string, context: ReadContext): P
   const add = (part: Part) => {
     enforceLimit(limits, 'maxEntries', parts.push(part), 'The number of entries');
   };
-  const addCertificate = (alias: string) => {
+  const addCertificate = (alias: string, isTrusted: boolean) => {
     if (version === 2) readText(fields);
     const encoded = fields.string();
-    add(() => named(context.read({ kind: 'binary', bytes: encoded.slice() }, { comment: alias }), alias));
+    add(() => {
+      const trust = isTrusted ? { marks: [trustMark('trusted')] } : {};
+      const entries = context.read({ kind: 'binary', bytes: encoded.slice() }, { comment: alias, ...trust });
+      return named(entries, alias).map((entry) => ({ ...trust, ...entry, alias }));
+    });
   };
   for (let left = fields.uint(); left > 0; left--) {
     const [tag, alias] = [fields.uint(), readText(fields)];
     fields.take(8);
     if (tag === CERTIFICATE) {
-      addCertificate(alias);
+      addCertificate(alias, true);
     } else if (tag === PRIVATE_KEY) {
       const encoded = fields.string();
       add(keyPart(format, alias, () => decryptorFor(encoded, spend, context.services), context));
-      for (let chain = fields.uint(); chain > 0; chain--) addCertificate(alias);
+      for (let chain = fields.uint(); chain > 0; chain--) addCertificate(alias, false);
     } else if (tag === SECRET_KEY) {
       skipObject(fields);
       const error = new KeyslotError(
