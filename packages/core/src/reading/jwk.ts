@@ -1,5 +1,3 @@
-import { decodeBase64Url } from '../bytes/base64.js';
-
 import { snapshot } from '../bytes/snapshot.js';
 import { ensureValid, hasCode, KeyslotError, quote } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
@@ -9,6 +7,7 @@ import { Slots } from '../methods/slots.js';
 import type { JsonBlock } from '../text/block.js';
 import type { DecodeContext } from './context.js';
 import { standardJwk } from './jwk-dialects.js';
+import { withCertificates, x5cBytes } from './x5c.js';
 
 // RFC 7517 section 4. Only these are kept, because an unknown member could be a secret.
 const TEXT_MEMBERS = ['kid', 'use', 'alg', 'x5u', 'x5t', 'x5t#S256'];
@@ -67,7 +66,7 @@ function readStandard({ value, line }: JsonBlock, context: DecodeContext): Entry
 /** RFC 7517 section 4.7: the first certificate holds the key. */
 function readFromCertificate({ value, line }: JsonBlock, context: DecodeContext): Entry | undefined {
   const [first] = [value.x5c].flat();
-  const bytes = typeof first === 'string' ? decodeBase64Url(first.replace(/\s/g, '')) : undefined;
+  const bytes = x5cBytes(first);
   // A long member beside it may be part of a key, which must not be passed over.
   const isAlone = Object.entries(value).every(
     ([name, member]) =>
@@ -79,7 +78,7 @@ function readFromCertificate({ value, line }: JsonBlock, context: DecodeContext)
   const [entry] = bytes && isAlone ? context.read({ kind: 'binary', bytes }, { jwk: metadataOf(value) }) : [];
   if (entry?.kind !== 'certificate') return undefined;
   if (!entry.key) throw entry.error ?? unknownJwk(value, context);
-  const own = entry.key.export({ format: 'jwk' });
+  const own = entry.key.withoutMarks().export({ format: 'jwk' });
   ensureValid(
     (['kty', 'crv', 'e'] as const).every((name) => (value[name] ?? own[name]) === own[name]),
     'the JWK describes another key than its certificate holds',
@@ -87,13 +86,13 @@ function readFromCertificate({ value, line }: JsonBlock, context: DecodeContext)
   return { kind: 'public', format: 'JWK', line, key: entry.key };
 }
 
-export function readJwk(block: JsonBlock, context: DecodeContext): Entry {
+function readKey(block: JsonBlock, context: DecodeContext): Entry {
   try {
     return readStandard(block, context);
   } catch (error) {
     if (!hasCode(error, 'MALFORMED') && !hasCode(error, 'UNSUPPORTED_ALGORITHM')) throw error;
     const value = standardJwk(block.value);
-    const entry = value ? readJwk({ ...block, value }, context) : readFromCertificate(block, context);
+    const entry = value ? readKey({ ...block, value }, context) : readFromCertificate(block, context);
     if (!entry) throw error;
     context.repair(
       'fields',
@@ -102,4 +101,8 @@ export function readJwk(block: JsonBlock, context: DecodeContext): Entry {
     );
     return entry;
   }
+}
+
+export function readJwk(block: JsonBlock, context: DecodeContext): Entry {
+  return withCertificates(readKey(block, context), block.value.x5c, context);
 }

@@ -1,4 +1,4 @@
-import type { EntryKind } from '@keyslot/core';
+import type { EntryKind, Mark } from '@keyslot/core';
 import { extensionRows, namesText } from './extension-rows.js';
 import type { Summary } from './summary.js';
 
@@ -71,11 +71,29 @@ function periodText(summary: Summary): string | undefined {
   );
 }
 
+/** Completes "It is …". */
+export function marksText({ marks = [] }: { marks?: readonly Mark[] }): string {
+  return marks.map(({ text }) => text).join('; ');
+}
+
+function integrityText({ unverified, unverifiable }: Summary): string | undefined {
+  if (unverifiable) return 'not checked, since the store has no MAC';
+  return unverified ? "not checked, since that needs the store's password" : undefined;
+}
+
+function certificateRows({ certificates = [] }: Summary): [string, string][] {
+  return certificates.map((each, index) => [
+    `Certificate ${index + 1}`,
+    [each.subject, periodText(each), each.error?.message].filter(Boolean).join('; '),
+  ]);
+}
+
 /** The lines of `keyslot inspect`, as labels and values. Values hold text from the file, so escape them. */
 export function summaryRows(summary: Summary): [label: string, value: string][] {
   const { algorithm, securityBits, fingerprint, comment, error } = summary;
   const rows: [string, string | undefined][] = [
     ['Kind', kindText(summary)],
+    ['Marks', marksText(summary)],
     ['Subject', summary.subject],
     ['Names', namesText(summary.altNames)],
     ['Issuer', summary.issuer],
@@ -90,9 +108,10 @@ export function summaryRows(summary: Summary): [label: string, value: string][] 
     [summary.signature ? 'Key fingerprint' : 'Fingerprint', fingerprint],
     ['Fingerprint', summary.certificateFingerprint],
     ...(summary.facts ?? []).map(({ label, text }): [string, string] => [label, text]),
+    ...certificateRows(summary),
     ['Key ID', summary.keyId],
-    ['Comment', comment],
-    ['Integrity', summary.unverified ? "not checked, since that needs the store's password" : undefined],
+    ['Comment', comment ?? summary.alias],
+    ['Integrity', integrityText(summary)],
     ['Problem', error?.message],
   ];
   return rows.filter((row): row is [string, string] => Boolean(row[1]));

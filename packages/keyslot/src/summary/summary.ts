@@ -6,6 +6,7 @@ import {
   type KeyDetails,
   type Keyslot,
   KeyslotError,
+  type Mark,
   type SignatureInfo,
 } from '@keyslot/core';
 import { type AltName, type Certificate, type Item, itemOf } from '@keyslot/x509';
@@ -31,8 +32,16 @@ export interface Summary extends Partial<Pick<Certificate, (typeof EXTENSION_FIE
   label?: string;
   line?: number;
   encrypted?: boolean;
-  /** True if the store that it is in was read without its password, and so its integrity was not checked. */
+  /** True if the integrity of the store that it is in was not checked, for want of its password or of a MAC. */
   unverified?: boolean;
+  /** True if it is for want of a MAC. */
+  unverifiable?: boolean;
+  /** What its file says about trusting it. */
+  marks?: Mark[];
+  /** A certificate's name in its store or its trust settings. */
+  alias?: string;
+  /** Those that are stored inside a key, as a JWK's `x5c` is. */
+  certificates?: Summary[];
   algorithm?: string;
   bits?: number;
   size?: number;
@@ -133,9 +142,9 @@ function itemFields(item: Item): Fields {
 
 /** Describes one entry of `keys.read` or `keys.unlock`. */
 export function summarize(keys: Keyslot, entry: Entry): Summary {
-  const { kind, format, label, line, encrypted, unverified, key } = entry;
+  const { kind, format, label, line, encrypted, unverified, unverifiable, alias, key } = entry;
   const item = entry.der && itemOf(keys, entry);
-  const values: Record<string, unknown> = { ...entry.error?.refusedKey };
+  const values: Record<string, unknown> = { ...entry.error?.refusedKey, alias };
   let { error } = entry;
   for (const [name, read] of Object.entries<() => unknown>({
     ...(key && keyFields(key)),
@@ -148,6 +157,7 @@ export function summarize(keys: Keyslot, entry: Entry): Summary {
       return lines.length > 0 ? lines : undefined;
     },
     ...(item && itemFields(item)),
+    certificates: () => entry.certificates?.().map((each) => summarize(keys, each)),
   })) {
     try {
       values[name] = read();
@@ -165,6 +175,8 @@ export function summarize(keys: Keyslot, entry: Entry): Summary {
     line,
     encrypted,
     unverified,
+    unverifiable,
+    marks: entry.marks?.map((mark) => ({ ...mark })),
     ...values,
     ...expiry,
     error: error && errorSummary(error),

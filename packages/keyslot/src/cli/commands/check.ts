@@ -1,6 +1,6 @@
-import { type Entry, type Key, KeyslotError } from '@keyslot/core';
+import { type Entry, type Key, type Keyslot, KeyslotError } from '@keyslot/core';
 import { type Item, itemOf } from '@keyslot/x509';
-import { algorithmText, KIND_NAMES } from '../../summary/rows.js';
+import { algorithmText, KIND_NAMES, marksText } from '../../summary/rows.js';
 import { DAY_MS, type Summary, summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { exitCodeFor, NO } from '../exit.js';
@@ -44,6 +44,22 @@ function assertLasts(summary: Summary, item: Item | undefined, days: number): vo
       ? `The certificate expired on ${day}. Renew it.`
       : `The certificate expires on ${day}, within ${days} days. Renew it.`,
   );
+}
+
+/** The certificates inside a key must be readable and, if that is asked, must last. A no outranks a doubt. */
+function assertEnclosed(keys: Keyslot, entry: Entry, days: number | undefined): void {
+  const faults = (entry.certificates?.() ?? []).flatMap((each, index) => {
+    try {
+      if (days !== undefined && each.der) assertLasts(summarize(keys, each), itemOf(keys, each), days);
+      if (each.error) throw each.error;
+      return [];
+    } catch (error) {
+      if (!(error instanceof KeyslotError)) throw error;
+      return new KeyslotError(error.code, `Its certificate ${index + 1}: ${error.message}`);
+    }
+  });
+  const fault = faults.find((each) => exitCodeFor(each) === NO) ?? faults[0];
+  if (fault) throw fault;
 }
 
 export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
@@ -97,8 +113,10 @@ export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
           const isBad = outcome instanceof KeyslotError && exitCodeFor(outcome) === NO;
           if (summary && expiresWithin !== undefined && !isBad) assertLasts(summary, items[i], expiresWithin);
           if (outcome instanceof KeyslotError) throw outcome;
+          assertEnclosed(session.keys, entry, expiresWithin);
           if (!outcome) return `${KIND_NAMES[entry.kind]}, which holds no key`;
-          return `${items[i] ? 'key of a ' : ''}${KIND_NAMES[entry.kind]}, ${algorithmText(outcome)}`;
+          const what = `${items[i] ? 'key of a ' : ''}${KIND_NAMES[entry.kind]}, ${algorithmText(outcome)}`;
+          return entry.marks?.length ? `${what}; ${marksText(entry)}` : what;
         }),
       );
     }
