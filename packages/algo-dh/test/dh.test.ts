@@ -79,7 +79,7 @@ test('controls', () => {
   const small = keys.readKey(spkiOf(PKCS3, group(ffdhe, 2n), der.integer(4)));
   expect(hex(small.tlsEncodedPoint())).toBe('04'.padStart(512, '0'));
   expect(key('dh-ffdhe2048').withTlsEncodedPoint(small.tlsEncodedPoint()).equals(small)).toBe(true);
-  expect(failure(() => small.withTlsEncodedPoint(Uint8Array.of(4))).code).toBe('INVALID_KEY');
+  expect(failure(() => small.withTlsEncodedPoint(Uint8Array.of(4))).code).toBe('MALFORMED');
   expect(failure(() => small.withTlsEncodedPoint(bytes.fromBigInt(1n, 256))).code).toBe('INVALID_KEY');
   expect(key('dhx-custom').recipientType()).toBe('keyAgreement');
   expect(failure(() => small.recipientType()).code).toBe('UNSUPPORTED_OPERATION');

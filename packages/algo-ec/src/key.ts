@@ -1,6 +1,6 @@
 import { bytes, dssSignature, ensureValid, type KeyDetails } from '@keyslot/core';
 import type { Curve } from './curve.js';
-import { decodePoint, formOf } from './point.js';
+import { decodePoint, formOf, unreadable } from './point.js';
 import type { PointForm } from './options.js';
 
 /** A curve, and how its file wrote it. */
@@ -31,12 +31,14 @@ export function publicKey(domain: Domain, encodedPoint: Uint8Array): EcKey {
 
 /** Writers have both dropped and added leading zeros in the scalar. */
 export function privateKey(domain: Domain, scalar: Uint8Array, encodedPoint?: Uint8Array): EcKey {
-  const { scalarBytes } = domain.curve;
+  const { name, scalarBytes } = domain.curve;
   const fitted = scalar.length === scalarBytes ? scalar : bytes.pad(bytes.trim(scalar), scalarBytes);
+  if (scalar.length === 0 || fitted.length > scalarBytes)
+    throw unreadable(`the private scalar has ${scalar.length} bytes, and ${name} needs ${scalarBytes}`);
   const key = encodedPoint
     ? { domain, form: formOf(encodedPoint), scalar: fitted, point: decodePoint(domain.curve, encodedPoint) }
     : { ...parametersKey(domain), scalar: fitted };
-  if (!encodedPoint || fitted.length > scalarBytes) scalarInRange(key);
+  if (!encodedPoint) scalarInRange(key);
   return key;
 }
 

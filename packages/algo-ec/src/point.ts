@@ -1,4 +1,4 @@
-import { bytes, ensureValid } from '@keyslot/core';
+import { bytes, ensureValid, KeyslotError } from '@keyslot/core';
 import type { Curve } from './curve.js';
 import type { PointForm } from './options.js';
 
@@ -42,12 +42,22 @@ function validPoint(curve: Curve, encoded: Uint8Array): Uint8Array | undefined {
   return bytes.equal(encodePoint(curve, point, form), encoded) ? point : undefined;
 }
 
+/** For bytes that are not laid out as an EC key, of which nothing more can be said. */
+export function unreadable(reason: string): KeyslotError {
+  return new KeyslotError(
+    'MALFORMED',
+    `The EC key cannot be read: ${reason}. Check its curve, or get a fresh copy of it.`,
+  );
+}
+
 /** Checks that a point is on the curve, and gives it uncompressed. */
 export function decodePoint(curve: Curve, encoded: Uint8Array): Uint8Array {
-  ensureValid(encoded[0] !== 0, 'the public point is the point at infinity');
+  ensureValid(encoded.length === 0 || encoded.some(Boolean), 'the public point is the point at infinity');
+  if (![2, 3, UNCOMPRESSED, 6, 7].includes(encoded[0] ?? 0))
+    throw unreadable('the public point does not start with a known form');
   const length = 1 + curve.fieldBytes * (formOf(encoded) === 'compressed' ? 1 : 2);
   if (encoded.length !== length)
-    ensureValid(false, `the public point has ${encoded.length} bytes, and ${curve.name} needs ${length}`);
+    throw unreadable(`the public point has ${encoded.length} bytes, and ${curve.name} needs ${length}`);
   const point = validPoint(curve, encoded);
   ensureValid(point !== undefined, 'the public point is not on the curve');
   return point;

@@ -41,7 +41,6 @@ test.each([
     () => keys.readKey(spkiOf(EC, P256, Uint8Array.of(7 - (point[64] & 1), ...point.subarray(1)))),
   ],
   [/infinity/, () => keys.readKey(spkiOf(EC, P256, Uint8Array.of(0)))],
-  [/64 bytes/, () => keys.readKey(spkiOf(EC, P256, point.subarray(0, 64)))],
   [/out of range/, () => readSec1(new Uint8Array(32), P256, point).check()],
   [/out of range/, () => readSec1(bytes.fromBigInt(ORDER), P256, point).check()],
   [/out of range/, () => readSec1(bytes.fromBigInt(ORDER), P256)],

@@ -15,8 +15,8 @@ export interface EdwardsKey {
 function sized({ name, length }: Variant, raw: Uint8Array, type: string): Uint8Array {
   if (raw.length === length) return raw;
   throw new KeyslotError(
-    'INVALID_KEY',
-    `Invalid key: an ${name} ${type} key has ${length} bytes, and this has ${raw.length}.`,
+    'MALFORMED',
+    `An ${name} ${type} key has ${length} bytes, and this has ${raw.length}. Check the algorithm, or get a fresh copy of it.`,
   );
 }
 
@@ -24,14 +24,22 @@ export function publicKey(variant: Variant, raw: Uint8Array): EdwardsKey {
   return { variant, secret: undefined, point: sized(variant, raw, 'public') };
 }
 
+/** RFC 8032 section 5.1.5. Tor and others keep this scalar and a nonce key, from which the seed cannot be recovered. */
+function mayBeExpanded({ name }: Variant, raw: Uint8Array): boolean {
+  return name === 'Ed25519' && ((raw[0] ?? 0) & 7) === 0 && (raw[31] ?? 0) >> 6 === 1;
+}
+
 /** libsodium's secret is the seed, and then the public key. */
 export function privateKey(variant: Variant, raw: Uint8Array, services?: Services): EdwardsKey {
   if (raw.length === 2 * variant.length) {
     const key = { ...privateKey(variant, raw.subarray(0, variant.length), services), wasJoined: true };
-    ensureValid(
-      bytes.equal(pointOf(key), raw.subarray(variant.length)),
-      `its ${raw.length} bytes are not a seed followed by its own public key`,
-    );
+    const agrees = bytes.equal(pointOf(key), raw.subarray(variant.length));
+    if (!agrees && mayBeExpanded(variant, raw))
+      throw new KeyslotError(
+        'UNSUPPORTED_FORMAT',
+        'These 64 bytes are not a seed and its public key, and look like an expanded Ed25519 key, which no standard format holds. Use the seed.',
+      );
+    ensureValid(agrees, `its ${raw.length} bytes are not a seed followed by its own public key`);
     return key;
   }
   return { variant, secret: sized(variant, raw, 'private'), point: undefined, platform: services?.platform };

@@ -15,7 +15,7 @@ test.each(['ed25519', 'ed448', 'x25519', 'x448'])(
     ]);
     expect(keys.rawKey(name, { private: secret }).export()).toBe(pem(name));
     expect(keys.rawKey(name, { public: point }).export()).toBe(recorded(name).spki);
-    expect(failure(() => keys.rawKey(name, { public: point.subarray(1) })).code).toBe('INVALID_KEY');
+    expect(failure(() => keys.rawKey(name, { public: point.subarray(1) })).code).toBe('MALFORMED');
   },
 );
 

@@ -10,7 +10,16 @@ import {
   type KeyParts,
   Tag,
 } from '@keyslot/core';
-import { expandedOf, fromRaw, type PqKey, privateKey, publicKey, publicOf, seedOf } from './key.js';
+import {
+  expandedOf,
+  fromRaw,
+  type PqKey,
+  privateKey,
+  publicKey,
+  publicOf,
+  seedOf,
+  unreadable,
+} from './key.js';
 import { hasSeedForm, lengthsOf, type Variant } from './variants.js';
 
 export const PRIVATE_FORMS = ['seed', 'expanded', 'both'] as const;
@@ -29,15 +38,15 @@ function readBoth(variant: Variant, fields: DerReader): PqKey {
   const [seed, expanded] = [fields.content(Tag.octetString), fields.content(Tag.octetString)];
   fields.end();
   const key = readSeed(variant, seed);
+  if (expanded.length !== lengthsOf(variant).secretKey)
+    throw unreadable(`an ${variant.name} key has no expanded form of ${expanded.length} bytes`);
   ensureValid(bytes.equal(expandedOf(key), expanded), 'the seed and the expanded key disagree');
   return key;
 }
 
 function readSeed(variant: Variant, seed: Uint8Array): PqKey {
-  ensureValid(
-    hasSeedForm(variant) && seed.length === lengthsOf(variant).seed,
-    `an ${variant.name} key has no seed of ${seed.length} bytes`,
-  );
+  if (!hasSeedForm(variant) || seed.length !== lengthsOf(variant).seed)
+    throw unreadable(`an ${variant.name} key has no seed of ${seed.length} bytes`);
   return { variant, seed };
 }
 

@@ -1,5 +1,5 @@
-import { bytes, ensureValid, type Jwk, jwkBytes, type JwkRequest, type SlotTypes } from '@keyslot/core';
-import { type PqKey, privateKey, publicKey, publicOf, seedOf, withPublicKey } from './key.js';
+import { bytes, type Jwk, jwkBytes, type JwkRequest, type SlotTypes } from '@keyslot/core';
+import { type PqKey, privateKey, publicKey, publicOf, seedOf, unreadable, withPublicKey } from './key.js';
 import type { Variant } from './variants.js';
 
 // The "AKP" key type of ML-DSA for JOSE and COSE. Its private value is the seed.
@@ -12,7 +12,7 @@ export function decodeJwk(
   const half = publicKey(variant, jwkBytes(jwk, 'pub'));
   if (jwk.priv === undefined) return { type: 'public', key: half };
   const key = privateKey(variant, jwkBytes(jwk, 'priv'));
-  ensureValid(key.seed !== undefined, 'the JWK\'s "priv" is not a seed');
+  if (!key.seed) throw unreadable('the JWK\'s "priv" is not a seed');
   return { type: 'private', key: withPublicKey(key, publicOf(half)) };
 }
 

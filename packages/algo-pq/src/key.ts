@@ -9,12 +9,18 @@ export interface PqKey {
   publicBytes?: Uint8Array;
 }
 
+/** For bytes that are not laid out as a key of their algorithm, of which nothing more can be said. */
+export function unreadable(reason: string): KeyslotError {
+  return new KeyslotError(
+    'MALFORMED',
+    `The key cannot be read: ${reason}. Check the algorithm, or get a fresh copy of it.`,
+  );
+}
+
 export function publicKey(variant: Variant, raw: Uint8Array): PqKey {
   const length = lengthsOf(variant).publicKey;
-  ensureValid(
-    raw.length === length,
-    `an ${variant.name} public key has ${length} bytes, and this has ${raw.length}`,
-  );
+  if (raw.length !== length)
+    throw unreadable(`an ${variant.name} public key has ${length} bytes, and this has ${raw.length}`);
   return { variant, publicBytes: raw };
 }
 
@@ -37,7 +43,7 @@ export function fromRaw(variant: Variant, raw: Uint8Array): PqKey | undefined {
 
 export function privateKey(variant: Variant, raw: Uint8Array): PqKey {
   const key = fromRaw(variant, raw);
-  ensureValid(key !== undefined, `no form of an ${variant.name} private key has ${raw.length} bytes`);
+  if (!key) throw unreadable(`no form of an ${variant.name} private key has ${raw.length} bytes`);
   return key;
 }
 

@@ -1,9 +1,9 @@
 import {
   der,
   type EncodedKeyParts,
-  ensureValid,
   isAbsentOrNull,
   type KeyParts,
+  KeyslotError,
   type Services,
   Tag,
 } from '@keyslot/core';
@@ -15,11 +15,8 @@ type Decode = (encoded: Uint8Array, services: Services) => RsaKey;
 /** X.500's alias for RSA carries the key size as its parameter, which says nothing new. */
 export function rsaEnvelope(decode: Decode): (parts: KeyParts, services: Services) => RsaKey {
   return ({ parameters, key }, services) => {
-    ensureValid(
-      isAbsentOrNull(parameters) || parameters?.[0] === Tag.integer,
-      'a plain RSA key has parameters',
-    );
-    return decode(key, services);
+    if (isAbsentOrNull(parameters) || parameters?.[0] === Tag.integer) return decode(key, services);
+    throw new KeyslotError('MALFORMED', 'A plain RSA key has parameters. Export it again from its source.');
   };
 }
 

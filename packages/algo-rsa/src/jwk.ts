@@ -18,7 +18,19 @@ type Members = Readonly<Record<string, unknown>>;
 const { encodeBase64Url } = bytes;
 
 function number(jwk: Members, member: string): Uint8Array {
-  return bytes.trim(jwkBytes(jwk, member));
+  const value = jwkBytes(jwk, member);
+  // No width is fixed, so a lost digit shows only in the bits that are left over at the end (RFC 4648 section 3.5).
+  const last = String(jwk[member])
+    .replace(/={1,2}$/, '')
+    .slice(-1)
+    .replace('+', '-')
+    .replace('/', '_');
+  if (value.length % 3 === 0 || encodeBase64Url(value.subarray(-(value.length % 3))).endsWith(last))
+    return bytes.trim(value);
+  throw new KeyslotError(
+    'MALFORMED',
+    `The JWK's "${member}" has lost or gained a digit. Copy the key again from its source.`,
+  );
 }
 
 function otherPrimes({ oth = [] }: Members): OtherPrime[] {

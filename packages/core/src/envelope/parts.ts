@@ -1,6 +1,6 @@
 import { isAbsentOrNull } from '../der/reader.js';
 import type { Value } from '../der/writer.js';
-import { ensureValid } from '../errors.js';
+import { KeyslotError } from '../errors.js';
 
 /** What an SPKI or PKCS#8 envelope holds. The bytes belong to the new key, so a slot may keep views of them. */
 export interface KeyParts {
@@ -18,6 +18,9 @@ export interface EncodedKeyParts {
 
 /** The key bytes of an algorithm that takes no parameters. NULL passes, because some writers put it there. */
 export function keyWithoutParameters({ parameters, key }: KeyParts): Uint8Array {
-  ensureValid(isAbsentOrNull(parameters), 'it has parameters, and its algorithm takes none');
-  return key;
+  if (isAbsentOrNull(parameters)) return key;
+  throw new KeyslotError(
+    'MALFORMED',
+    'The key has parameters, and its algorithm takes none. Export it again from its source.',
+  );
 }
