@@ -79,29 +79,32 @@ function ecdsa(bits: number): KeyType {
 }
 
 /** RFC 8709 section 4. The private field is the seed, then the public key again. */
-const ed25519: KeyType = {
-  name: 'ssh-ed25519',
-  fits: ({ crv }) => crv === 'Ed25519',
-  readPublic: (fields) => ({ kty: 'OKP', crv: 'Ed25519', x: base64(fields.string()) }),
-  readPrivate(fields) {
-    const half = this.readPublic(fields);
-    const pair = fields.string();
-    ensureValid(base64(pair.subarray(32)) === half.x, 'it holds two different public keys');
-    return { ...half, d: base64(pair.subarray(0, 32)) };
-  },
-  writePublic: (jwk) => [string(jwkBytes(jwk, 'x'))],
-  writePrivate(jwk) {
-    return [...this.writePublic(jwk), string(bytes.concat(jwkBytes(jwk, 'd'), jwkBytes(jwk, 'x')))];
-  },
-};
+function eddsa(crv: string, length: number): KeyType {
+  const readPublic = (fields: wire.Reader) => ({ kty: 'OKP', crv, x: base64(fields.string()) });
+  const writePublic = (jwk: Members) => [string(jwkBytes(jwk, 'x'))];
+  return {
+    name: `ssh-${crv.toLowerCase()}`,
+    fits: (jwk) => jwk.crv === crv,
+    readPublic,
+    readPrivate(fields) {
+      const half = readPublic(fields);
+      const pair = fields.string();
+      if (pair.length !== 2 * length)
+        fields.fail(`its secret has ${pair.length} bytes, and ${crv} needs ${2 * length}`);
+      ensureValid(base64(pair.subarray(length)) === half.x, 'it holds two different public keys');
+      return { ...half, d: base64(pair.subarray(0, length)) };
+    },
+    writePublic,
+    writePrivate: (jwk) => [
+      ...writePublic(jwk),
+      string(bytes.concat(jwkBytes(jwk, 'd'), jwkBytes(jwk, 'x'))),
+    ],
+  };
+}
 
-/** PuTTY has it, and OpenSSH does not, so it is only read. */
-const ed448: KeyType = {
-  ...ed25519,
-  name: 'ssh-ed448',
-  fits: () => false,
-  readPublic: (fields) => ({ kty: 'OKP', crv: 'Ed448', x: base64(fields.string()) }),
-};
+const ed25519 = eddsa('Ed25519', 32);
+/** PuTTY and AsyncSSH have it, and OpenSSH does not, so it is only read. */
+const ed448: KeyType = { ...eddsa('Ed448', 57), fits: () => false };
 
 /** OpenSSH's PROTOCOL.u2f. The private file adds flags and a handle, and holds no secret that signs. */
 function fido(plain: KeyType): KeyType {
