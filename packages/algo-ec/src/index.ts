@@ -84,6 +84,7 @@ function ecMethod(curves: Curves) {
     .setParamCheck(checkParameters)
     .setSetPrivKey((raw, { curve }, services) => fromRawPrivate(curves.byName(curve), raw, services))
     .setSetPubKey((raw, { curve }) => fromRawPublic(curves.byName(curve), raw))
+    .set(Slots.rawNumberWidth, ({ domain }) => domain.curve.scalarBytes)
     .setGetPrivKey(scalarOf)
     .setGetPubKey(encodedPoint)
     .setCtrl(controls)

@@ -1,4 +1,12 @@
-import { chooseWebCrypto, definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
+import {
+  chooseWebCrypto,
+  definePack,
+  KeyMethod,
+  type Pack,
+  setPureItemSlots,
+  Slots,
+  withoutOctetString,
+} from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { agreementControls, signingControls } from './controls.js';
 import { dkim } from './dkim.js';
@@ -35,7 +43,7 @@ function edwardsMethod(variant: Variant) {
     .setCheck(checkPrivate)
     .setPublicCheck(checkPublic)
     .setSetPrivKey((raw, _options, services) => privateKey(variant, raw, services))
-    .setSetPubKey((raw) => publicKey(variant, raw))
+    .setSetPubKey((raw) => publicKey(variant, withoutOctetString(raw, variant.length)))
     .setGetPrivKey(secretOf)
     .setGetPubKey(pointOf)
     .setCtrl(signs ? signingControls : agreementControls)

@@ -100,7 +100,7 @@ export { deferCheck } from './toolkit/slow-checks.js';
 export * as tasks from './toolkit/tasks.js';
 export * as wire from './toolkit/wire.js';
 export * as generation from './toolkit/generation.js';
-export { keyWithoutParameters } from './envelope/parts.js';
+export { keyWithoutParameters, withoutOctetString } from './envelope/parts.js';
 export { jwkBytes } from './toolkit/jwk-members.js';
 export { setPureItemSlots } from './toolkit/pure-signature.js';
 export { chooseWebCrypto, type WebCryptoChoice } from './toolkit/web-crypto-choice.js';

@@ -251,7 +251,7 @@ export class Keyslot {
 
   /** A key from its raw bytes, which do not say their algorithm. */
   rawKey(algorithm: string, raw: RawKey): Key {
-    return keyFromRaw(this.#host, algorithm, raw);
+    return keyFromRaw(this.#host, algorithm, raw, this.#reader(NO_OPTIONS).repair);
   }
 
   /** A new private key. */

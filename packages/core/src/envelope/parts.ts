@@ -1,5 +1,6 @@
+import { equal } from '../bytes/bytes.js';
 import { isAbsentOrNull } from '../der/reader.js';
-import type { Value } from '../der/writer.js';
+import { encode, octetString, type Value } from '../der/writer.js';
 import { KeyslotError } from '../errors.js';
 
 /** What an SPKI or PKCS#8 envelope holds. The bytes belong to the new key, so a slot may keep views of them. */
@@ -14,6 +15,18 @@ export interface KeyParts {
 export interface EncodedKeyParts {
   readonly parameters?: Value;
   readonly key: Value;
+}
+
+/** What is inside `bytes`, if they are an OCTET STRING with one of `lengths`, as PKCS#11 gives a point. Otherwise `bytes`. */
+export function withoutOctetString(bytes: Uint8Array, ...lengths: number[]): Uint8Array {
+  for (const length of lengths.filter((each) => each < bytes.length)) {
+    const content = bytes.subarray(-length);
+    const wrapped = encode(octetString(content));
+    const isWrapped = equal(wrapped, bytes);
+    wrapped.fill(0);
+    if (isWrapped) return content;
+  }
+  return bytes;
 }
 
 /** The key bytes of an algorithm that takes no parameters. NULL passes, because some writers put it there. */

@@ -90,6 +90,8 @@ export interface SlotTypes<K> {
   crossCheck: (keys: readonly K[], onProgress: (fraction: number) => void) => SharedFault[];
   setPrivKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
   setPubKey: (raw: Uint8Array, options: RawKeyOptions, services: Services) => K;
+  /** For raw keys that are big-endian numbers, and so may have lost leading zeros: the private one's width in bytes. Core reports putting them back as a repair. */
+  rawNumberWidth: (key: K) => number;
   getPrivKey: (key: K, options: EncodeOptions) => Uint8Array;
   getPubKey: (key: K, options: EncodeOptions) => Uint8Array;
   /** Zeroes the secrets. Runs once. */
@@ -167,7 +169,7 @@ const NAMES = [
   ...(['pkeySize', 'pkeyBits', 'pkeySecurityBits', 'pkeyDetails', 'pkeyFree', 'pkeyCtrl'] as const),
   ...(['paramDecode', 'paramEncode', 'paramMissing', 'paramCopy', 'paramCmp', 'paramPrint'] as const),
   ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck', 'crossCheck'] as const),
-  ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey'] as const),
+  ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey', 'rawNumberWidth'] as const),
   ...(['itemSign', 'itemVerify', 'siginfSet', 'sigPrint'] as const),
   ...(['sign', 'verify', 'canSign', 'generate', 'jwkDecode', 'jwkEncode', 'webCryptoAlgorithm'] as const),
 ];
