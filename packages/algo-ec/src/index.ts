@@ -26,13 +26,14 @@ import {
   securityBits,
   size,
 } from './key.js';
-import { SIGNATURES } from './oids.js';
+import { EC_PUBLIC_KEY, SIGNATURES } from './oids.js';
 import { decodeDomain } from './parameters.js';
 import type { CurveDefinition, PointForm } from './options.js';
 import { POINT_FORMS } from './point.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { fromRawPrivate, fromRawPublic } from './raw.js';
 import { sign, verify } from './signature.js';
+import { mendParts } from './vendors.js';
 import { webCryptoAlgorithm } from './web-crypto.js';
 
 export type { CurveDefinition, PointForm };
@@ -55,7 +56,7 @@ declare module '@keyslot/core' {
 function ecMethod(curves: Curves) {
   return new KeyMethod<EcKey>({
     id: 408,
-    oid: '1.2.840.10045.2.1',
+    oid: EC_PUBLIC_KEY,
     pemStr: 'EC',
     info: 'Elliptic curves over prime fields',
   })
@@ -96,6 +97,7 @@ function ecMethod(curves: Curves) {
     .set(Slots.jwkEncode, encodeJwk)
     .set(Slots.webCryptoAlgorithm, webCryptoAlgorithm)
     .set(Slots.pkeyDetails, details)
+    .set(Slots.mendParts, (found) => mendParts(found, curves))
     .set(Slots.oldFormat, 'SEC1')
     .set(Slots.oldPrivDecode, (encoded, services, above) =>
       decodeSec1(encoded, curves, services, above?.domain),

@@ -1,3 +1,5 @@
+export const EC_PUBLIC_KEY = '1.2.840.10045.2.1';
+
 const X962 = '1.2.840.10045.4';
 const NIST = '2.16.840.1.101.3.4.3';
 

@@ -2,8 +2,8 @@ import {
   der,
   DerReader,
   type EncodedKeyParts,
-  keyWithoutParameters,
   type KeyParts,
+  KeyslotError,
   type Services,
   Tag,
 } from '@keyslot/core';
@@ -11,10 +11,17 @@ import { type EdwardsKey, pointOf, privateKey, publicKey, secretOf } from './key
 import type { Variant } from './variants.js';
 
 // RFC 8410 wants no parameters, and the private key in an OCTET STRING of its own.
-// Java 11 wrote NULL and left that wrapper out.
+
+function keyIn({ name }: Variant, { parameters, key }: KeyParts): Uint8Array {
+  if (!parameters) return key;
+  throw new KeyslotError(
+    'MALFORMED',
+    `The key has parameters, and ${name} takes none. Export it again from its source.`,
+  );
+}
 
 export function decodePublic(variant: Variant, parts: KeyParts): EdwardsKey {
-  return publicKey(variant, keyWithoutParameters(parts));
+  return publicKey(variant, keyIn(variant, parts));
 }
 
 export function encodePublic(key: EdwardsKey): EncodedKeyParts {
@@ -22,9 +29,7 @@ export function encodePublic(key: EdwardsKey): EncodedKeyParts {
 }
 
 export function decodePrivate(variant: Variant, parts: KeyParts, services: Services): EdwardsKey {
-  const encoded = keyWithoutParameters(parts);
-  if (parts.parameters && encoded.length === variant.length) return privateKey(variant, encoded, services);
-  const reader = new DerReader(encoded, 'private key');
+  const reader = new DerReader(keyIn(variant, parts), 'private key');
   const secret = reader.content(Tag.octetString);
   reader.end();
   return privateKey(variant, secret, services);

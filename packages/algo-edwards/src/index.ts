@@ -17,6 +17,7 @@ import { type EdwardsKey, free, pointOf, privateKey, publicKey, samePublic, secr
 import { printPrivate, printPublic } from './print.js';
 import { sign, verify } from './signature.js';
 import { type SigningVariant, type Variant, VARIANTS } from './variants.js';
+import { mendParts } from './vendors.js';
 
 function edwardsMethod(variant: Variant) {
   const { id, oid, name, signs } = variant;
@@ -51,6 +52,7 @@ function edwardsMethod(variant: Variant) {
     .set(Slots.mended, ({ wasJoined }) =>
       wasJoined ? 'its secret has its public key attached, as in libsodium' : undefined,
     )
+    .set(Slots.mendParts, (found) => mendParts(variant, found))
     .set(Slots.generate, (settings, services) => generate(variant, settings, services))
     .set(Slots.jwkDecode, (jwk, services) => decodeJwk(variant, jwk, services))
     .set(Slots.jwkEncode, encodeJwk)

@@ -57,8 +57,12 @@ function baseMethod(
     .setPublicCheck(checkPublic)
     .set(Slots.crossCheck, findSharedPrimes)
     .setFree(free)
-    .set(Slots.mended, ({ wasCompleted }) =>
-      wasCompleted ? 'it has zeros for some of its numbers, which were worked out' : undefined,
+    .set(Slots.mended, ({ wasCompleted, lackedSign }) =>
+      wasCompleted
+        ? 'it has zeros for some of its numbers, which were worked out'
+        : lackedSign
+          ? 'a number lacks the zero byte that keeps it positive'
+          : undefined,
     )
     .setItem({ sign: itemSign, verify: itemVerify })
     .set(Slots.sign, sign)

@@ -31,6 +31,8 @@ export interface RsaKey {
   readonly secret?: RsaSecret;
   /** Whether the file had zeros for numbers that were then worked out. */
   readonly wasCompleted?: boolean;
+  /** Whether the file had a number without the zero byte that keeps it positive. */
+  readonly lackedSign?: boolean;
   /** Present on RSA-PSS keys. */
   readonly pss?: { readonly restrictions?: PssParameters };
 }

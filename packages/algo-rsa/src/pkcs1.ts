@@ -17,11 +17,23 @@ export function withinLimits(key: RsaKey, { limits }: Services): RsaKey {
   return key;
 }
 
+/** Reads a key's numbers. As OpenSSL does, it takes a set top bit for a forgotten sign byte. */
+class Numbers {
+  lackedSign = false;
+
+  next(fields: DerReader): Uint8Array {
+    const digits = fields.content(Tag.integer);
+    this.lackedSign ||= (digits[0] ?? fields.fail('a number is empty')) > 0x7f;
+    return bytes.trim(digits);
+  }
+}
+
 // RSAPublicKey ::= SEQUENCE { modulus INTEGER, publicExponent INTEGER }
 // RFC 8017 appendix A.1.1
 export function decodePublic(encoded: Uint8Array, services: Services): RsaKey {
   const fields = DerReader.sequence(encoded, 'RSA public key');
-  const key = { n: fields.magnitude(), e: fields.magnitude() };
+  const numbers = new Numbers();
+  const key = { n: numbers.next(fields), e: numbers.next(fields), lackedSign: numbers.lackedSign };
   fields.end();
   return withinLimits(key, services);
 }
@@ -30,11 +42,15 @@ export function encodePublic({ n, e }: RsaKey): der.Value {
   return der.sequence(der.integer(n), der.integer(e));
 }
 
-function readOtherPrimes(list: DerReader): OtherPrime[] {
+function readOtherPrimes(list: DerReader, numbers: Numbers): OtherPrime[] {
   if (list.peek() === undefined) list.fail('it is multi-prime, and has no further primes');
   return list.list(() => {
     const info = list.enter();
-    const other = { prime: info.magnitude(), exponent: info.magnitude(), coefficient: info.magnitude() };
+    const other = {
+      prime: numbers.next(info),
+      exponent: numbers.next(info),
+      coefficient: numbers.next(info),
+    };
     info.end();
     return other;
   });
@@ -48,7 +64,8 @@ export function decodePrivate(encoded: Uint8Array, services: Services): RsaKey {
   const fields = DerReader.sequence(encoded, 'RSA private key', services.limits);
   const version = fields.smallInteger();
   if (version > 1) fields.fail('its version is neither two-prime nor multi-prime');
-  const next = () => fields.magnitude();
+  const numbers = new Numbers();
+  const next = () => numbers.next(fields);
   const n = next();
   const e = next();
   const secret = {
@@ -58,10 +75,10 @@ export function decodePrivate(encoded: Uint8Array, services: Services): RsaKey {
     dp: next(),
     dq: next(),
     qi: next(),
-    others: version === 1 ? readOtherPrimes(fields.enter()) : [],
+    others: version === 1 ? readOtherPrimes(fields.enter(), numbers) : [],
   };
   fields.end();
-  const key = { n, e, secret };
+  const key = { n, e, secret, lackedSign: numbers.lackedSign };
   const hasZeros = secret.dp.length + secret.dq.length + secret.qi.length === 0;
   return hasZeros && secret.d.length > 0 && secret.p.length > 0 === secret.q.length > 0
     ? completed(key, services)

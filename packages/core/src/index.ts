@@ -41,7 +41,7 @@ export {
   Slots,
   type SlotTypes,
 } from './methods/slots.js';
-export type { EncodedKeyParts, KeyParts } from './envelope/parts.js';
+export type { EncodedKeyParts, FoundParts, KeyParts, MendedParts } from './envelope/parts.js';
 export type {
   EncodeBody,
   GenerateSettings,

@@ -11,6 +11,21 @@ export interface KeyParts {
   readonly key: Uint8Array;
 }
 
+/** A key that could not be read as it stands. */
+export interface FoundParts extends KeyParts {
+  readonly type: 'private' | 'public';
+  /** The algorithm that its envelope names. Without an envelope, `key` is the whole structure. */
+  readonly oid?: string;
+}
+
+/** What the standard envelope would hold for a key in a vendor's form. */
+export interface MendedParts extends KeyParts {
+  /** What was wrong, as a clause such as "it names its curve as its algorithm". */
+  readonly flaw: string;
+  /** A public key that came with the private one. Core checks that it is its own. */
+  readonly publicKey?: Uint8Array;
+}
+
 /** What an encode slot gives core to put in an envelope. */
 export interface EncodedKeyParts {
   readonly parameters?: Value;

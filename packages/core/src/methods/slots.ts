@@ -1,7 +1,7 @@
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import type { Value } from '../der/writer.js';
 import type { Jwk, JwkRequest } from '../envelope/jwk.js';
-import type { EncodedKeyParts, KeyParts } from '../envelope/parts.js';
+import type { EncodedKeyParts, FoundParts, KeyParts, MendedParts } from '../envelope/parts.js';
 import type { WebCryptoAlgorithm, WebCryptoRequest } from '../platform/platform.js';
 import type { Services } from '../services/services.js';
 import type { ControlTable } from './controls.js';
@@ -69,6 +69,8 @@ export interface SlotTypes<K> {
   oldPlausible: (key: K) => boolean;
   /** What decoding had to mend, as a clause such as "its primes were missing". Core reports it as a repair. */
   mended: (key: K) => string | undefined;
+  /** Every method is offered a key that none could read. If it can only be this one's, gives the parts for `pubDecode` or `privDecode`. */
+  mendParts: (found: FoundParts, services: Services) => MendedParts | undefined;
   /** The longest signature or shared secret, in bytes. */
   pkeySize: (key: K) => number;
   pkeyBits: (key: K) => number;
@@ -165,6 +167,7 @@ const NAMES = [
     'oldFormat',
     'oldPlausible',
     'mended',
+    'mendParts',
   ] as const),
   ...(['pkeySize', 'pkeyBits', 'pkeySecurityBits', 'pkeyDetails', 'pkeyFree', 'pkeyCtrl'] as const),
   ...(['paramDecode', 'paramEncode', 'paramMissing', 'paramCopy', 'paramCmp', 'paramPrint'] as const),

@@ -4,15 +4,12 @@ import { decodeBer } from '../der/ber.js';
 import { decodePkcs8 } from '../envelope/pkcs8.js';
 import { decodeSpki } from '../envelope/spki.js';
 import { locatePublicKey } from '../envelope/x509.js';
-import { asKeyslotError, ensureValid } from '../errors.js';
+import { asKeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
-import { sameKey } from '../key/compare.js';
-import { decodePublic, type KeyState, publicParts } from '../key/state.js';
-import { methodForOid } from '../methods/hints.js';
-import { requireSlot } from '../methods/key-method.js';
-import { Slots } from '../methods/slots.js';
+import { type KeyState, publicParts } from '../key/state.js';
 import type { BinaryBlock } from '../text/block.js';
 import type { DecodeContext } from './context.js';
+import { decodeParts, ensureOwnPublicKey } from './key-parts.js';
 
 const ITEM_LABELS = {
   certificate: ['CERTIFICATE', 'X509 CERTIFICATE', 'TRUSTED CERTIFICATE'],
@@ -20,35 +17,18 @@ const ITEM_LABELS = {
   crl: ['X509 CRL'],
 };
 
-function publicState(spki: Uint8Array, { registry, services }: DecodeContext): KeyState {
-  return decodeBer(spki, services.limits, (der) => {
-    const parts = decodeSpki(der, services.limits);
-    const method = methodForOid(registry, parts.oid);
-    return decodeBer(parts.key, services.limits, (key) =>
-      decodePublic(method, { parameters: parts.parameters, key }, services),
-    );
-  });
+function publicState(spki: Uint8Array, context: DecodeContext): KeyState {
+  const { limits } = context.services;
+  const { oid, parameters, key } = decodeBer(spki, limits, (der) => decodeSpki(der, limits));
+  return decodeParts({ type: 'public', oid, parameters, key }, context);
 }
 
-function privateState(pkcs8: Uint8Array, { registry, services }: DecodeContext): KeyState {
-  const { oid, parameters, key, publicKeyBits } = decodePkcs8(pkcs8, services.limits);
-  const method = methodForOid(registry, oid);
-  const decode = requireSlot(method, Slots.privDecode, 'be read as private keys');
-  const data = decodeBer(key, services.limits, (der) => decode({ parameters, key: der }, services));
-  const state: KeyState = { method, type: 'private', data, source: pkcs8 };
-  const own = publicKeyBits && publicParts(state);
+function privateState(pkcs8: Uint8Array, context: DecodeContext): KeyState {
+  const { oid, parameters, key, publicKeyBits } = decodePkcs8(pkcs8, context.services.limits);
+  const state = decodeParts({ type: 'private', oid, parameters, key }, context, pkcs8);
   // wolfSSL leaves out the BIT STRING's count of unused bits.
-  if (own && !equal(own.key, publicKeyBits)) {
-    const stated = decodePublic(
-      method,
-      { parameters: own.parameters, key: publicKeyBits.subarray(1) },
-      services,
-    );
-    ensureValid(
-      sameKey(state, stated, services),
-      'the public key stored beside the private key is not its own',
-    );
-  }
+  if (publicKeyBits && !equal(publicParts(state).key, publicKeyBits))
+    ensureOwnPublicKey(state, publicKeyBits.subarray(1), context.services);
   return state;
 }
 

@@ -10,6 +10,7 @@ import type { Registry } from '../methods/registry.js';
 import { type KeyType, Slots } from '../methods/slots.js';
 import type { BinaryBlock } from '../text/block.js';
 import type { DecodeContext } from './context.js';
+import { decodeMended, isNotUnderstood } from './key-parts.js';
 
 interface Form {
   method: KeyMethod;
@@ -130,6 +131,11 @@ export function readTraditional(
   const isUnread = asDer === undefined || hasCode(asDer, 'MALFORMED');
   const bytes = isUnread ? berToDer(block.bytes, context.services.limits) : undefined;
   const outcome = bytes ? decode({ ...block, bytes }, tags, context) : asDer;
+  if (outcome === undefined || isNotUnderstood(outcome)) {
+    const mended = decodeMended({ type: 'private', key: block.bytes }, context, block.bytes);
+    const { label, line } = block;
+    if (mended) return { kind: 'private', format: 'traditional', label, line, key: context.makeKey(mended) };
+  }
   if (outcome instanceof KeyslotError) throw outcome;
   if (outcome === undefined) return undefined;
   const { method, type } = outcome;
