@@ -1,5 +1,6 @@
 import { definePack, type Format, type Pack } from '@keyslot/core';
-import { FORMAT, readKeys } from './read.js';
+import { FORMAT } from './key.js';
+import { readKeys } from './read.js';
 import { writeKey } from './write.js';
 
 declare module '@keyslot/core' {
@@ -39,7 +40,7 @@ const format: Format = {
   write: writeKey,
 };
 
-/** COSE keys (RFC 9052), as WebAuthn uses them. */
+/** COSE keys (RFC 9052), and WebAuthn's attestation objects and authenticator data. */
 const cose: Pack = definePack({
   name: '@keyslot/format-cose',
   register({ addFormat }) {

@@ -23,11 +23,18 @@ export const CURVES = {
   secp256k1: 8,
 };
 
-export const CURVE_OIDS: Readonly<Record<string, string>> = {
-  'P-256': '1.2.840.10045.3.1.7',
-  'P-384': '1.3.132.0.34',
-  'P-521': '1.3.132.0.35',
-  secp256k1: '1.3.132.0.10',
+export const EC_CURVES: Readonly<Record<string, { oid: string; width: number }>> = {
+  'P-256': { oid: '1.2.840.10045.3.1.7', width: 32 },
+  'P-384': { oid: '1.3.132.0.34', width: 48 },
+  'P-521': { oid: '1.3.132.0.35', width: 66 },
+  secp256k1: { oid: '1.3.132.0.10', width: 32 },
+};
+
+export const OKP_OIDS: Readonly<Record<string, string>> = {
+  X25519: '1.3.101.110',
+  X448: '1.3.101.111',
+  Ed25519: '1.3.101.112',
+  Ed448: '1.3.101.113',
 };
 
 export const ALGORITHMS = {
