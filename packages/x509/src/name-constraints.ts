@@ -19,10 +19,15 @@ function maskOf(prefix: number, length: number): Uint8Array {
   return bytes.fromBigInt(((1n << BigInt(prefix)) - 1n) << BigInt(length * 8 - prefix), length);
 }
 
+/** RFC 5280 wants a range in the style of CIDR, so a mask with a gap has no prefix. */
+function prefixOf(mask: Uint8Array): number | undefined {
+  const prefix = bytes.toBigInt(mask).toString(2).replaceAll('0', '').length;
+  return bytes.equal(mask, maskOf(prefix, mask.length)) ? prefix : undefined;
+}
+
 function rangeText(range: Uint8Array): string {
   const [address, mask] = [range.subarray(0, range.length / 2), range.subarray(range.length / 2)];
-  const prefix = bytes.toBigInt(mask).toString(2).replaceAll('0', '').length;
-  return `${ipText(address)}/${bytes.equal(mask, maskOf(prefix, mask.length)) ? prefix : ipText(mask)}`;
+  return `${ipText(address)}/${prefixOf(mask) ?? ipText(mask)}`;
 }
 
 function readSubtree(list: DerReader, limits: Limits): AltName {
@@ -50,6 +55,8 @@ function rangeBytes(text: string): Uint8Array {
   const prefix =
     suffix === undefined ? address.length * 8 : /^\d{1,3}$/.test(suffix) ? Number(suffix) : Infinity;
   const mask = prefix <= address.length * 8 ? maskOf(prefix, address.length) : ipBytes(suffix ?? '');
+  if (mask && prefixOf(mask) === undefined)
+    throw invalid(`The mask of the constraint ${quote(text)} has a gap. Give a network, such as 10.0.0.0/8.`);
   const isNetwork =
     mask?.length === address.length && address.every((byte, i) => (byte & (mask[i] ?? 0)) === byte);
   if (address.length > 0 && isNetwork && more === undefined) return bytes.concat(address, mask);
@@ -70,6 +77,15 @@ function encodeBase(given: string | AltName): Node {
   if (value === '' ? given === '' : value.includes('*') || !isWellFormed(host))
     throw invalid(`The constraint ${quote(value)} is not a domain, such as example.com or .example.com.`);
   return implicit(TAG_NUMBERS[type], new TextEncoder().encode(dot + host.value));
+}
+
+/** Throws for a constraint that came encoded, and that would be refused as text. */
+export function checkConstraints({ permitted = [], excluded = [] }: NameConstraints): void {
+  for (const name of [...permitted, ...excluded]) {
+    if (name.type === 'other' || name.type === 'directory') continue;
+    if (/\P{ASCII}/u.test(name.value)) throw invalid(`The constraint ${quote(name.value)} is not in ASCII.`);
+    encodeBase(name);
+  }
 }
 
 export function encodeNameConstraints(given: NameConstraints<string | AltName>): Node {

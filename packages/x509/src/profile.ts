@@ -2,6 +2,7 @@ import { KeyslotError, type Limits } from '@keyslot/core';
 import { altNamesFlaw } from './alt-name-input.js';
 import { ExtensionValues } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS, extensionValue } from './extensions.js';
+import { checkConstraints } from './name-constraints.js';
 import { nameFlaw } from './name.js';
 
 // RFC 5280's rules for one certificate. They are held against the finished extensions, so that a raw one escapes none.
@@ -26,6 +27,7 @@ function isUnderstood({ oid, critical }: Extension, values: ExtensionValues): bo
   const name = DESCRIBED.find((each) => EXTENSION_OIDS[each] === oid);
   if (!name || (critical && name === 'authorityInfoAccess')) return UNDERSTOOD.includes(oid);
   try {
+    if (name === 'nameConstraints') checkConstraints(values.nameConstraints ?? {});
     return Object.keys(values[name] ?? {}).length > 0;
   } catch (error) {
     if (error instanceof KeyslotError) return false;
