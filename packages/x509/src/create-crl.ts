@@ -5,7 +5,7 @@ import { mergedEntries, type NewRevocation } from './crl-entries.js';
 import type { Crl } from './crl.js';
 import { authorityKeyId, encodeExtensions, extension, rawExtensions } from './extension-input.js';
 import { type Extension, extensionValue } from './extensions.js';
-import { assertIssuer, create, keyIdentifier, type SignerOptions, warnOf } from './issuer.js';
+import { assertIssuer, create, keyIdentifier, markDoubts, type SignerOptions, warnOf } from './issuer.js';
 import { comparableName } from './name.js';
 import { periodDoubts } from './profile.js';
 import { encodePeriod } from './time.js';
@@ -23,6 +23,8 @@ export interface CrlOptions extends SignerOptions {
   thisUpdate?: Date;
   nextUpdate: Date;
   extensions?: readonly Extension[];
+  /** Let a milder reason replace a compromise, for a certificate that is listed again. */
+  allowLoss?: boolean;
 }
 
 const OPTIONS = [
@@ -35,6 +37,7 @@ const OPTIONS = [
   'thisUpdate',
   'nextUpdate',
   'extensions',
+  'allowLoss',
 ];
 // RFC 5280 section 5.2.3: 20 bytes, with a clear sign bit.
 const NUMBER_BOUND = 2n ** 159n;
@@ -73,7 +76,7 @@ export async function createCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> 
   assertIssuer(issuer, key);
   if (previous !== undefined) await assertOwn(keys, previous, options);
   const period = encodePeriod(thisUpdate, nextUpdate);
-  const entries = mergedEntries(keys, previous, listOf(options.revoked, 'revoked'));
+  const entries = mergedEntries(keys, previous, listOf(options.revoked, 'revoked'), options.allowLoss);
   const extensions = encodeExtensions([
     ...(previous?.extensions ?? []),
     authorityKeyId(issuer.values.subjectKeyId ?? keyIdentifier(keys, key)),
@@ -83,6 +86,7 @@ export async function createCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> 
   const lacksUsage = issuer.keyUsage?.includes('cRLSign') === false;
   warnOf(keys, 'the issuer', [
     ...periodDoubts(issuer),
+    ...markDoubts(issuer),
     ...(lacksUsage ? ['it lacks the usage cRLSign'] : []),
   ]);
   warnOf(keys, 'the CRL', periodDoubts({ notBefore: thisUpdate, notAfter: nextUpdate }));

@@ -30,6 +30,7 @@ import {
   create,
   issuerDoubts,
   keyIdentifier,
+  lose,
   type SignerOptions,
   spkiOf,
   warnOf,
@@ -66,6 +67,8 @@ export interface CertificateOptions extends RequestOptions {
   days?: number;
   /** In hexadecimal; random by default. */
   serialNumber?: string | bigint;
+  /** Certify a key although a mark restricts it. */
+  allowLoss?: boolean;
 }
 
 const REQUEST_OPTIONS = ['key', 'signature', 'subject', ...EXTENSION_OPTIONS];
@@ -79,6 +82,7 @@ const CERTIFICATE_OPTIONS = [
   'notAfter',
   'days',
   'serialNumber',
+  'allowLoss',
 ];
 const DAY_MS = 86_400_000;
 
@@ -183,6 +187,9 @@ export async function createCertificate(keys: Keyslot, given: CertificateOptions
   const limits = keys.resolve(Services.limits);
   const publicKey = await subjectKey(keys, options);
   if (issuer) assertIssuer(issuer, key);
+  for (const { restricts, text } of publicKey.marks)
+    if (restricts)
+      lose(keys, `The key is ${text}, and a new certificate for it loses this.`, options.allowLoss);
 
   const { encodedSubject, extensions } = profileOf({ ...options, ca: options.ca ?? false }, limits, request);
   if (!issuer && isEmptyName(encodedSubject))

@@ -4,6 +4,7 @@ import { type Crl, REASONS, type RevocationReason } from './crl.js';
 import { encodeExtensions, extension } from './extension-input.js';
 import { ENUMERATED } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS, extensionValue } from './extensions.js';
+import { lose, warnOf } from './issuer.js';
 import { encodeAnySerial } from './serial.js';
 import { encodeTime, readTime } from './time.js';
 
@@ -22,13 +23,30 @@ interface Listed {
 
 const CHOICES = [...(Object.keys(REASONS) as RevocationReason[]), 'removeFromCRL' as const];
 
+// After a compromise, verifiers distrust even what was signed before the revocation. A hold can be lifted.
+const GRAVITY = new Map<number | undefined, number>([
+  [REASONS.certificateHold, -1],
+  [REASONS.keyCompromise, 1],
+  [REASONS.cACompromise, 2],
+  [REASONS.aACompromise, 2],
+]);
+
+const gravityOf = (code: number | undefined) => GRAVITY.get(code) ?? 0;
+const reasonText = (code: number | undefined = 0) =>
+  Object.entries(REASONS).find(([, each]) => each === code)?.[0] ?? String(code);
+
+/** By serial number. Of one that is there twice, the graver entry has that key, and the other is kept as it is. */
 function listedIn(previous: Crl | undefined): Map<string, Listed> {
   const listed = new Map<string, Listed>();
   for (const { element, fields, code, extensions } of previous?.entries() ?? []) {
     // What follows such an entry belongs to that other issuer (RFC 5280 section 5.3.3).
     if (extensionValue(extensions, 'certificateIssuer'))
       throw invalid("The previous CRL lists other issuers' certificates, and cannot be added to.");
-    listed.set(bytes.toHex(fields.element()), { element, code, extensions });
+    const [name, entry] = [bytes.toHex(fields.element()), { element, code, extensions }];
+    const twin = listed.get(name);
+    const isGraver = !twin || gravityOf(code) > gravityOf(twin.code);
+    if (twin) listed.set(`${name} ${listed.size}`, isGraver ? twin : entry);
+    if (isGraver) listed.set(name, entry);
   }
   return listed;
 }
@@ -44,6 +62,7 @@ export function mergedEntries(
   keys: Keyslot,
   previous: Crl | undefined,
   added: readonly NewRevocation[],
+  allowLoss: boolean | undefined,
 ): Uint8Array[] {
   const listed = listedIn(previous);
   for (const entry of added) {
@@ -67,6 +86,14 @@ export function mergedEntries(
     if (keepsDate)
       keys.warn({ code: 'ignored', message: `${which} was listed already, and keeps its earlier date.` });
     const code = reason ? REASONS[reason] : isOnHold ? undefined : earlier?.code;
+    if (earlier?.code && !isOnHold && code !== earlier.code) {
+      const loss = `${which} was revoked for ${reasonText(earlier.code)}, and the reason ${reasonText(code)} replaces this.`;
+      lose(keys, loss, gravityOf(code) >= gravityOf(earlier.code) || allowLoss);
+    }
+    if (!keepsDate && entry.date > new Date())
+      warnOf(keys, 'the CRL', [
+        `the revocation date of ${entry.serialNumber.toString(16)} is in the future, and until then some accept that certificate`,
+      ]);
     const extensions = (earlier?.extensions ?? []).filter(({ oid }) => oid !== EXTENSION_OIDS.reasonCode);
     // RFC 5280 section 5.3.1 leaves "unspecified" out.
     if (code)

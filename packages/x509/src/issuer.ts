@@ -40,7 +40,7 @@ export async function create<Kind extends ItemKind>(
 
 /** RFC 5480 wants a named curve, and only the uncompressed point is sure to be understood. */
 export function spkiOf(key: Key): Uint8Array {
-  return key.export({ type: 'spki', format: 'der', canonical: true });
+  return key.withoutMarks().export({ type: 'spki', format: 'der', canonical: true });
 }
 
 /** RFC 5280 section 4.2.1.2, method 1. */
@@ -62,12 +62,30 @@ export function assertIssuer(issuer: Certificate, key: Key): void {
     throw invalid('The issuer has no subject, and so can issue nothing.');
 }
 
+export function markDoubts({ publicKey }: Certificate): string[] {
+  return publicKey.marks.flatMap(({ restricts, text }) => (restricts ? `it is ${text}` : []));
+}
+
+/** Dropping what restricts must be asked for, and is a warning even then. */
+export function lose(keys: Keyslot, loss: string, isAllowed: boolean | undefined): void {
+  if (!isAllowed)
+    throw new KeyslotError(
+      'UNSUPPORTED_OPERATION',
+      `${loss} To do so all the same, set allowLoss (--allow-loss).`,
+    );
+  keys.warn({ code: 'issuance', message: loss });
+}
+
 /** Why a verifier may refuse whatever `issuer` signs. */
 export function issuerDoubts(keys: Keyslot, issuer: Certificate): string[] {
   const limits = keys.resolve(Services.limits);
-  const isCanonical = bytes.equal(spkiOf(issuer.publicKey), issuer.publicKey.export({ format: 'der' }));
+  const isCanonical = bytes.equal(
+    spkiOf(issuer.publicKey),
+    issuer.publicKey.withoutMarks().export({ format: 'der' }),
+  );
   return [
     ...periodDoubts(issuer),
+    ...markDoubts(issuer),
     ...violations(issuer, limits),
     ...doubts(issuer, limits),
     ...(extensionValue(issuer.extensions, 'nameConstraints')
