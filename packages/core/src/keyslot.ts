@@ -31,7 +31,7 @@ import {
   selectKey,
   selectParameters,
 } from './reading/select.js';
-import { openStore, storeFor, STORES } from './reading/stores.js';
+import { isStoreUri, openStore, storeFor, STORES } from './reading/stores.js';
 import type { Passphrase } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
 import {
@@ -205,6 +205,11 @@ export class Keyslot {
     return this.#injector
       .all(STORES)
       .map(({ store, pack }) => ({ scheme: store.scheme.toLowerCase(), help: store.help, pack }));
+  }
+
+  /** Whether text starts with the scheme of a store that is loaded, or that Keyslot has a pack for. Never take it for a file name. */
+  isStoreUri(text: string): boolean {
+    return isStoreUri(text, this.stores());
   }
 
   /** A private key that is held elsewhere, as in a KMS, and signs through `sign`. Each answer is verified. */

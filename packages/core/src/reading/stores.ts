@@ -37,6 +37,11 @@ export function schemeOf(uri: unknown): string | undefined {
   return typeof uri === 'string' ? /^([a-z][a-z\d+.-]{1,31}):/i.exec(uri)?.[1]?.toLowerCase() : undefined;
 }
 
+export function isStoreUri(text: string, stores: readonly { scheme?: string }[]): boolean {
+  const scheme = schemeOf(text);
+  return scheme !== undefined && [...stores, ...FORMAT_HINTS].some((each) => each.scheme === scheme);
+}
+
 export function storeFor(uri: string, stores: readonly Store[]): Store {
   const scheme = schemeOf(uri);
   if (scheme === undefined)

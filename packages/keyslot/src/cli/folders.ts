@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { isUri, looksLikeUri } from './names.js';
 import { tell } from './terminal.js';
 
 const NEVER_ENTERED = ['.git', 'node_modules'];
@@ -13,18 +14,23 @@ function isFile(path: string): boolean {
   }
 }
 
+/** `join` drops a leading "./", without which some names mean something else. */
+function asPath(path: string): string {
+  return path === '-' || looksLikeUri(path) ? `./${path}` : path;
+}
+
 /** The files below a folder, in order, or `undefined` if `path` cannot be listed. Links to folders are not followed. */
 export function filesUnder(path: string): string[] | undefined {
   let children;
   try {
-    children = path === '-' ? undefined : readdirSync(path, { withFileTypes: true });
+    children = path === '-' || isUri(path) ? undefined : readdirSync(path, { withFileTypes: true });
   } catch {
     return undefined;
   }
   return children
     ?.sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((child) => {
-      const childPath = join(path, child.name);
+      const childPath = asPath(join(path, child.name));
       if (child.isDirectory())
         return NEVER_ENTERED.includes(child.name) ? [] : (filesUnder(childPath) ?? childPath);
       if (isFile(childPath)) return childPath;

@@ -1,7 +1,7 @@
 import type { Warning } from '@keyslot/core';
 import { type LoadedKeyslot, loadKeyslot } from '@keyslot/core/config';
 import { SHIPPED_PACKS } from '../all-packs.js';
-import { displayName } from './names.js';
+import { displayName, refuseStoreUri, useStoresOf } from './names.js';
 import type { RawFlags } from './raw-keys.js';
 import { tell } from './terminal.js';
 
@@ -22,6 +22,7 @@ const ABOUT_OUTPUT: readonly Warning['code'][] = ['issuance', 'ignored', 'secret
 
 export async function load({ config, strict }: GlobalFlags): Promise<Loaded> {
   const current = { file: '' };
+  if (config) refuseStoreUri(config, '--config');
   const keys = await loadKeyslot({
     bundledPacks: SHIPPED_PACKS,
     configFile: config,
@@ -36,5 +37,8 @@ export async function load({ config, strict }: GlobalFlags): Promise<Loaded> {
         );
     },
   });
+  useStoresOf(keys);
+  // Only now are the config's own stores known.
+  if (config) refuseStoreUri(config, '--config');
   return { keys, current };
 }

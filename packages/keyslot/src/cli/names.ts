@@ -1,14 +1,38 @@
 import { existsSync } from 'node:fs';
+import { createKeyslot, type Keyslot } from '@keyslot/core';
+import { usageError } from './exit.js';
 
-/** The scheme of an argument that is a URI. A file of that very name wins. */
-export function uriScheme(argument: string): string | undefined {
-  const scheme = /^([a-z][a-z\d+.-]{1,31}):/i.exec(argument)?.[1]?.toLowerCase();
-  return scheme === undefined || existsSync(argument) ? undefined : scheme;
+let stores: Keyslot | undefined;
+
+/** Until this is called, only the stores that core has hints for are known. */
+export function useStoresOf(keys: Keyslot): void {
+  stores = keys;
+}
+
+export function looksLikeUri(argument: string): boolean {
+  return /^[a-z][a-z\d+.-]{1,31}:/i.test(argument);
+}
+
+function isStoreUri(argument: string): boolean {
+  return looksLikeUri(argument) && (stores ??= createKeyslot()).isStoreUri(argument);
+}
+
+/** A store's URI is never a file name. With any other scheme, a file of that very name wins. */
+export function isUri(argument: string): boolean {
+  return isStoreUri(argument) || (looksLikeUri(argument) && !existsSync(argument));
+}
+
+/** For a flag that takes only a file. */
+export function refuseStoreUri(path: string, flag: string): void {
+  if (isStoreUri(path))
+    throw usageError(
+      `${flag} takes a file, and ${withoutSecret(path)} is the URI of a store. For a file of that name, put ./ before it.`,
+    );
 }
 
 /** A URI's query, password or PIN attribute may be a secret. */
 export function withoutSecret(argument: string): string {
-  if (uriScheme(argument) === undefined) return argument;
+  if (!isUri(argument)) return argument;
   return argument
     .replace(/\?.*/s, '')
     .replace(/(\/\/[^/:@]*):[^/]*@/, '$1@')

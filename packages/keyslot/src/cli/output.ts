@@ -2,7 +2,7 @@ import type { Item } from '@keyslot/x509';
 import type { Command } from 'commander';
 import { usageError, YES } from './exit.js';
 import { checkDestination, descriptorOf, writeAtomically } from './files.js';
-import { uriScheme } from './names.js';
+import { isUri, refuseStoreUri } from './names.js';
 import { withProgress } from './progress.js';
 import type { Session } from './session.js';
 import { escapeLines, print } from './terminal.js';
@@ -26,9 +26,10 @@ export function openOutput(
   { out = '-', force = false }: OutputFlags,
   inputs: readonly string[],
 ) {
+  refuseStoreUri(out, '--out');
   if (out !== '-')
     checkDestination(out, force, [
-      ...inputs.filter((file) => uriScheme(file) === undefined).map((file) => (file === '-' ? 0 : file)),
+      ...inputs.filter((file) => !isUri(file)).map((file) => (file === '-' ? 0 : file)),
       ...session.ownFiles,
     ]);
   return (data: string | Uint8Array, { secret }: { secret: boolean }): void => {

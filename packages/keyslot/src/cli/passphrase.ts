@@ -1,6 +1,7 @@
 import { readFileSync, readSync } from 'node:fs';
 import { bytes, decodeText, KeyslotError } from '@keyslot/core';
 import { usageError } from './exit.js';
+import { refuseStoreUri } from './names.js';
 import { promptHidden } from './prompt.js';
 import { tell } from './terminal.js';
 
@@ -72,6 +73,7 @@ export class Passphrases {
     if (source.startsWith('env:')) return intact(process.env[source.slice('env:'.length)], flag);
     const file = fileOf(source);
     if (file === undefined) throw usageError(`${flag} takes ${SOURCES}.`);
+    if (typeof file === 'string') refuseStoreUri(file, `${flag} file:`);
     const name = typeof file === 'string' ? file : source;
     let readings: Readings | undefined;
     try {

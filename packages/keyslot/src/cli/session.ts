@@ -6,7 +6,7 @@ import { explained } from './failure.js';
 import type { FileName } from './files.js';
 import { readInput } from './input.js';
 import type { GlobalFlags, Loaded } from './load.js';
-import { displayName, uriScheme } from './names.js';
+import { displayName, isUri } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
 import { withoutProgress, withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
@@ -61,7 +61,7 @@ export class Session {
     this.#current.file = file;
     let entries: Entry[];
     try {
-      entries = await (uriScheme(file) === undefined
+      entries = await (!isUri(file)
         ? this.#read(await this.#bytes(file), file)
         : this.#open(file));
     } catch (error) {
