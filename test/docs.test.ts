@@ -39,6 +39,10 @@ function closePrimes() {
 }
 
 const WEAK_KEY = closePrimes();
+const SITE = keys.exportAll(['signed/ca.crt', 'signed/leaf.crt', 'keys/ed25519.pem'].map(fixture).join(''), {
+  format: 'pkcs12',
+  passphrase: 'sesame',
+});
 
 /** A project with Keyslot installed, and the files that the docs speak of. */
 function project() {
@@ -49,7 +53,7 @@ function project() {
     'signing.pvk': fixture('microsoft/rsa-2048.pvk'),
     'id_ecdsa-cert.pub': fixture('ssh-more/user-cert.pub'),
     'ca.pub': fixture('ssh/ed25519-256.pub'),
-    'site.pfx': fixture('encrypted/legacy.p12'),
+    'site.pfx': SITE,
     id_ed25519: fixture('ssh/ed25519-256'),
   });
   chmodSync(join(cwd, 'bin/keyslot'), 0o755);

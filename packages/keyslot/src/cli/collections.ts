@@ -1,4 +1,4 @@
-import { type Entry, type Key, type Keyslot, KeyslotError } from '@keyslot/core';
+import { type Entry, type Key, type Keyslot, KeyslotError, leafOf, type Mark } from '@keyslot/core';
 import { type Certificate, itemOf } from '@keyslot/x509';
 import { tell } from './terminal.js';
 
@@ -11,15 +11,27 @@ export function withoutSecrets(entries: readonly Entry[]): readonly Entry[] {
   return others;
 }
 
-/** The keys of a file. Those in its certificates count only if it has no others. */
+export function restrictionOf({ marks = [], key }: Entry): Mark | undefined {
+  return [...marks, ...(key?.marks ?? [])].find(({ restricts }) => restricts);
+}
+
+function isCertificate(entry: Entry): entry is Entry & { der: Uint8Array } {
+  return entry.kind === 'certificate' && entry.der !== undefined;
+}
+
+/** The certificate or request that stands for a file, as in `readKey`. */
+export function subjectIn(entries: readonly Entry[]): Entry | undefined {
+  const first = entries.find(({ der, kind }) => der && kind !== 'crl');
+  return first && isCertificate(first) ? leafOf(entries.filter(isCertificate)) : first;
+}
+
+/** The keys of a file. That of its leaf counts only if it has no others. */
 export function keysIn(entries: readonly Entry[]): [Key, ...Key[]] {
   const own = withoutSecrets(entries).filter(({ der, kind }) => !der && kind !== 'parameters');
-  const found = (own.length > 0 ? own : entries.filter(({ der }) => der).slice(0, 1)).flatMap(
-    ({ key, error }) => {
-      if (error) throw error;
-      return key ?? [];
-    },
-  );
+  const found = (own.length > 0 ? own : [subjectIn(entries) ?? []].flat()).flatMap(({ key, error }) => {
+    if (error) throw error;
+    return key ?? [];
+  });
   const [first, ...others] = found;
   if (first) return [first, ...others];
   throw new KeyslotError('NOT_FOUND', 'It holds no key.');

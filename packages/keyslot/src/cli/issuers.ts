@@ -2,7 +2,7 @@ import { type Key, KeyslotError } from '@keyslot/core';
 import type { Certificate, Crl, Item } from '@keyslot/x509';
 
 /** RFC 5280 section 7.1 ignores case and runs of spaces. */
-function comparable(name: string): string {
+export function comparable(name: string): string {
   return name.toLowerCase().replace(/ +/g, ' ');
 }
 
@@ -49,5 +49,15 @@ export class Issuers {
       }
     }
     return (this.#bySubject = index);
+  }
+}
+
+/** For a field that may be damaged. The item gets a verdict of its own. */
+export function ifReadable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof KeyslotError) return undefined;
+    throw error;
   }
 }

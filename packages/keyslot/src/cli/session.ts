@@ -1,22 +1,40 @@
-import { type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
+import { certificateOf, type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
 import type { LoadedKeyslot } from '@keyslot/core/config';
-import { type Certificate, type Item, itemOf } from '@keyslot/x509';
+import { type Certificate, type CertificateRequest, type Item, itemOf } from '@keyslot/x509';
+import { tellChoice, tellChoiceOfKey } from './choices.js';
+import { restrictionOf } from './collections.js';
 import { usageError } from './exit.js';
 import { explained } from './failure.js';
 import type { FileName } from './files.js';
 import { readInput } from './input.js';
+import { ifReadable } from './issuers.js';
 import type { GlobalFlags, Loaded } from './load.js';
 import { displayName, isUri } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
 import { withoutProgress, withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
 import { type RawFlags, readRawKey } from './raw-keys.js';
+import { tell } from './terminal.js';
 
 export interface SessionFlags extends GlobalFlags {
   passout?: string;
 }
 
 type ItemOfKind<Kind> = Extract<Item, { kind: Kind }>;
+
+/** An item with its entry, in the shape that core's choices among certificates take. */
+export interface Held<Kind> {
+  entry: Entry;
+  item: ItemOfKind<Kind>;
+  der: Uint8Array;
+  key: Key | undefined;
+}
+
+type Items<Kind> = [Held<Kind>, ...Held<Kind>[]];
+
+function isKey(value: unknown): value is Key {
+  return typeof (value as Partial<Key> | undefined)?.equals === 'function';
+}
 
 function inFile(
   file: string,
@@ -61,9 +79,7 @@ export class Session {
     this.#current.file = file;
     let entries: Entry[];
     try {
-      entries = await (!isUri(file)
-        ? this.#read(await this.#bytes(file), file)
-        : this.#open(file));
+      entries = await (isUri(file) ? this.#open(file) : this.#read(await this.#bytes(file), file));
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
       entries = [{ kind: 'unknown', error }];
@@ -77,25 +93,33 @@ export class Session {
     return this.pick(file, await this.entries(file), (entries) => this.keys.readKey(entries));
   }
 
-  /** Chooses among a file's entries, and names the file in any error. */
+  /** Chooses among a file's entries, and names the file in any error. If that gives one key of several, it says which. */
   pick<T>(file: string, entries: Entry[], choose: (entries: Entry[]) => T): T {
     try {
-      return choose(entries);
+      const chosen = choose(entries);
+      const [only, another] = [chosen].flat() as unknown[];
+      if (isKey(only) && another === undefined) tellChoiceOfKey(this.keys, file, entries, only);
+      return chosen;
     } catch (error) {
       throw error instanceof KeyslotError ? inFile(file, error) : error;
     }
   }
 
   /** The certificates, requests and CRLs of these kinds in a file, of which there must be one. */
-  async items<Kind extends Item['kind']>(
+  async items<Kind extends Item['kind']>(file: string, kinds: readonly Kind[]): Promise<Items<Kind>> {
+    return this.itemsAmong(file, await this.entries(file), kinds);
+  }
+
+  itemsAmong<Kind extends Item['kind']>(
     file: string,
+    entries: readonly Entry[],
     kinds: readonly Kind[],
-  ): Promise<[ItemOfKind<Kind>, ...ItemOfKind<Kind>[]]> {
-    const entries = await this.entries(file);
+  ): Items<Kind> {
     const wanted = entries.filter(({ kind }) => kinds.includes(kind as Kind));
-    const [first, ...others] = wanted.flatMap(
-      (entry) => itemOf(this.keys, entry) ?? [],
-    ) as ItemOfKind<Kind>[];
+    const [first, ...others] = wanted.flatMap((entry) => {
+      const item = itemOf(this.keys, entry) as ItemOfKind<Kind> | undefined;
+      return item && entry.der ? { entry, item, der: entry.der, key: entry.key } : [];
+    });
     const failure = (wanted.length > 0 ? wanted : entries).find(
       ({ error, der, symmetric }) => error && !der && !symmetric,
     )?.error;
@@ -103,17 +127,26 @@ export class Session {
     throw inFile(file, failure ?? { code: 'NOT_FOUND', message: `It holds no ${kinds.join(' or ')}.` });
   }
 
-  /** The certificate of `key` in a file. Of several, as after a renewal, the one that lasts longest. */
-  async certificateOf(key: Key, file: string): Promise<Certificate> {
-    const certificates = await this.items(file, ['certificate']);
-    const own = certificates.filter((certificate) => {
-      try {
-        return certificate.publicKey.equals(key);
-      } catch {
-        return false;
-      }
-    });
-    return own.sort((a, b) => Number(b.notAfter) - Number(a.notAfter))[0] ?? certificates[0];
+  /** The first request in a file. */
+  async request(file: string): Promise<CertificateRequest> {
+    const entries = await this.entries(file);
+    const [first, another] = this.itemsAmong(file, entries, ['request']);
+    if (another) tellChoice(this.keys, file, entries, first.entry);
+    return first.item;
+  }
+
+  /** The certificate of `key` in a file, to issue under. A CA's counts before any other of that key. */
+  async issuer(key: Key, file: string): Promise<Certificate> {
+    const entries = await this.entries(file);
+    const all = this.itemsAmong(file, entries, ['certificate']);
+    const authorities = all.filter(({ item }) => ifReadable(() => item.ca));
+    const own = certificateOf(key, authorities) ?? certificateOf(key, all);
+    if (own && all.length > 1) tellChoice(this.keys, file, entries, own.entry);
+    // The library warns of the marks of the certificate that it is given.
+    const [mark] = entries.flatMap((entry) => (entry.key?.equals(key) && restrictionOf(entry)) || []);
+    if (own && mark && !restrictionOf(own.entry))
+      tell(`warning: Verifiers may refuse the issuer: its key is ${mark.text}.`);
+    return (own ?? all[0]).item;
   }
 
   /** Only the first passphrase, as it was meant, since a wrong PIN may count towards locking a token. */

@@ -14,6 +14,7 @@ interface Flags extends SigningFlags, SubjectFlags {
   notBefore?: Date;
   notAfter?: Date;
   serial?: string;
+  allowLoss?: boolean;
 }
 
 export const certify: Subcommand<Flags> = {
@@ -34,7 +35,8 @@ export const certify: Subcommand<Flags> = {
       .option('--days <n>', 'how long it is valid (default: 365)', wholeNumber)
       .option('--not-before <date>', 'when it starts (default: now)', isoDate)
       .option('--not-after <date>', 'when it ends, in place of --days', isoDate)
-      .option('--serial <hex>', 'its serial number (default: random)');
+      .option('--serial <hex>', 'its serial number (default: random)')
+      .option('--allow-loss', 'certify a key that its file marks as revoked or rejected');
     addSubjectFlags(command);
     addOptionFlag(
       command,
@@ -48,9 +50,8 @@ export const certify: Subcommand<Flags> = {
     writeItem(session, flags, [flags.key, flags.issuer, flags.request, flags.publicKey], async () => {
       const { days, notBefore, notAfter, serial: serialNumber } = flags;
       const signer = await signerOptions(session, flags);
-      const issuer =
-        flags.issuer === undefined ? undefined : await session.certificateOf(signer.key, flags.issuer);
-      const [request] = flags.request === undefined ? [] : await session.items(flags.request, ['request']);
+      const issuer = flags.issuer === undefined ? undefined : await session.issuer(signer.key, flags.issuer);
+      const request = flags.request === undefined ? undefined : await session.request(flags.request);
       const publicKey = flags.publicKey === undefined ? undefined : await session.key(flags.publicKey);
       const options = {
         ...subjectOptions(flags),
@@ -63,6 +64,7 @@ export const certify: Subcommand<Flags> = {
         notBefore,
         notAfter,
         serialNumber,
+        allowLoss: flags.allowLoss,
       };
       return () => createCertificate(session.keys, options);
     }),

@@ -1,63 +1,71 @@
-import { KeyslotError } from '@keyslot/core';
+import { KeyslotError, leavesOf } from '@keyslot/core';
 import { type Certificate, createCrl, type Extension, type RevocationReason } from '@keyslot/x509';
-import { InvalidArgumentError } from 'commander';
 import { DAY_MS } from '../../summary/summary.js';
+import { describeEntry } from '../choices.js';
 import type { Subcommand } from '../command.js';
 import { usageError } from '../exit.js';
-import {
-  addSigningFlags,
-  isoDate,
-  repeated,
-  signerOptions,
-  type SigningFlags,
-  wholeNumber,
-} from '../flags.js';
-import { Issuers } from '../issuers.js';
+import { addSigningFlags, isoDate, signerOptions, type SigningFlags, wholeNumber } from '../flags.js';
+import { comparable } from '../issuers.js';
 import { displayName } from '../names.js';
 import { writeItem } from '../output.js';
-import type { Session } from '../session.js';
+import { repeated } from '../repeats.js';
+import type { Held, Session } from '../session.js';
 import { addExtensionFlag } from '../subject-flags.js';
+import { tell } from '../terminal.js';
 
 interface Flags extends SigningFlags {
   issuer: string;
   from?: string;
   revoke?: string[];
   serial?: string[];
-  reason?: RevocationReason;
+  reason?: RevocationReason | 'removeFromCRL';
   date?: Date;
   number?: number;
   days?: number;
   nextUpdate?: Date;
   extension?: Extension[];
+  allowLoss?: boolean;
 }
 
 const DEFAULT_DAYS = 30;
 
-/** A second value would replace the first, and with it a CRL's entries or what it says of them. */
-function once<T>(advice: string, parse: (text: string) => T) {
-  return (text: string, earlier: T | undefined): T => {
-    if (earlier === undefined) return parse(text);
-    throw new InvalidArgumentError(advice);
-  };
+interface Revoked {
+  serialNumber: string;
+  description: string;
 }
 
-const oneForAll = (what: string) => `One ${what} holds for all. For another, run this again with --from.`;
+/** A serial number means something only under its own issuer. */
+function assertIssuedBy(issuer: Certificate, leaf: Certificate, file: string): void {
+  const { authorityKeyId: stated } = leaf;
+  if (
+    comparable(leaf.issuer) !== comparable(issuer.subject) ||
+    (stated && stated !== (issuer.subjectKeyId ?? stated))
+  )
+    throw new KeyslotError(
+      'INVALID_ARGUMENT',
+      `${displayName(file)}: ${leaf.subject} was issued by another CA (${leaf.issuer}), so this CRL cannot revoke it.`,
+    );
+}
 
-/** A serial number means something only under its own issuer. Of a chain, the first certificate counts. */
-async function serialsIn(session: Session, file: string, issuer: Certificate): Promise<string[]> {
-  const certificates = await session.items(file, ['certificate']);
-  const [named, above] = [new Issuers([issuer]), new Issuers(certificates)];
-  const issuing = new Set(certificates.flatMap((each) => above.of(each).filter((other) => other !== each)));
-  const leaves = certificates.filter((each, i) => i === 0 || !issuing.has(each));
-  for (const leaf of leaves) {
-    const { authorityKeyId: stated } = leaf;
-    if (named.of(leaf).length === 0 || (stated && stated !== (issuer.subjectKeyId ?? stated)))
-      throw new KeyslotError(
-        'INVALID_ARGUMENT',
-        `${displayName(file)}: ${leaf.subject} was issued by another CA (${leaf.issuer}), so this CRL cannot revoke it.`,
-      );
-  }
-  return leaves.map(({ serialNumber }) => serialNumber);
+/** The certificates of a file's private keys, or else its leaves. The CA's own counts only if the file has no other. */
+async function revokedIn(session: Session, file: string, issuer: Certificate): Promise<Revoked[]> {
+  const entries = await session.entries(file);
+  const all = session.itemsAmong(file, entries, ['certificate']);
+  const isIssuer = ({ key, item }: Held<'certificate'>) =>
+    key?.equals(issuer.publicKey) && comparable(item.subject) === comparable(issuer.subject);
+  const others = all.filter((each) => !isIssuer(each));
+  const leaves = leavesOf(others.length > 0 ? others : all);
+  const secrets = entries.flatMap(({ key }) => (key?.type === 'private' ? key : []));
+  const owned = leaves.filter(({ key }) => secrets.some((secret) => key?.equals(secret)));
+  const chosen = new Set(owned.length > 0 ? owned : leaves);
+  for (const { item } of chosen) assertIssuedBy(issuer, item, file);
+  for (const each of all)
+    if (!chosen.has(each))
+      tell(`${displayName(file)}: passing over ${describeEntry(session.keys, each.entry)}.`);
+  return [...chosen].map(({ entry, item }) => ({
+    serialNumber: item.serialNumber,
+    description: `${describeEntry(session.keys, entry)}, from ${displayName(file)}`,
+  }));
 }
 
 export const crl: Subcommand<Flags> = {
@@ -70,45 +78,55 @@ export const crl: Subcommand<Flags> = {
   configure(command, keys) {
     command
       .requiredOption('--issuer <file>', "the CA's certificate")
-      .option(
-        '--from <file>',
-        "the CA's last CRL, whose entries are kept",
-        once('A CRL is made from one other.', String),
-      )
+      .option('--from <file>', "the CA's last CRL, whose entries are kept")
       .option('--revoke <file>', 'a certificate to list; repeat it for more', repeated)
       .option('--serial <hex>', 'the same, by its serial number', repeated)
       .option(
         '--reason <name>',
-        'such as keyCompromise, superseded or certificateHold; removeFromCRL lifts a hold',
-        once(oneForAll('reason'), String),
+        'one for all, such as keyCompromise, superseded or certificateHold; removeFromCRL lifts a hold',
       )
-      .option('--date <date>', 'since when they are revoked (default: now)', once(oneForAll('date'), isoDate))
+      .option('--date <date>', 'since when they are revoked (default: now)', isoDate)
+      .option('--allow-loss', 'let a milder reason replace a compromise in the last CRL')
       .option('--number <n>', "the CRL's number (default: 1, or the next)", wholeNumber)
       .option('--days <n>', `until the next CRL is due (default: ${DEFAULT_DAYS})`, wholeNumber)
       .option('--next-update <date>', 'when it is due, in place of --days', isoDate);
     addExtensionFlag(command);
     addSigningFlags(command, keys);
   },
-  run: (session, _operands, flags) =>
-    writeItem(session, flags, [flags.key, flags.issuer, flags.from, ...(flags.revoke ?? [])], async () => {
-      const { from, revoke = [], serial: serials = [], reason, date = new Date(), days } = flags;
+  async run(session, _operands, flags) {
+    const { from, revoke = [], serial = [], reason, date = new Date(), days } = flags;
+    let revoked = serial.map((serialNumber) => ({
+      serialNumber,
+      description: `the serial number ${serialNumber}`,
+    }));
+    const exitCode = await writeItem(session, flags, [flags.key, flags.issuer, from, ...revoke], async () => {
       if (days !== undefined && flags.nextUpdate) throw usageError('Give either --days or --next-update.');
-      if ((reason ?? flags.date) && revoke.length + serials.length === 0)
+      if ((reason ?? flags.date) && revoke.length + serial.length === 0)
         throw usageError('--reason and --date need --revoke or --serial.');
       const signer = await signerOptions(session, flags);
-      const issuer = await session.certificateOf(signer.key, flags.issuer);
+      const issuer = await session.issuer(signer.key, flags.issuer);
       const [previous, another] = from === undefined ? [] : await session.items(from, ['crl']);
       if (another) throw usageError('--from holds several CRLs. Put the one to add to in a file of its own.');
-      for (const file of revoke) serials.push(...(await serialsIn(session, file, issuer)));
+      for (const file of revoke) revoked = revoked.concat(await revokedIn(session, file, issuer));
       const options = {
         ...signer,
         issuer,
-        previous,
+        previous: previous?.item,
         number: flags.number ?? (previous ? undefined : 1),
-        revoked: serials.map((serialNumber) => ({ serialNumber, date, reason })),
+        revoked: revoked.map(({ serialNumber }) => ({ serialNumber, date, reason })),
         nextUpdate: flags.nextUpdate ?? new Date(Date.now() + (days ?? DEFAULT_DAYS) * DAY_MS),
         extensions: flags.extension,
+        allowLoss: flags.allowLoss,
       };
       return () => createCrl(session.keys, options);
-    }),
+    });
+    const deed =
+      reason === 'removeFromCRL'
+        ? 'lifted the hold on'
+        : reason === 'certificateHold'
+          ? 'put on hold'
+          : 'revoked';
+    for (const { description } of revoked) tell(`${deed} ${description}.`);
+    return exitCode;
+  },
 };

@@ -1,9 +1,11 @@
 import { type Entry, type Key, KeyslotError, Slots } from '@keyslot/core';
 import { algorithmText } from '../../summary/rows.js';
+import { tellChoiceOfKey } from '../choices.js';
 import { keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { NO, YES } from '../exit.js';
 import { displayName } from '../names.js';
+import type { Session } from '../session.js';
 import { filesIn, refusal, report, type Verdict } from '../verdicts.js';
 
 interface Wanted {
@@ -12,17 +14,18 @@ interface Wanted {
   entries: Entry[];
 }
 
-/** Where a key stands among the later certificates of a chain, which do not count as the file's own. */
+/** Where a key stands among the other certificates of a chain, which do not count as the file's own. */
 function placeInChain(entries: readonly Entry[], keys: readonly Key[], name: string): string | undefined {
   const index = entries.findIndex(({ der, key }) => der && key && keys.some((other) => other.equals(key)));
   return index === -1
     ? undefined
-    : `; it is that of entry ${index + 1} in ${name}, but only a file's own key or first certificate counts`;
+    : `; it is that of entry ${index + 1} in ${name}, but only a file's own key or its leaf counts`;
 }
 
-function compare(wanted: Wanted, file: string, entries: Entry[]): Verdict {
+function compare(session: Session, wanted: Wanted, file: string, entries: Entry[]): Verdict {
   const name = displayName(file);
   const keys = keysIn(entries);
+  if (keys.length === 1) tellChoiceOfKey(session.keys, file, entries, keys[0]);
   const [pair] = keys.flatMap((key) =>
     wanted.keys.filter((other) => other.equals(key)).map((other) => [key, other] as const),
   );
@@ -64,7 +67,7 @@ export const match: Subcommand<{ json?: boolean }> = {
     const verdicts: Verdict[] = [];
     for await (const { file, entries } of filesIn(session, others)) {
       try {
-        verdicts.push(compare(wanted, file, entries));
+        verdicts.push(compare(session, wanted, file, entries));
       } catch (error) {
         if (!(error instanceof KeyslotError)) throw error;
         verdicts.push(refusal(displayName(file), { file }, error));

@@ -1,3 +1,5 @@
+import { KeyslotError } from '@keyslot/core';
+import { restrictionOf } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { usageError } from '../exit.js';
 import { addSigningFlags, signerOptions, type SigningFlags } from '../flags.js';
@@ -5,24 +7,34 @@ import { displayName } from '../names.js';
 import { writeItem } from '../output.js';
 import { tell } from '../terminal.js';
 
-export const sign: Subcommand<SigningFlags> = {
+export const sign: Subcommand<SigningFlags & { allowLoss?: boolean }> = {
   name: 'sign',
   summary: 'sign a certificate, request or CRL again',
   description: "Its content, the issuer's name included, stays as it is.",
   examples: ['keyslot sign old.crt --key ca.key --digest sha384 --out new.crt'],
   configure(command, keys) {
     addSigningFlags(
-      command.argument('<file>', 'one certificate, request or CRL, or - for standard input'),
+      command
+        .argument('<file>', 'one certificate, request or CRL, or - for standard input')
+        .option('--allow-loss', 'go on when its file marks it as rejected, which the result cannot say'),
       keys,
     );
   },
   run: (session, [file = ''], flags) =>
     writeItem(session, flags, [file, flags.key], async () => {
-      const [item, ...others] = await session.items(file, ['certificate', 'request', 'crl']);
+      const [{ item, entry }, ...others] = await session.items(file, ['certificate', 'request', 'crl']);
       if (others.length > 0)
         throw usageError(
           `${displayName(file)} holds ${others.length + 1} signed items. Put the one to sign in a file of its own.`,
         );
+      const restriction = restrictionOf(entry);
+      if (restriction && !flags.allowLoss)
+        throw new KeyslotError(
+          'UNSUPPORTED_OPERATION',
+          `${displayName(file)} is ${restriction.text}, and signing it again loses this. To do so all the same, add --allow-loss.`,
+        );
+      for (const { text } of entry.marks ?? [])
+        tell(`warning: ${displayName(file)} is ${text}, and signing it again loses this.`);
       const { key, signature } = await signerOptions(session, flags);
       if (item.kind === 'request' && !key.equals(item.publicKey))
         tell("warning: this is not the request's own key, so a CA will refuse it.");
