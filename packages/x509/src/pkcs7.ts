@@ -12,9 +12,10 @@ import {
 const SIGNED_DATA = '1.2.840.113549.1.7.2';
 
 // ContentInfo ::= SEQUENCE { contentType OID, content [0] SignedData }
-// SignedData ::= SEQUENCE { version, digestAlgorithms SET, contentInfo, certificates [0] OPTIONAL, crls [1] OPTIONAL, … }
+// SignedData ::= SEQUENCE { version, digestAlgorithms SET, contentInfo, certificates [0] OPTIONAL, crls [1] OPTIONAL,
+//   signerInfos SET }
 // RFC 2315 section 9.1
-function itemsIn(encoded: Uint8Array, limits: Limits): Uint8Array[] {
+function contentsOf(encoded: Uint8Array, limits: Limits): { items: Uint8Array[]; isSigned: boolean } {
   const info = DerReader.sequence(encoded, 'PKCS#7 bundle', limits);
   const type = info.oid();
   if (type !== SIGNED_DATA)
@@ -27,11 +28,12 @@ function itemsIn(encoded: Uint8Array, limits: Limits): Uint8Array[] {
   const items = [0, 1].flatMap(
     (number) => fields.optional(Tag.explicit(number))?.list((list) => list.element()) ?? [],
   );
-  if (items.length > 0) return items;
+  const isSigned = fields.optional(Tag.set)?.peek() !== undefined || fields.peek() !== undefined;
+  if (items.length > 0) return { items, isSigned };
   throw new KeyslotError('NOT_FOUND', 'The PKCS#7 bundle holds no certificates or CRLs.');
 }
 
-/** The .p7b files that Windows and many CAs hand out. A signature on the bundle itself is ignored. */
+/** The .p7b files that Windows and many CAs hand out. Of a signed message, the signers are not checked, and each entry says so. */
 export function readBundle(block: BinaryBlock, context: ReadContext): Entry[] | undefined {
   const { limits } = context.services;
   const type = decodeBer(block.bytes, limits, (der) =>
@@ -40,7 +42,7 @@ export function readBundle(block: BinaryBlock, context: ReadContext): Entry[] | 
   // TPM keys have the same shape.
   if (!type.startsWith('1.2.')) return undefined;
   context.expectLabel(block, 'PKCS7', 'CMS');
-  return decodeBer(block.bytes, limits, (der) => itemsIn(der, limits)).flatMap((bytes) =>
-    context.read({ kind: 'binary', bytes }),
-  );
+  const { items, isSigned } = decodeBer(block.bytes, limits, (der) => contentsOf(der, limits));
+  const entries = items.flatMap((bytes) => context.read({ kind: 'binary', bytes }));
+  return isSigned ? entries.map((entry) => ({ ...entry, inSignedMessage: true })) : entries;
 }
