@@ -109,6 +109,6 @@ test('raw bytes that are listed without their leading zeros are the same bytes',
 test.each(['--from a --from b', '--date 2026-01-01 --date 2026-02-02'])('crl refuses %s', (flags) => {
   expect(cli(`crl --issuer ca --key key ${flags}`)).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/made from one other|One date holds for all/),
+    stderr: expect.stringMatching(/given twice/),
   });
 });

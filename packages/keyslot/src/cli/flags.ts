@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { usageError } from './exit.js';
 import { addOutputFlags, type OutputFlags } from './output.js';
 import { addOptionFlag, addPackFlags, type PackFlags } from './pack-flags.js';
+import { joinOptions } from './repeats.js';
 import type { Session } from './session.js';
 
 export interface SigningFlags extends OutputFlags, PackFlags {
@@ -14,10 +15,6 @@ export interface SigningFlags extends OutputFlags, PackFlags {
 export function wholeNumber(text: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number.');
-}
-
-export function repeated(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
 }
 
 /** A date with no zone is UTC, so that a command means the same everywhere. */
@@ -47,5 +44,6 @@ export async function signerOptions(
 ): Promise<{ key: Key; signature: SignOptions }> {
   if (pss && (option?.padding ?? 'pss') !== 'pss')
     throw usageError('--pss and --padding disagree. Leave one out.');
-  return { key: await session.key(key), signature: { digest, ...option, ...(pss && { padding: 'pss' }) } };
+  const signature = joinOptions({ digest }, option, pss ? { padding: 'pss' } : {});
+  return { key: await session.key(key), signature };
 }

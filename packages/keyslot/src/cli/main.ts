@@ -14,13 +14,13 @@ import { sign } from './commands/sign.js';
 import { verify } from './commands/verify.js';
 import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { explained, setDebugging, showCause } from './failure.js';
-import { repeated } from './flags.js';
 import { type GlobalFlags, load, type Loaded } from './load.js';
 import { SOURCES } from './passphrase.js';
+import { refuseRepeats, repeated } from './repeats.js';
 import { Session, type SessionFlags } from './session.js';
 import { escapeLines, handleOutputErrors, tell } from './terminal.js';
 
-const SUBCOMMANDS: readonly Subcommand[] = [
+export const SUBCOMMANDS: readonly Subcommand[] = [
   inspect,
   check,
   match,
@@ -89,6 +89,8 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .exitOverride()
     .addHelpText('after', examplesHelp(SUBCOMMANDS.flatMap(({ examples }) => examples.slice(0, 1))));
 
+  refuseRepeats(program);
+
   for (const { name, summary, description } of SUBCOMMANDS) {
     const sentence = `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`;
     program
@@ -102,6 +104,7 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     if (!subcommand) return;
     const loaded = await loadFor(program);
     subcommand.configure(command, loaded.keys);
+    refuseRepeats(command);
     command.addHelpText('after', examplesHelp(subcommand.examples)).action(async () => {
       const flags = command.optsWithGlobals<SessionFlags>();
       finish(await subcommand.run(new Session(loaded, flags), command.args, flags as never));

@@ -1,5 +1,6 @@
 import type { OptionSpec } from '@keyslot/core';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { addsUp, joinOptions } from './repeats.js';
 
 // Flags for the options that the loaded packs declare.
 
@@ -31,10 +32,11 @@ export function addPackFlags(
     else if (spec.type === 'number') option.argParser((text) => parseValue(text, spec));
     command.addOption(implied ? option.implies(implied) : option);
     command.on(`option:${option.name()}`, () => {
-      command.setOptionValue('option', {
-        ...(command.getOptionValue('option') as Values | undefined),
-        [name]: command.getOptionValue(name) as unknown,
-      });
+      const earlier = command.getOptionValue('option') as Values | undefined;
+      command.setOptionValue(
+        'option',
+        joinOptions(earlier, { [name]: command.getOptionValue(name) as unknown }),
+      );
     });
   }
 }
@@ -46,7 +48,7 @@ export function addOptionFlag(
   flag = '--option',
   help = "any of a pack's own options; repeat it for more",
 ): void {
-  command.option(`${flag} <name=value>`, help, (text: string, earlier: Values | undefined) => {
+  const parse = (text: string, earlier: Values | undefined) => {
     const [, name, value = 'true'] = /^([A-Za-z][\w.-]*)(?:=(.*))?$/s.exec(text) ?? [];
     if (name === undefined) throw new InvalidArgumentError('Write it as name=value.');
     if (OWN_OPTIONS.includes(name))
@@ -56,11 +58,10 @@ export function addOptionFlag(
       : /^(0|[1-9]\d{0,14})$/.test(value)
         ? 'number'
         : 'string';
-    return {
-      ...earlier,
-      [name]: parseValue(value, Object.hasOwn(specs, name) ? (specs[name] ?? {}) : { type: guessed }),
-    };
-  });
+    const spec = Object.hasOwn(specs, name) ? (specs[name] ?? {}) : ({ type: guessed } as const);
+    return joinOptions(earlier, { [name]: parseValue(value, spec) });
+  };
+  command.option(`${flag} <name=value>`, help, addsUp(parse));
 }
 
 /** The values of both kinds of flag. */

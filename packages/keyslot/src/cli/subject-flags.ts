@@ -1,7 +1,8 @@
 import { bytes } from '@keyslot/core';
 import type { Extension, ExtensionOptions, KeyUsage } from '@keyslot/x509';
 import { type Command, InvalidArgumentError } from 'commander';
-import { repeated, wholeNumber } from './flags.js';
+import { wholeNumber } from './flags.js';
+import { addsUp, repeated } from './repeats.js';
 
 // What a new certificate or request says of its subject.
 
@@ -79,19 +80,23 @@ export function addSubjectFlags(command: Command): void {
     .option(
       '--san <names>',
       'host names, IP or e-mail addresses that it is for; repeat it, or use commas',
-      nameList,
+      addsUp(nameList),
     )
     .option('--ca', 'let it issue certificates')
     .option('--path-length <n>', 'how many CAs may stand below this one', wholeNumber)
     .option(
       '--permit <names>',
       'the only domains or networks that this CA may certify, such as example.com,10.0.0.0/8',
-      nameList,
+      addsUp(nameList),
     )
-    .option('--exclude <names>', 'domains or networks that this CA may not certify', nameList)
-    .option('--key-usage <names>', 'such as digitalSignature,keyEncipherment', commaList)
-    .option('--extended-key-usage <names>', 'such as serverAuth,clientAuth', commaList)
-    .option('--policy <oid[=url]>', 'a certificate policy, and where its practice statement is', policyList)
+    .option('--exclude <names>', 'domains or networks that this CA may not certify', addsUp(nameList))
+    .option('--key-usage <names>', 'such as digitalSignature,keyEncipherment', addsUp(commaList))
+    .option('--extended-key-usage <names>', 'such as serverAuth,clientAuth', addsUp(commaList))
+    .option(
+      '--policy <oid[=url]>',
+      'a certificate policy, and where its practice statement is',
+      addsUp(policyList),
+    )
     .option('--crl-url <url>', "where the issuer's CRL is", repeated)
     .option('--ocsp-url <url>', "where the issuer's OCSP responder is", repeated)
     .option('--issuer-url <url>', "where the issuer's certificate is", repeated)
@@ -101,7 +106,11 @@ export function addSubjectFlags(command: Command): void {
 }
 
 export function addExtensionFlag(command: Command): void {
-  command.option('--extension <oid=hex>', 'a raw extension, as OID=HEX or OID=critical,HEX', extensionList);
+  command.option(
+    '--extension <oid=hex>',
+    'a raw extension, as OID=HEX or OID=critical,HEX',
+    addsUp(extensionList),
+  );
 }
 
 export function subjectOptions(flags: SubjectFlags): ExtensionOptions & { subject?: string } {

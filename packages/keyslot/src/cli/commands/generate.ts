@@ -5,6 +5,7 @@ import { wholeNumber } from '../flags.js';
 import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
 import { addOptionFlag, type PackFlags } from '../pack-flags.js';
 import { withProgress } from '../progress.js';
+import { joinOptions } from '../repeats.js';
 
 interface Flags extends OutputFlags, EncryptionFlags, PackFlags {
   setting?: object;
@@ -40,7 +41,7 @@ export const generate: Subcommand<Flags> = {
     const { bits, curve, group, der } = flags;
     const write = openOutput(session, flags, []);
     const key = await withProgress('Generating', () =>
-      session.keys.generateKey(algorithm, { bits, curve, group, ...flags.setting }),
+      session.keys.generateKey(algorithm, joinOptions({ bits, curve, group }, flags.setting)),
     );
     const encryption = await encryptionOptions(session, flags);
     write(key.export({ ...flags.option, ...encryption, format: der ? 'der' : 'pem' }), { secret: true });
