@@ -98,3 +98,10 @@ test('a CA may not be a certificate', async () => {
     coded('BAD_SIGNATURE', /certificate itself/),
   );
 });
+
+test('a CA that is marked @revoked vouches for nothing', async () => {
+  const [{ signed }] = keys.read(fixture('ssh-more/user-cert.pub'));
+  const marked = (mark) => keys.read(`${mark} * ${fixture('ssh/ed25519-256.pub')}`)[0].key;
+  await signed.verify(marked('@cert-authority'));
+  await expect(signed.verify(marked('@revoked'))).rejects.toEqual(coded('BAD_SIGNATURE', /revoked/));
+});

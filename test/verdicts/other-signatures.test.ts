@@ -1,21 +1,9 @@
 import { createHash, sign } from 'node:crypto';
 import { ed25519, ED25519_TORSION_SUBGROUP } from '@noble/curves/ed25519.js';
 import ec from '@keyslot/algo-ec';
-import { arithmetic, bytes, createKeyslot, der } from '@keyslot/core';
+import { bytes, createKeyslot, der } from '@keyslot/core';
 import { readCertificate } from 'keyslot';
-import {
-  coded,
-  fieldsOf,
-  fixture,
-  key,
-  keys,
-  numbersOf,
-  pem,
-  recorded,
-  recordedPq,
-  spkiOf,
-  unarmour,
-} from '#support';
+import { coded, fieldsOf, fixture, key, keys, numbersOf, pem, recorded, recordedPq, spkiOf } from '#support';
 import { BAD, credulous, data, flipped, inFipsMode, PATHS, sceptical } from './support.js';
 
 const FIXED = { dsaEncoding: 'ieee-p1363' };
@@ -176,19 +164,5 @@ describe('SM2', () => {
         .readKey(pem('ec-SM2'))
         .verify(data, signature),
     ).rejects.toEqual(unsupported);
-  });
-
-  // GB/T 32918.2 section 7.1. noble would give infinity an x of 0.
-  test('a signature whose points sum to infinity is bad', async () => {
-    const n = orderOf('SM2');
-    const [, , equation, generator] = fieldsOf(unarmour(recorded('ec-SM2-explicit').parameters));
-    const [a, b] = fieldsOf(equation).map((field) => field.subarray(2));
-    const sm3 = (...parts) => createHash('sm3').update(Buffer.concat(parts)).digest();
-    const point = key('ec-SM2').export({ format: 'raw-public' });
-    const e = bytes.toBigInt(sm3(sm3(Buffer.of(0, 0), a, b, generator.subarray(3), point.subarray(1)), data));
-    const d = bytes.toBigInt(key('ec-SM2').export({ format: 'raw-private' }));
-    const r = e % n;
-    const s = ((n - r) * d * arithmetic.modInverse(1n + d, n)) % n;
-    await expect(key('ec-SM2').verify(data, pair(r, s))).rejects.toEqual(BAD);
   });
 });

@@ -71,3 +71,9 @@ test.each([
 ])('PBMAC1 with a key %s is refused, though the MAC fits', async (_, file) => {
   await expect(keys.unlockKey(file, 'sesame')).rejects.toEqual(coded('MALFORMED', /key is too short/));
 });
+
+test('with no MAC, decrypting shows a wrong passphrase, and then nothing is given', async () => {
+  const file = fixture('encrypted/no-mac.p12');
+  expect((await keys.unlockKey(file, 'sesame')).type).toBe('private');
+  expect((await keys.unlock(file, 'Sesame')).map(({ error }) => error)).toEqual([WRONG]);
+});

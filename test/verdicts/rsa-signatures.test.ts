@@ -30,11 +30,11 @@ const numbers = (...values) => der.sequence(...values.map(der.integer));
 const publicKey = (modulus, exponent) => armour('RSA PUBLIC KEY', numbers(modulus, exponent));
 
 /** RFC 8017 section 9.1.1, with SHA-256. */
-function pssBlock(salt, separator = [1]) {
+function pssBlock(salt, { separator = [1], spareBits = 1 } = {}) {
   const hash = sha256(Buffer.alloc(8), sha256(data), salt);
   const stream = Buffer.concat([0, 1, 2].map((counter) => sha256(hash, Buffer.of(0, 0, 0, counter))));
   const masked = bytes.pad(Buffer.of(...separator, ...salt), LENGTH - 33).map((byte, i) => byte ^ stream[i]);
-  masked[0] &= 0x7f;
+  masked[0] &= 0xff >> spareBits;
   return Buffer.concat([masked, hash, Buffer.of(0xbc)]);
 }
 
@@ -46,14 +46,14 @@ function pkcs1Block(length) {
 }
 
 /** A prime serves as a modulus of any length, since verifying does not check the key. */
-function signedUnderPrime(block) {
-  const top = 1n << BigInt(8 * block.length - 1);
+function signedUnderPrime(block, bits = 8 * block.length) {
+  const top = 1n << BigInt(bits - 1);
   const prime = first(
-    (i) => top + 2n * BigInt(i) + 1n,
+    (i) => top + 2n * BigInt(i) + 3n,
     (each) => arithmetic.smallFactor(each) === undefined && arithmetic.looksPrime(each),
   );
   const signature = arithmetic.modPow(bytes.toBigInt(block), arithmetic.modInverse(e, prime - 1n), prime);
-  return [publicKey(prime, e), bytes.fromBigInt(signature, block.length)];
+  return [publicKey(prime, e), bytes.fromBigInt(signature, Math.ceil(bits / 8))];
 }
 
 const SHA256 = der.algorithm('2.16.840.1.101.3.4.2.1', der.NULL);
@@ -103,11 +103,20 @@ describe.each(PATHS)('on the %s path', (_, keys) => {
     );
     for (const block of [
       topBitSet,
-      pssBlock(noise(0), [2]),
-      pssBlock(noise(0), [1, 0, 1]),
+      pssBlock(noise(0), { separator: [2] }),
+      pssBlock(noise(0), { separator: [1, 0, 1] }),
       flipped(pssBlock(noise(0)), -40),
     ])
       await expect(check(signBlock(block), PSS)).rejects.toEqual(BAD);
+  });
+
+  test('under a modulus of 1025 bits, no bit of a PSS block is spare', async () => {
+    const block = pssBlock(noise(0), { spareBits: 0 });
+    const [[text, good], [, bad]] = [block, flipped(block, 0, 0x80)].map((each) =>
+      signedUnderPrime(each, 1025),
+    );
+    await check(good, PSS, text);
+    await expect(check(bad, PSS, text)).rejects.toEqual(BAD);
   });
 
   describe.each([
@@ -199,6 +208,12 @@ test('a modulus that is too short for the digest verifies nothing', async () => 
   await expect(
     inJavaScript.readKey(text).verify(data, signature, { digest: 'sha512', ...PSS }),
   ).rejects.toEqual(BAD);
+});
+
+test('a stated salt that cannot fit is bad, whatever the platform would say', async () => {
+  const key = credulous.readKey(spkiOf(RSASSA_PSS, undefined, numbers(n, e)));
+  await key.verify(data, signPss(94), { saltLength: 94 });
+  await expect(key.verify(data, signPss(94), { saltLength: 95 })).rejects.toEqual(BAD);
 });
 
 test('the policy reaches the digest of the mask', async () => {

@@ -75,9 +75,10 @@ describe('a signed item', () => {
 
   test('needs a key that its algorithm accepts', async () => {
     const itemSign = () => ({ outcome: 3, algorithm: { oid: WHOLE }, options: {} });
-    const [accepted] = toy({ itemSign }, { accepts: () => true });
+    const ofKind = (kind) =>
+      toy({ itemSign, pkeyDetails: () => ({ kind }) }, { accepts: (details) => details.kind !== 'odd' });
+    const [[accepted], [refused]] = [ofKind('usual'), ofKind('odd')];
     await accepted.verifyItem(await accepted.signItem(body));
-    const [refused] = toy({ itemSign }, { accepts: () => false });
     await expect(refused.verifyItem(toyItem(HASHED))).rejects.toEqual(BAD);
     await expect(refused.signItem(body)).rejects.toEqual(coded('UNSUPPORTED_OPERATION'));
     await toy({}, { keyType: 'OTHER', otherKeyTypes: ['toy'] })[0].verifyItem(toyItem(HASHED));
