@@ -1,6 +1,7 @@
 /**
  * The code that decides a verdict or checks a MAC, and the quick tests nearest to it.
  * Files are below packages/. Where one does other things too, the functions that count follow it, each after a #.
+ * Tests must run the source in their own process, so the command's use in-process.ts and not the built file.
  * Every test file of a group is loaded anew for each mutant, so keep them few.
  */
 export const GROUPS = {
@@ -31,9 +32,12 @@ export const GROUPS = {
       'algo-ec/src/signature.ts#ecdsaCurve#verify',
       'algo-edwards/src/signature.ts#isSoundPoint#holdsWithoutCofactor#verify',
       'algo-pq/src/signature.ts#verify',
-      'algo-sm2/src/signature.ts#digestOf#checkRequest#verify',
     ],
     tests: ['test/verdicts/other-signatures.test.ts'],
+  },
+  'sm2-signatures': {
+    files: ['algo-sm2/src/signature.ts#digestOf#checkRequest#verify'],
+    tests: ['test/verdicts/other-signatures.test.ts', 'packages/algo-sm2/test/chosen-hash.test.ts'],
   },
   checking: {
     files: ['core/src/key/check.ts', 'core/src/key/compare.ts#sameParameters#sameKey'],
@@ -89,5 +93,14 @@ export const GROUPS = {
   jks: {
     files: ['format-jks/src/protection.ts#decryptJks#decryptJceks', 'format-jks/src/store.ts#readStore'],
     tests: ['test/verdicts/jks.test.ts'],
+  },
+  'verify-command': {
+    files: [
+      'keyslot/src/cli/commands/verify.ts#findIssuers#verify',
+      'keyslot/src/cli/verifying/signers.ts#maySign#Signers',
+      'keyslot/src/cli/verifying/found.ts#Restrictions',
+      'keyslot/src/cli/verdicts.ts#judge#report',
+    ],
+    tests: ['test/verdicts/verify-command.test.ts'],
   },
 };
