@@ -34,6 +34,8 @@ test.each([
   [/q does not divide/, x942(p, g, 2n ** 160n - 47n)],
   [/p has fewer than 512/, pkcs3(23n, 5n)],
   [/only 1 bits/, pkcs3(ffdhe, 2n, 1n)],
+  [/only 159 bits/, pkcs3(safePrime, 2n, 159n)],
+  [/only 159 bits/, pkcs3(ffdhe, 2n, 159n)],
   [/small enough to guess/, pkcs8Of(PKCS3, group(ffdhe, 2n), der.integer(1))],
   [/x is out of range/, pkcs8Of(PKCS3, group(safePrime, 4n), der.integer(safePrime / 2n + 2n ** 200n))],
   [/shorter than the parameters/, pkcs8Of(PKCS3, group(safePrime, 2n, 200n), der.integer(2n ** 198n))],
@@ -49,6 +51,16 @@ test.each([
 ])('check refuses it because %s (%#)', (reason, input) => {
   const [{ key: broken }] = keys.read(input);
   expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', reason));
+});
+
+test.each([
+  ['the least private length', pkcs3(ffdhe, 2n, 160n)],
+  ['its true cofactor', x942(p, g, q, (p - 1n) / q)],
+  ['an x of the stated length', pkcs8Of(PKCS3, group(safePrime, 2n, 200n), der.integer(2n ** 199n))],
+  ['a shorter x in a named group', pkcs8Of(PKCS3, group(ffdhe, 2n, 200n), der.integer(2n ** 198n))],
+  ['no stated length', pkcs8Of(PKCS3, group(safePrime, 2n), der.integer(2n ** 198n))],
+])('check passes one with %s', (_, input) => {
+  expect(keys.read(input)[0].key.check()).toBeUndefined();
 });
 
 test.each([

@@ -146,6 +146,14 @@ describe('a curve from the pack options', () => {
     expect(() => onCurve.forEach((read) => read.check())).toThrow(/not in the subgroup/);
   });
 
+  test.each([
+    [2, 'b1fd8de127d4656b573eb513984d', '0000000000000000000000000000'],
+    [4, 'b1fd8de127d4656b573eb513984c', '2f8cd8803db9620fa3a60e5b31e2'],
+  ])('refuses a point of order %i', (_, x, y) => {
+    const text = spkiOf(EC, der.oid(curve.oid), Buffer.from(`04${x}${y}`, 'hex'));
+    expect(failure(() => extended().readKey(text).check()).code).toBe('INVALID_KEY');
+  });
+
   test('is itself validated', () => {
     expect(failure(() => extended({ gy: '01' })).message).toMatch(/not on that curve/);
     expect(failure(() => extended({ p: 5 })).message).toMatch(/hexadecimal/);

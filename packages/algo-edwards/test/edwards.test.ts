@@ -34,6 +34,15 @@ test.each([
   expect(failure(() => broken.check())).toEqual(coded('INVALID_KEY', reason));
 });
 
+test.each(['ed25519', 'x25519'])('a sound %s key passes check, and one with another x is refused', (name) => {
+  key(name).check();
+  const jwk = {
+    ...key(name).export({ format: 'jwk' }),
+    x: Buffer.from(littleEndian(32, 9)).toString('base64url'),
+  };
+  expect(failure(() => keys.readKey(jwk))).toEqual(coded('INVALID_KEY', /does not give the public point/));
+});
+
 test("Java 11's X25519 keys are read", () => {
   expect(
     keys.readKey(pkcs8Of('1.3.101.110', der.NULL, key('x25519').export({ format: 'raw-private' }))).export(),
