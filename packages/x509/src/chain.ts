@@ -15,9 +15,15 @@ function keyIn(certificate: Certificate): Key | undefined {
  * Repeats are dropped, and nothing else. No signature is checked.
  */
 export function sortChain(certificates: readonly Certificate[], key?: Key): Certificate[] {
+  const restricted = new Map(
+    certificates
+      .filter(({ marks }) => marks.some(({ restricts }) => restricts))
+      .map((each) => [each.fingerprint(), each]),
+  );
   const encoded = certificates.map((certificate) => ({
-    certificate,
-    der: certificate.export({ format: 'der' }),
+    // Of repeats, one that is rejected is the one to keep.
+    certificate: restricted.get(certificate.fingerprint()) ?? certificate,
+    der: certificate.der,
     key: keyIn(certificate),
   }));
   const own = key && certificateOf(key, encoded);

@@ -7,11 +7,23 @@ import type { Bundle, Output } from './format.js';
 
 /** The key of an entry, with any marks that its format has put only on the entry. */
 export function markedKey(key: Key, marks: readonly Mark[] | undefined): Key {
-  return marks?.length ? Key.withAttributes(key, { marks: joinMarks(key.marks, marks) }) : key;
+  if (!marks?.length) return key;
+  const all = joinMarks(key.marks, marks);
+  return all.length > key.marks.length ? Key.withAttributes(key, { marks: all }) : key;
 }
 
 export function marksOf({ marks, key }: Pick<Entry, 'marks' | 'key'>): Mark[] {
   return joinMarks(marks, key?.marks);
+}
+
+/** The key that was chosen, with its entry's marks, and with what restricts it wherever else it is listed. */
+export function markedAmong(key: Key, entries: readonly Entry[]): Key {
+  const own = entries.find((entry) => entry.key === key);
+  const restrictions = entries.flatMap((entry) => {
+    const marks = entry.marks?.filter(({ restricts }) => restricts) ?? [];
+    return marks.length > 0 && entry.key?.type === key.type && entry.key.equals(key) ? marks : [];
+  });
+  return markedKey(key, [...(own?.marks ?? []), ...restrictions]);
 }
 
 export function refusedLoss(loss: string): KeyslotError {

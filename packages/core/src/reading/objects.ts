@@ -23,7 +23,8 @@ export function derOfObject(input: unknown): Uint8Array | undefined {
   if ('fingerprint256' in holder && ArrayBuffer.isView(holder.raw)) return new Uint8Array(holder.raw);
   if (typeof holder.export !== 'function') return undefined;
   refuseSecret(holder);
-  if ('kind' in holder) return new Uint8Array(holder.export({ format: 'der' }));
+  if ('kind' in holder)
+    return new Uint8Array(holder.export({ format: 'marks' in holder ? 'trusted-der' : 'der' }));
   if (!('asymmetricKeyType' in holder)) return undefined;
   const exported = holder.export({ format: 'der', type: holder.type === 'private' ? 'pkcs8' : 'spki' });
   const der = new Uint8Array(exported);

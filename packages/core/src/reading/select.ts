@@ -1,5 +1,6 @@
 import { KeyslotError, quote } from '../errors.js';
 import type { Entry, EntryKind } from '../formats/entry.js';
+import { markedAmong } from '../formats/marks.js';
 import type { Key } from '../key/key.js';
 import { enforceAlgorithm, includesName } from '../settings/policy.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
@@ -106,7 +107,7 @@ export function selectKey(
     if (error && !der)
       repair('skipped', `part of it could not be read: ${error.message.replace(/\.$/, '')}`, line);
   }
-  return key;
+  return markedAmong(key, entries);
 }
 
 /** The parameters in the input, or else a key that has some. */

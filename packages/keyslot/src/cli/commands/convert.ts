@@ -117,8 +117,7 @@ async function convertCertificates(
   const [chains, all] = [[], []] as [Certificate[][], Entry[][]];
   for (const file of files) {
     const entries = await entriesToConvert(session, file, flags);
-    const bare = entries.map((entry) => ({ ...entry, marks: undefined }));
-    chains.push(session.pick(file, bare, () => certificatesIn(session.keys, bare)));
+    chains.push(session.pick(file, entries, () => certificatesIn(session.keys, entries)));
     all.push(entries);
   }
   const entries = all.flat();
