@@ -124,6 +124,12 @@ export function layOut(
       localId: services.digests.byName('sha1').hash(own.der),
     };
     labels.set(own, label);
+    const rivals = sorted.filter((each) => each.key?.equals(key)).length;
+    if (rivals > 1)
+      warn({
+        code: 'issuance',
+        message: `The key has ${rivals} certificates. It is paired with the one that is valid now or longest, whose SHA-256 is ${bytes.toHex(services.digests.byName('sha256').hash(own.der))}.`,
+      });
     return { key, ...label };
   });
   // As keytool does it, a certificate that is both in a chain and trusted gets a bag for each.

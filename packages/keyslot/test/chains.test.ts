@@ -48,3 +48,15 @@ test.each(['convert java/with-secret.p12 --to certificates', 'match java/with-se
 test('--to pem says when it writes only the key of a certificate', () => {
   expect(cli('convert signed/ca.crt --to pem').stderr).toMatch(/only the key.*--to certificates/);
 });
+
+test('convert says which certificate it put first, or paired with the key', async () => {
+  const own = key('ec-P-256');
+  const [expired, renewed] = await Promise.all(
+    [{ notBefore: new Date('2020-01-01'), notAfter: new Date('2021-01-01') }, {}].map((dates, i) =>
+      createCertificate(keys, { key: own, subject: 'CN=a', serialNumber: `0${i + 1}`, ...dates }),
+    ),
+  );
+  const input = own.export() + expired.export() + renewed.export();
+  expect(cli('convert - --to certificates', { input }).stderr).toMatch(/now starts with.*serial 02/);
+  expect(cli('convert - --to pkcs12 --passout pass:p', { input }).stderr).toContain(renewed.fingerprint());
+});

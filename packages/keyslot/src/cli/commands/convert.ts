@@ -1,6 +1,14 @@
-import type { Entry, ExportOptions, Key, Keyslot, OutputInfo } from '@keyslot/core';
+import {
+  bytes,
+  type Entry,
+  type ExportOptions,
+  type Key,
+  type Keyslot,
+  type OutputInfo,
+} from '@keyslot/core';
 import { type Certificate, sortChain } from '@keyslot/x509';
 import { writeCertificates } from '../certificate-file.js';
+import { describeEntry } from '../choices.js';
 import { certificatesIn, keysIn, withoutSecrets } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
@@ -122,8 +130,12 @@ async function convertCertificates(
   }
   const entries = all.flat();
   const secret = entries.find(({ key }) => key?.type === 'private')?.key;
+  const sorted = sortChain(chains.flat(), secret);
+  const first = entries.find(({ der }) => der && sorted[0] && bytes.equal(der, sorted[0].der));
+  if (first && first !== entries.find(({ kind }) => kind === 'certificate'))
+    tell(`The chain now starts with ${describeEntry(session.keys, first)}.`);
   return {
-    data: writeCertificates(session.keys, sortChain(chains.flat(), secret), entries, flags),
+    data: writeCertificates(session.keys, sorted, entries, flags),
     secret: false,
   };
 }
