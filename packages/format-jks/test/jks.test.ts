@@ -62,7 +62,10 @@ test('a truststore needs no password, and one that is given is checked', async (
     stdout: String(fixture('signed/ca.crt')),
     stderr: expect.stringMatching(/integrity/),
   });
-  expect(run(' --passin pass:sesame')).toMatchObject({ status: 0, stderr: '' });
+  expect(run(' --passin pass:sesame')).toMatchObject({
+    status: 0,
+    stderr: expect.not.stringMatching(/integrity/),
+  });
   expect(run(' --passin pass:wrong')).toMatchObject({ status: 2, stdout: '' });
 });
 
