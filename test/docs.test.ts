@@ -111,7 +111,7 @@ test.each(PAGES.filter((page) => blocksOf(page).some(isRun)))(
 
 test('every link leads somewhere, and the README lists every page', () => {
   const links = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)/g)].map(([, path]) => join(ROOT, dirname(page), path)),
+    [...read(page).matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, path]) => join(ROOT, dirname(page), path)),
   );
   expect(links.filter((path) => !existsSync(path))).toEqual([]);
   expect(

@@ -125,6 +125,18 @@ test.each([
   '"a\\',
   'DEK-Info: ',
   'Proc-Type: ',
+  '0, ',
+  'ab\n',
+  '{"a":',
+  '<!--',
+  '# \n',
+  '-MII',
+  'MIIzzzAgEA\n',
+  `${'LS0t'.repeat(16)}\n`,
+  `${'MIIzzzAgEA'.padEnd(64, 'x')}\n`,
+  'k=ed25519;',
+  '<RSAKeyValue',
+  'PuTTY-User-Key-File-3: ',
 ])('no step of clean-up is quadratic in %j', (unit) => {
   const run = unit.repeat((2 * MIB) / unit.length);
   const cwd = folderWith({

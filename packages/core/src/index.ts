@@ -67,7 +67,7 @@ export type {
 } from './platform/platform.js';
 export { assertMayFallBack } from './platform/refusal.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
-export type { Bundle, Format, Output, ReadContext, WriteContext } from './formats/format.js';
+export type { Bundle, Claim, Format, Output, ReadContext, WriteContext } from './formats/format.js';
 export type { Store, StoreContext } from './reading/stores.js';
 export type { ExternalSign, KeyAttributes } from './key/state.js';
 export type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from './text/block.js';

@@ -44,6 +44,8 @@ function credentialIn(data: Uint8Array, context: ReadContext): Entry[] {
 /** It has no mark of its own, so it is known by a key in the place that its fields point to. */
 export function readAuthenticatorData(given: Uint8Array, context: ReadContext): Entry[] | undefined {
   const { limits } = context.services;
+  // No hash is all text, and text before a key could pass for a credential's ID.
+  if (given.subarray(0, FLAGS_AT).every((byte) => byte >= 0x09 && byte < 0x7f)) return undefined;
   // libfido2 gives it as a CBOR byte string.
   const wrapped = given[0] === 0x58 || given[0] === 0x59 ? firstItem(given, limits) : undefined;
   const data = [given, ...(wrapped?.rest.length === 0 && isBytes(wrapped.value) ? [wrapped.value] : [])].find(

@@ -78,13 +78,14 @@ describe('WebAuthn', () => {
       true,
       true,
     ]);
-    expect(keys.readKey(sent(input)).equals(key('ec-P-256'))).toBe(true);
+    for (const form of [input, sent(input), JSON.stringify({ id: 'a', attestationObject: sent(input) })])
+      expect(keys.readKey(form).equals(key('ec-P-256'))).toBe(true);
   });
 
   test('authenticator data is read whatever its first byte, and as libfido2 wraps it', () => {
     const data = made('authenticator-data');
     const starts = Array.from({ length: 256 }, (_, first) => Buffer.from(data).fill(first, 0, 1));
-    for (const input of [...starts, encode(data)].map(sent))
+    for (const input of [...starts, encode(data)].flatMap((bytes) => [bytes, sent(bytes)]))
       expect(keys.readKey(input).equals(key('ec-P-256'))).toBe(true);
   });
 
@@ -115,7 +116,7 @@ describe('WebAuthn', () => {
     for (const input of [wrong, data, attestation('none', {}, data)]) {
       const warnings = [];
       const read = instance({ onWarning: ({ code }) => warnings.push(code) }).readKey(sent(input));
-      expect([read.equals(key('ed25519')), warnings]).toEqual([true, ['wrapping', 'fields']]);
+      expect([read.equals(key('ed25519')), warnings.sort()]).toEqual([true, ['fields', 'wrapping']]);
     }
   });
 });

@@ -1,6 +1,6 @@
 import { definePack, type Pack } from '@keyslot/core';
-import { readBlob, readPvk } from './csp.js';
-import { readXml } from './xml.js';
+import { readFiles } from './csp.js';
+import { claimXml, readXml } from './xml.js';
 
 /** Reads .NET XML keys, PVK files and CryptoAPI key blobs. */
 const microsoft: Pack = definePack({
@@ -9,11 +9,10 @@ const microsoft: Pack = definePack({
     addFormat({
       name: 'Microsoft',
       isFallback: true,
+      claim: claimXml,
       read(block, context) {
         if (block.kind === 'json') return undefined;
-        return block.kind === 'text'
-          ? readXml(block, context)
-          : (readPvk(block.bytes, context) ?? readBlob(block.bytes, context));
+        return block.kind === 'text' ? readXml(block, context) : readFiles(block.bytes, context);
       },
     });
   },

@@ -1,7 +1,7 @@
 import {
   type Block,
   bytes,
-  enforceLimit,
+  type Claim,
   type Entry,
   KeyslotError,
   type ReadContext,
@@ -14,7 +14,9 @@ import { dsaBlock, ecBlock, rsaBlock } from './blocks.js';
 
 const FORMAT = '.NET XML';
 const PREFIX = String.raw`(?:[\w.-]{1,32}:)?`;
-const START = new RegExp(String.raw`<!--|<${PREFIX}(RSA|DSA|ECDSA|EC)KeyValue[\s>]`, 'g');
+// A config file or JSON holds the XML with its brackets escaped.
+const [OPEN, CLOSE] = [String.raw`(?:<|&lt;|\\u003[cC])`, String.raw`(?:>|&gt;|\\u003[eE])`];
+const TAG = new RegExp(String.raw`${OPEN}(/?)${PREFIX}(RSA|DSA|ECDSA|EC)KeyValue(?:${CLOSE}|\s)`, 'g');
 const RSA_ELEMENTS = {
   n: 'Modulus',
   e: 'Exponent',
@@ -86,29 +88,50 @@ function blockOf(algorithm: string, xml: string): Block {
   return rsaBlock(Object.fromEntries(numbers));
 }
 
-export function readXml({ text: given }: TextBlock, context: ReadContext): Entry[] | undefined {
-  if (!given.includes('KeyValue')) return undefined;
-  // A config file or JSON holds the XML with its brackets escaped.
-  const text = given
-    .replace(/&lt;|\\u003c/gi, '<')
-    .replace(/&gt;|\\u003e/gi, '>')
-    .replace(/\\u002b/gi, '+');
-  const starts = new RegExp(START);
-  const entries: Entry[] = [];
-  for (let start = starts.exec(text); start; start = starts.exec(text)) {
-    const [, algorithm] = start;
-    const end = text.indexOf(algorithm ? `${algorithm}KeyValue>` : '-->', starts.lastIndex);
-    const xml = text.slice(starts.lastIndex, end);
-    starts.lastIndex = end === -1 ? text.length : end;
-    if (!algorithm) continue;
+/** With every offset as it was. */
+function withoutComments(text: string): string {
+  const lastEnd = text.lastIndexOf('-->') + '-->'.length;
+  const blanked = text.slice(0, lastEnd).replace(/<!--[^]*?(?:-->|$)/g, ({ length }) => ' '.repeat(length));
+  return blanked + text.slice(lastEnd);
+}
+
+/** Each key's element. Of one that is never closed, only its first tag. */
+function elementsIn(given: string): (Claim & { algorithm: string; isClosed: boolean })[] {
+  if (!given.includes('KeyValue')) return [];
+  const tags = [...withoutComments(given).matchAll(TAG)];
+  return tags.flatMap((tag, i) => {
+    const [, slash, algorithm = ''] = tag;
+    const next = tags[i + 1];
+    const last = next?.[1] === '/' && next[2] === algorithm ? next : tag;
+    return slash
+      ? []
+      : {
+          start: tag.index,
+          end: last.index + last[0].length,
+          inDocument: true,
+          algorithm,
+          isClosed: last !== tag,
+        };
+  });
+}
+
+export function claimXml(text: string): Claim[] {
+  return elementsIn(text);
+}
+
+export function readXml({ text }: TextBlock, context: ReadContext): Entry[] | undefined {
+  const entries = elementsIn(text).flatMap(({ start, end, algorithm, isClosed }): Entry[] => {
+    const xml = withoutComments(text.slice(start, end))
+      .replace(/&lt;|\\u003c/gi, '<')
+      .replace(/&gt;|\\u003e/gi, '>')
+      .replace(/\\u002b/gi, '+');
     try {
-      if (end === -1) throw damaged('it is cut off');
-      entries.push(...context.read(blockOf(algorithm, xml)).map((entry) => ({ ...entry, format: FORMAT })));
+      if (!isClosed) throw damaged('it is cut off');
+      return context.read(blockOf(algorithm, xml)).map((entry) => ({ ...entry, format: FORMAT }));
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
-      entries.push({ kind: /<(\w+:)?[DX]>/.test(xml) ? 'private' : 'public', format: FORMAT, error });
+      return [{ kind: /<(\w+:)?[DX]>/.test(xml) ? 'private' : 'public', format: FORMAT, error }];
     }
-    enforceLimit(context.services.limits, 'maxEntries', entries.length, 'The number of entries');
-  }
+  });
   return entries.length > 0 ? entries : undefined;
 }

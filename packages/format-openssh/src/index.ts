@@ -10,10 +10,12 @@ import {
   tasks,
 } from '@keyslot/core';
 import { blobFingerprint, decodeBlob, encodeBlob } from './blob.js';
+import { refuseDropbear } from './dropbear.js';
+import { claimKeys } from './find.js';
 import { membersOf } from './key-types.js';
 import { LINE_MARKS, optionsToWrite } from './marks.js';
 import { FORMAT, readPrivateKey, writePrivateKey } from './private-key.js';
-import { isKeyLine, readPublicKeys, writePublicKey } from './public-key.js';
+import { readPublicKeys, writePublicKey } from './public-key.js';
 
 declare module '@keyslot/core' {
   interface ExportOptions {
@@ -53,10 +55,11 @@ const format: Format = {
       },
     },
   ],
-  ownsLine: isKeyLine,
+  claim: claimKeys,
   read(block, context) {
     if (block.kind === 'json') return undefined;
-    return block.kind === 'text' ? readPublicKeys(block, context) : readPrivateKey(block, context);
+    if (block.kind === 'text') return readPublicKeys(block, context);
+    return readPrivateKey(block, context) ?? refuseDropbear(block);
   },
   write: tasks.pausable(function* (key, options, { services }) {
     if (typeof (options.comment ?? '') !== 'string')

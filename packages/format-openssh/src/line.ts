@@ -11,11 +11,16 @@ export interface KeyLine {
 
 // Only a space or a tab separates. The base64 may be missing where e-mail has wrapped the line.
 const KEY = /((?:ssh|ecdsa|sk|rsa|webauthn)-[\w@.-]{1,64})(?:[ \t]+(AAAA[^ \t\r]*)|[ \t\r]*$)/y;
-const KEY_ANYWHERE = /(?<![\w@.-])(?:ssh|ecdsa|sk|rsa|webauthn)-[\w@.-]{1,64}[ \t]+AAAA/;
+const KEY_ANYWHERE =
+  /(?:(?<![\w@.-])|(?<=\\n))(?:ssh|ecdsa|sk|rsa|webauthn)-[\w@.-]{1,64}[ \t]+AAAA[\w+/=]*/g;
+const AFTER_COMMENT = /["<{\\]|-->|[\w+/-]{40}|(?:ssh|ecdsa|sk|rsa|webauthn)-[\w@.-]{1,64}[ \t]+AAAA/;
+const LONGEST_COMMENT = 1024;
 const MARKER = /^@(?:cert-authority|revoked)$/;
 const SIGNER_OPTIONS = /^(?:cert-authority|namespaces=|valid-after=|valid-before=)/i;
 // A lone word that introduces a key, and is neither an option nor a host.
-const LEAD_IN = /^[^"]*:$|^(?:[->\u2022]|\d+[.)])+$/;
+const LEAD_IN = /^[^"]*:$|^(?:[->\u2022;]|\d+[.)])+$|^(?:<|\/\/$|subject=|issuer=)/;
+const INTRODUCTION =
+  /^\s*(?:(?:[^\s"=]*:|Alias name:|[->;]+|\/\/)\s|(?:<[^<>]{0,256}>)*(?:<!--|<[^<>]{0,256}>)|(?:subject|issuer)=\w+ ?=)/;
 const LIKE_OPTIONS =
   /\w=|(?:^|[\s,])(?:restrict|cert-authority|no-[\w-]+|verify-required|@revoked|@cert-authority)(?:[\s,]|$)/i;
 
@@ -67,15 +72,46 @@ export function splitLine(whole: string): KeyLine | undefined {
 }
 
 /** A key that OpenSSH would not find: in prose or a config file, or behind options that are broken. */
-export function searchLine(line: string): (KeyLine & { readonly hasBrokenOptions: boolean }) | undefined {
-  const at = line.search(KEY_ANYWHERE);
-  if (at === -1) return undefined;
+export interface Sighting extends KeyLine {
+  /** Where it starts on the line: at its broken options if it has any. */
+  readonly start: number;
+  readonly end: number;
+  readonly hasBrokenOptions: boolean;
+}
+
+/** Here a comment ends where anything else could start. */
+function endOfSighting(line: string, at: number, bodyEnd: number): number {
   const quote = /["'`]/.exec(line.charAt(at - 1))?.[0];
-  const end = quote === undefined ? -1 : line.indexOf(quote, at);
-  const found = keyAt(end === -1 ? line : line.slice(0, end), at);
-  // In NAME="key", the whole value is the key.
-  const before = line.slice(0, at).replace(/^(?:export )?[A-Z_\d]+=["']?$/, '');
-  return found && { ...found, hasBrokenOptions: LIKE_OPTIONS.test(before) };
+  const closing = quote === undefined ? -1 : line.slice(bodyEnd, bodyEnd + LONGEST_COMMENT).indexOf(quote);
+  if (closing !== -1 && !line.slice(bodyEnd, bodyEnd + closing).includes('\\n')) return bodyEnd + closing;
+  const rest = line.slice(bodyEnd, bodyEnd + LONGEST_COMMENT);
+  const length = /^[ \t]/.test(rest) ? rest.search(AFTER_COMMENT) : 0;
+  return bodyEnd + (length === -1 ? rest.length : length);
+}
+
+export function* searchLine(line: string): Generator<Sighting> {
+  const starts = new RegExp(KEY_ANYWHERE);
+  const isJson = /^\s*(?:\[\s*)?[{"]/.test(line);
+  for (let [from, match] = [0, starts.exec(line)]; match; match = starts.exec(line)) {
+    const at = match.index;
+    const end = endOfSighting(line, at, starts.lastIndex);
+    const found = keyAt(line.slice(at, end), 0);
+    const before = line.slice(from, at);
+    // In JSON, options can only be in the key's own string. In NAME="key", the whole value is the key.
+    const start = isJson
+      ? Math.max(before.replace(/\\./g, '..').lastIndexOf('"'), 0)
+      : (INTRODUCTION.exec(before)?.[0].length ?? 0);
+    const isValue =
+      /^(?:export )?[A-Z_\d]+=$/.test(before) || (/["'`]$/.test(before) && line[end] === before.at(-1));
+    const hasBrokenOptions =
+      !isValue && LIKE_OPTIONS.test(before.slice(start)) && !isRemark(before.slice(start));
+    const isBlank = before.trim() === '';
+    // OpenSSH ignores all of such a line.
+    const last = hasBrokenOptions && !isJson ? line.length : end;
+    if (found)
+      yield { ...found, start: hasBrokenOptions || isBlank ? from + start : at, end: last, hasBrokenOptions };
+    from = starts.lastIndex = last;
+  }
 }
 
 /** A line end in a comment would start another key, and a control character in the options could move their end. */

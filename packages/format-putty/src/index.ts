@@ -1,6 +1,6 @@
 import { definePack, type Format, type Pack, tasks } from '@keyslot/core';
 import { ALGORITHMS } from './blobs.js';
-import { FORMAT, readKeys } from './read.js';
+import { claimKeys, FORMAT, readKeys } from './read.js';
 import { writeKey } from './write.js';
 
 declare module '@keyslot/core' {
@@ -33,6 +33,7 @@ const format: Format = {
       },
     },
   ],
+  claim: claimKeys,
   read: (block, context) => (block.kind === 'text' ? readKeys(block, context) : undefined),
   write: tasks.pausable(writeKey),
 };

@@ -1,5 +1,6 @@
 import {
   bytes,
+  type Claim,
   type Entry,
   KeyslotError,
   quote,
@@ -23,6 +24,8 @@ import {
 
 export const FORMAT = 'PuTTY';
 export const HEADER = 'PuTTY-User-Key-File-';
+const NEXT_LINE =
+  /\s+(?:(Private-MAC:[^\S\r\n]?\w*)|(?:Encryption|Comment|Key-Derivation|(?:Argon2|Public|Private)-\w+):[^\r\n]*|[\w+/=]+(?=[^\S\r\n]*(?![^\r\n])))/y;
 
 /** A cursor over the lines of the text. */
 class Lines {
@@ -160,30 +163,30 @@ function readKey(lines: Lines, context: ReadContext): Entry[] {
   return [context.locked(FORMAT, { open: unlock })];
 }
 
-export function readKeys(block: TextBlock, context: ReadContext): Entry[] | undefined {
-  if (!block.text.includes(HEADER)) return undefined;
-  const lines = new Lines(block);
-  const [entries, others]: [Entry[], string[]] = [[], []];
-  for (
-    let next = lines.peek();
-    next !== undefined && entries.length <= context.services.limits.maxEntries;
-    next = lines.peek()
-  ) {
-    const { at, line } = lines;
-    try {
-      if (next.startsWith(HEADER))
-        entries.push(...readKey(lines, context).map((entry) => ({ ...entry, format: FORMAT, line })));
-      else others.push(next);
-    } catch (error) {
-      if (!(error instanceof KeyslotError)) throw error;
-      entries.push({ kind: 'private', format: FORMAT, line, error });
+/** Each key, from its first line to its MAC, or for as long as the lines are like those of a key. */
+export function* claimKeys(text: string): Generator<Claim> {
+  const starts = new RegExp(`${HEADER}\\d{1,3}:[^\\r\\n\\\\]{0,128}(?![^\\r\\n])`, 'g');
+  for (let first = starts.exec(text); first; first = starts.exec(text)) {
+    let end = starts.lastIndex;
+    for (let isLast = false; !isLast;) {
+      NEXT_LINE.lastIndex = end;
+      const line = NEXT_LINE.exec(text);
+      isLast = !line || line[1] !== undefined;
+      end += line?.[0].length ?? 0;
     }
-    lines.at = Math.max(lines.at, at + 1);
+    starts.lastIndex = end;
+    yield { start: first.index, end };
   }
-  if (entries.length === 0) return undefined;
-  // Other lines may be a key of another kind, which must not go unseen.
-  const found = others.length > 0 ? context.read({ kind: 'text', text: others.join('\n') }) : [];
-  if (others.length > 0 && found.length === 0 && entries.every(({ error, lock }) => !error || lock))
-    context.repair('surrounding-text', 'there is other text around it');
-  return [...entries, ...found];
+}
+
+export function readKeys(block: TextBlock, context: ReadContext): Entry[] | undefined {
+  const lines = new Lines(block);
+  if (!lines.peek()?.startsWith(HEADER)) return undefined;
+  const { line } = lines;
+  try {
+    return readKey(lines, context).map((entry) => ({ ...entry, format: FORMAT, line }));
+  } catch (error) {
+    if (!(error instanceof KeyslotError)) throw error;
+    return [{ kind: 'private', format: FORMAT, line, error }];
+  }
 }

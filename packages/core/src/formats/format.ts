@@ -71,12 +71,25 @@ export interface Bundle {
 /** Text, bytes, or plain data that the command writes as JSON. */
 export type Written = string | Uint8Array | object;
 
+/** A part of a text that a format takes for its own, from the offset `start` up to `end`. */
+export interface Claim {
+  readonly start: number;
+  readonly end: number;
+  /** True if it is usually part of a larger document, so that text around it is no repair. */
+  readonly inDocument?: boolean;
+}
+
 /** A way of storing keys that a pack adds to core's own. */
 export interface Format {
   readonly name: string;
   /** The entries in a block, or `undefined` if it is not in this format. */
   read?(block: Block, context: ReadContext): Entry[] | undefined;
-  /** Whether a line of text is wholly this format's. Clean-up then looks for no PEM, JWK or base64 inside it, and keeps a run of such lines together. */
+  /**
+   * The parts of a text that are this format's, comments and all. Each comes to `read` as a block, and nothing else is
+   * looked for inside it. It must take linear time. Without it, `read` is offered all text that nothing else claims.
+   */
+  claim?(text: string): Iterable<Claim>;
+  /** A simpler `claim`: whether a line is wholly this format's. A run of such lines stays together. */
   ownsLine?(line: string): boolean;
   /** What it writes, and is then only asked for. A format that leaves this out is asked for everything. */
   readonly writes?: readonly Output[];

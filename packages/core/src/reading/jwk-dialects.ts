@@ -8,7 +8,7 @@ const isByte = (value: unknown) =>
   Number.isInteger(value) && (value as number) >= 0 && (value as number) < 256;
 
 /** Bytes, or what JSON.stringify makes of a Buffer or a Uint8Array. */
-function bytesIn(value: unknown): Uint8Array | undefined {
+export function bytesIn(value: unknown): Uint8Array | undefined {
   const direct = asBytes(value);
   if (direct) return direct;
   const list: unknown = !isRecord(value)

@@ -5,7 +5,7 @@ import { Tag } from '../der/tags.js';
 import type { Limits } from '../settings/limits.js';
 import type { Shape } from '../text/block.js';
 import { FORMAT_HINTS } from '../text/format-hints.js';
-import { isStray } from '../text/stray-bytes.js';
+import { isStray } from '../text/key-signs.js';
 
 const MOST_FIELDS = 11;
 

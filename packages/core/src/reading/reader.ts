@@ -8,26 +8,19 @@ import type { Registry } from '../methods/registry.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { enforceLimit } from '../settings/limits.js';
-import type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from '../text/block.js';
-import { cleanUp } from '../text/clean-up.js';
+import type { BinaryBlock, Block, JsonBlock } from '../text/block.js';
 import type { Input } from '../text/input.js';
+import { mangledError, wasRecoded } from '../text/mangled.js';
 import type { Repair, Warning } from '../warnings.js';
+import { type Miss, parseBinary } from './binary.js';
 import type { DecodeContext } from './context.js';
-import { readItem, readPkcs8, readSpki } from './envelopes.js';
+import { diagnoseBinary } from './diagnosis.js';
 import { failed } from './failed.js';
 import { readJwk } from './jwk.js';
-import {
-  recogniseBinary,
-  recogniseForeign,
-  recogniseLabel,
-  recogniseText,
-  unreadableBinary,
-  unreadableText,
-} from './near-misses.js';
 import { derOfObject } from './objects.js';
-import { kindOfShape, outline, shapeOf, withoutStrayBytes } from './outline.js';
+import { withoutStrayBytes } from './outline.js';
+import { searchInput, searchTail, searchText } from './search.js';
 import { isEntry, isKey, isList, type Source } from './source.js';
-import { readTraditional } from './traditional.js';
 import { withTrustSettings } from './trust-settings.js';
 import { type Passphrase, unlockEntries, unverifiedWarning } from './unlock.js';
 
@@ -83,32 +76,7 @@ export class Reader implements DecodeContext {
       return input.flatMap((each) => (isEntry(each) ? this.#adopt(each) : this.readInput(each)));
     const der = derOfObject(input);
     if (der) return this.read({ kind: 'binary', bytes: der });
-    const pieces = cleanUp(input as Input | undefined, this.services.limits, this.repair, (line) =>
-      this.#host.formats().some((format) => format.ownsLine?.(line)),
-    );
-    const hasMoreThanText = pieces.some((piece) => piece.kind !== 'text');
-    const entries: Entry[] = [];
-    for (const piece of pieces) {
-      const found =
-        piece.kind === 'damaged' ? [failed(piece, this.#byLabel(piece) ?? piece.error)] : this.read(piece);
-      for (const entry of found) entries.push(entry);
-      enforceLimit(this.services.limits, 'maxEntries', entries.length, 'The number of entries');
-      if (found.length > 0 || piece.kind !== 'text') continue;
-      if (hasMoreThanText) this.repair('surrounding-text', 'there is other text around it', piece.line);
-      else
-        entries.push({
-          ...failed(piece, unreadableText(piece)),
-          unrecognized: !piece.text.includes('BEGIN'),
-        });
-    }
-    if (pieces.length > 0) return entries;
-    return [
-      {
-        kind: 'unknown',
-        error: new KeyslotError('MALFORMED', 'The input is empty. Check where it comes from.', { offset: 0 }),
-        unrecognized: true,
-      },
-    ];
+    return searchInput(input as Input | undefined, this);
   }
 
   /** A lock that another instance made opens into that instance's keys. */
@@ -122,17 +90,33 @@ export class Reader implements DecodeContext {
     this.#attributes = attributes ?? outerAttributes;
     try {
       enforceLimit(this.services.limits, 'maxDepth', ++this.#depth, 'The nesting of containers');
-      return block.kind === 'binary'
-        ? withTrustSettings(block, (bare) => this.#readBinary(bare))
-        : block.kind === 'text'
-          ? this.#readText(block)
-          : this.#readJson(block);
+      if (block.kind === 'json') return this.#readJson(block);
+      if (block.kind === 'text') return searchText(block, this);
+      return withTrustSettings(block, (bare) => this.#readBinary(bare));
     } catch (error) {
       return [failed(block, error)];
     } finally {
       this.#depth--;
       this.#attributes = outerAttributes;
     }
+  }
+
+  formats(): readonly Format[] {
+    return this.#host.formats();
+  }
+
+  askFormats(block: Block, formats = this.formats()): Entry[] | undefined {
+    for (const format of formats) {
+      const entries = format.read?.(block, this);
+      const label = block.kind === 'binary' ? block.label : undefined;
+      if (entries)
+        return entries.map((entry) => ({
+          ...entry,
+          label: entry.label ?? label,
+          line: entry.line ?? block.line,
+        }));
+    }
+    return undefined;
   }
 
   locked(format: string, lock: Lock): Entry {
@@ -189,27 +173,9 @@ export class Reader implements DecodeContext {
     return entry;
   }
 
-  #askFormats(block: Block): Entry[] | undefined {
-    for (const format of this.#host.formats()) {
-      const entries = format.read?.(block, this);
-      const label = block.kind === 'binary' ? block.label : undefined;
-      if (entries)
-        return entries.map((entry) => ({
-          ...entry,
-          label: entry.label ?? label,
-          line: entry.line ?? block.line,
-        }));
-    }
-    return undefined;
-  }
-
-  #byLabel({ label = '' }: { label?: string }): KeyslotError | undefined {
-    return recogniseLabel(label, this.registry.loadedPacks);
-  }
-
   #readJson(block: JsonBlock): Entry[] {
     try {
-      return this.#askFormats(block) ?? [readJwk(block, this)];
+      return this.askFormats(block) ?? [readJwk(block, this)];
     } catch (error) {
       const { kty, d, priv } = block.value;
       if (kty === 'oct' || kty === 'oct-HSM')
@@ -224,53 +190,22 @@ export class Reader implements DecodeContext {
     }
   }
 
-  #readText(block: TextBlock): Entry[] {
-    const entries = this.#askFormats(block);
-    const error = entries ? undefined : recogniseText(block, this.registry.loadedPacks);
-    return entries ?? (error ? [failed(block, error)] : []);
-  }
-
   #readBinary(block: BinaryBlock): Entry[] {
-    const isCiphertext = block.headers?.has('dek-info') ?? false;
-    let [tags, der] = [[] as number[], block.bytes];
-    try {
-      if (!isCiphertext) ({ tags, der } = outline(block.bytes, this.services.limits));
-    } catch (error) {
-      return (
-        this.#askFormats(block) ??
-        this.#readBeforeStrayBytes(block) ?? [failed(block, this.#nameOf(block, 'other') ?? error)]
-      );
-    }
-    const shape = shapeOf(tags);
-    const converted = der === block.bytes ? block : { ...block, bytes: der };
-    try {
-      if (shape === 'spki') return [readSpki(converted, this)];
-      if (shape === 'pkcs8') return [readPkcs8(converted, this)];
-      // What was signed, and what is in a format of a pack's own, must stay as it arrived.
-      if (shape === 'x509') return [readItem(block, this)];
-      const entries = this.#askFormats({ ...(shape === 'other' ? block : converted), shape });
-      if (entries) return entries;
-      const entry = shape === 'other' && !isCiphertext ? readTraditional(converted, tags, this) : undefined;
-      if (entry) return [entry];
-      const named = this.#byLabel(block) ?? recogniseBinary(block, shape, this.registry.loadedPacks);
-      if (named) throw named;
-      return [{ ...failed(block, unreadableBinary()), unrecognized: tags.length === 0 }];
-    } catch (error) {
-      const named = shape === 'x509' ? this.#nameOf(block, shape) : undefined;
-      return [named ? failed(block, named, 'unknown') : failed(block, error, kindOfShape(shape))];
-    }
+    // Some formats would still parse, into another key.
+    if (block.label === undefined && wasRecoded(block.bytes)) return [failed(block, mangledError())];
+    const parsed = parseBinary(block, this);
+    if (Array.isArray(parsed)) return parsed;
+    return (
+      this.#readBeforeStrayBytes(block, parsed) ?? [diagnoseBinary(block, parsed, this.registry.loadedPacks)]
+    );
   }
 
-  #nameOf(block: BinaryBlock, shape: Shape): KeyslotError | undefined {
-    return this.#byLabel(block) ?? recogniseForeign(block, shape, this.registry.loadedPacks);
-  }
-
-  #readBeforeStrayBytes(block: BinaryBlock): Entry[] | undefined {
-    const bytes = withoutStrayBytes(block.bytes, this.services.limits);
+  #readBeforeStrayBytes(block: BinaryBlock, { fields }: Miss): Entry[] | undefined {
+    const bytes = fields === undefined ? withoutStrayBytes(block.bytes, this.services.limits) : undefined;
     const entries = bytes && this.#readBinary({ ...block, bytes });
     // Any bytes may start like DER by chance.
-    if (!entries || entries.every(({ kind }) => kind === 'unknown')) return undefined;
+    if (!bytes || !entries || entries.every(({ kind }) => kind === 'unknown')) return undefined;
     this.repair('padding', 'stray bytes follow its end', block.line);
-    return entries;
+    return [...entries, ...searchTail(block.bytes.subarray(bytes.length), this)];
   }
 }

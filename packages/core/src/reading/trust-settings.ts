@@ -1,14 +1,15 @@
 import { snapshot } from '../bytes/snapshot.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
+import { locatePublicKey } from '../envelope/x509.js';
 import { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { decodeTrustSettings, TRUSTED_LABEL, type TrustSettings } from '../formats/trust.js';
 import { Key } from '../key/key.js';
 import { joinMarks } from '../key/mark.js';
-import type { BinaryBlock } from '../text/block.js';
-import { locatePublicKey } from '../envelope/x509.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
+import type { BinaryBlock } from '../text/block.js';
+import { startsLikeDerKey } from '../text/key-signs.js';
 
 interface Parts {
   readonly certificate: Uint8Array;
@@ -33,6 +34,20 @@ function splitIfFollowed({ bytes, label = 'CERTIFICATE' }: BinaryBlock): Parts |
     if (error instanceof KeyslotError) return undefined;
     throw error;
   }
+}
+
+/** DER has a certificate's settings as an element of their own. The elements must be neighbours in memory. */
+export function withSettingsJoined(elements: readonly Uint8Array[]): Uint8Array[] {
+  const blocks: Uint8Array[] = [];
+  for (const element of elements) {
+    const previous = blocks.at(-1);
+    const bytes =
+      previous && new Uint8Array(previous.buffer, previous.byteOffset, previous.length + element.length);
+    if (bytes && !startsLikeDerKey(element) && splitIfFollowed({ kind: 'binary', bytes }))
+      blocks.splice(-1, 1, bytes);
+    else blocks.push(element);
+  }
+  return blocks;
 }
 
 function withSettings(entry: Entry, { marks: stated, alias }: TrustSettings): Entry {

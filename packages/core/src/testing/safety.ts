@@ -7,7 +7,7 @@ import type { Entry } from '../formats/entry.js';
 import { Key } from '../key/key.js';
 import { Slots } from '../methods/slots.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
-import { scanPem } from '../text/pem.js';
+import { findPem } from '../text/pem.js';
 import { asBytes } from '../bytes/snapshot.js';
 import {
   demand,
@@ -76,13 +76,11 @@ function binaryForms({ options }: Subject): Uint8Array[] {
     const bytes =
       asBytes(sample) ??
       new TextEncoder().encode(typeof sample === 'string' ? sample : JSON.stringify(sample));
-    const blocks: Uint8Array[] = [];
-    scanPem(
-      new TextDecoder().decode(bytes),
-      DEFAULT_LIMITS,
-      () => undefined,
-      (piece) => piece.kind === 'binary' && blocks.push(piece.bytes),
-    );
+    const text = new TextDecoder().decode(bytes);
+    const blocks = findPem(text, DEFAULT_LIMITS).flatMap(({ decode }) => {
+      const block = decode(text, 1, () => undefined);
+      return block.kind === 'binary' ? block.bytes : [];
+    });
     return blocks.length > 0 ? blocks : bytes;
   });
 }

@@ -1,3 +1,5 @@
+import type { Repair } from '../warnings.js';
+
 type Encoding = 'windows-1252' | 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 // Longest first: UTF-32LE's mark starts with UTF-16LE's.
@@ -60,4 +62,23 @@ export function decodeText(bytes: Uint8Array): { text: string; encoding?: string
     // Key data is ASCII, so the guess can only affect comments.
     return { text: decode(bytes, 'windows-1252'), encoding: 'windows-1252' };
   }
+}
+
+/** Each byte as the character of that number, for patterns to match. */
+export function latin1(bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += 4096)
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + 4096)) as string;
+  return text;
+}
+
+/** A string that was read from a file with the wrong encoding keeps the file's mark, or its zeros. */
+export function withoutDecodingTraces(text: string, repair: Repair): string {
+  const isUtf16 = /^(\ufffd\ufffd|\xff\xfe|\xfe\xff)?\0?[^\0]\0[^\0]\0/.test(text);
+  const restored = (isUtf16 ? text.replaceAll('\0', '') : text).replace(
+    /^(\ufeff|\xef\xbb\xbf|\ufffd\ufffd|\xff\xfe|\xfe\xff)/,
+    '',
+  );
+  if (restored !== text) repair('encoding', isUtf16 ? 'it is saved as UTF-16' : 'it has a byte-order mark');
+  return restored;
 }

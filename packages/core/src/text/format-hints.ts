@@ -1,4 +1,5 @@
 import { KeyslotError } from '../errors.js';
+import { latin1 } from './encoding.js';
 
 /** The ASN.1 structures that the hints know by their fields. */
 export type HintedShape = 'encrypted' | 'pkcs12' | 'pkcs7';
@@ -14,6 +15,10 @@ export interface HintedFormats {
 /** The markers of RFC 4716 look like PEM's, and are not. */
 export const NOT_PEM_LABEL = /^SSH2/;
 
+/** How the lines start in which OpenSSL and keytool print an alias or a name, beside the PEM. */
+export const NAMING_LINE =
+  /(?:friendlyName|Alias name|Alias|Owner): |(?:[Ss]ubject|[Ii]ssuer|\d* ?[si])[:=] ?\/?[A-Za-z]{1,24} ?=/;
+
 /** A format that core does not read: how to know it, and what to do about it. */
 export interface FormatHint {
   /** Completes "This is …". */
@@ -23,6 +28,10 @@ export interface FormatHint {
   readonly advice?: string;
   /** Matches text, and the first bytes of binary data as Latin-1. */
   readonly content?: RegExp;
+  /** How its binary form starts, in Latin-1. Without a `^`, it is too rare for chance, and is looked for anywhere. */
+  readonly magic?: RegExp;
+  /** True for what people mistake for a key. It is named only when there is nothing else. */
+  readonly isNoKey?: boolean;
   readonly label?: RegExp;
   /** The tags inside its outer SEQUENCE, in hexadecimal. */
   readonly fields?: RegExp;
@@ -63,7 +72,7 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
     what: 'a key that is sealed to a TPM',
     advice: 'Only that TPM can use it, as with: openssl pkey -provider tpm2',
     label: /^TSS2? (PRIVATE KEY|KEY BLOB)$/,
-    content: /^0.{1,3}\x06(?:\x06\x67\x81\x05\x0a\x01|\x05\x67\x81\x05\x0a)/s,
+    magic: /0.{1,3}\x06(?:\x06\x67\x81\x05\x0a\x01|\x05\x67\x81\x05\x0a)/s,
   },
   {
     what: 'an attribute certificate (RFC 5755)',
@@ -93,47 +102,53 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
     what: 'an ssh.com private key',
     advice: 'Convert it with: puttygen FILE -O private-openssh-new -o OUT',
     label: /^SSH2 ENCRYPTED PRIVATE KEY$/,
-    content: /BEGIN SSH2 ENCRYPTED PRIVATE KEY|^\?o\xf9\xeb/,
+    content: /BEGIN SSH2 ENCRYPTED PRIVATE KEY/,
+    magic: /\?o\xf9\xeb\0/,
   },
   {
     what: 'an OpenSSH key',
     pack: '@keyslot/format-openssh',
     writes: 'openssh',
-    content:
-      /^openssh-key-v1|^\0\0\0.(?:ssh|ecdsa|sk)-|\b(?:ssh|ecdsa|sk|rsa)-[\w@.-]{1,64}\s{1,8}AAAA|BEGIN SSH2 PUBLIC KEY/s,
+    magic: /openssh-key-v1\0|\0\0\0.(?:ssh|ecdsa|sk)-/s,
+    content: /\b(?:ssh|ecdsa|sk|rsa)-[\w@.-]{1,64}\s{1,8}AAAA|BEGIN SSH2 PUBLIC KEY/s,
   },
   {
     what: 'a key for version 1 of SSH',
     advice: 'No current SSH reads it; make a new key.',
-    content: /^SSH PRIVATE KEY FILE FORMAT 1|(?:^|\s)\d{3,5} \d{1,10} \d{150}/,
+    content: /SSH PRIVATE KEY FILE FORMAT 1|(?:^|\s)\d{3,5} \d{1,10} \d{150}/,
   },
   {
     what: 'a Java keystore',
     pack: '@keyslot/format-jks',
-    content: /^(?:\xfe\xed\xfe\xed|\xce\xce\xce\xce)/,
+    magic: /^\xfe\xed\xfe\xed|^\xce{4}|(?:\xfe\xed\xfe\xed|\xce{4})\0\0\0[\x01\x02]/,
   },
   {
     what: 'a Bouncy Castle keystore (BKS)',
     advice:
       'Convert it with: keytool -importkeystore -srckeystore FILE -srcstoretype BKS -destkeystore out.p12 -providerpath bcprov.jar -providerclass org.bouncycastle.jce.provider.BouncyCastleProvider',
-    content: /^\0\0\0[\x01\x02]\0\0\0\x14.{20}\0\0/s,
+    magic: /^\0\0\0[\x01\x02]\0\0\0\x14.{20}\0\0/s,
   },
   {
     what: 'a .NET XML key',
     pack: '@keyslot/format-microsoft',
-    content: /<(?:\w{1,16}:)?(?:RSA|DSA|EC|ECDSA)KeyValue[\s>]/,
+    content: /(?:<|&lt;|\\u003[cC])(?:\w{1,16}:)?(?:RSA|DSA|EC|ECDSA)KeyValue[\s>&\\]/,
   },
-  { what: 'a Microsoft PVK key', pack: '@keyslot/format-microsoft', content: /^\x1e\xf1\xb5\xb0/ },
+  {
+    what: 'a Microsoft PVK key',
+    pack: '@keyslot/format-microsoft',
+    magic: /^\x1e\xf1\xb5\xb0|\x1e\xf1\xb5\xb0\0{4}/,
+  },
   {
     what: 'a Microsoft key blob',
     pack: '@keyslot/format-microsoft',
-    content: /^[\x06\x07][\x02\x03]\0\0.{4}(?:RSA|DSS|\0DH)[1-4]/s,
+    magic: /[\x06\x07][\x02\x03]\0\0.{4}(?:RSA|DSS|\0DH)[1-4]/s,
   },
   {
     what: 'a COSE key',
     pack: '@keyslot/format-cose',
     writes: 'cose',
-    content: /^[\xa3-\xad]\x01[\x01-\x04\x07][\x02-\x05\x20]/,
+    magic:
+      /^[\xa3-\xad]\x01[\x01-\x04\x07][\x02-\x05\x20]|[\xa3-\xad]\x01[\x01-\x03\x07].{0,80}\x20(?:[\x01-\x08][\x21\x23]\x58[\x20-\x42]|\x59[\x01-\x0a].{257,513}\x21\x43\x01\0\x01)|\xa3cfmt[\x64-\x77]/s,
   },
   {
     what: 'a DKIM record with an Ed25519 key',
@@ -143,23 +158,34 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   {
     what: 'a Windows CNG key blob',
     advice: 'Export it again as PKCS#8, with CngKeyBlobFormat.Pkcs8PrivateBlob.',
-    content: /^(?:RSA[1-3]|EC[SK][1-6]|EC[DK][PV]|D[SH]P[BV]|DP[BV]2)..\0\0/s,
+    magic: /^(?:RSA[1-3]|EC[SK][1-6]|EC[DK][PV]|D[SH]P[BV]|DP[BV]2)..\0\0/s,
   },
   {
     what: 'OpenPGP data',
     advice: 'Keyslot does not read it; "gpg --export-ssh-key" gives a public key that it does.',
     label: /^PGP /,
-    content:
-      /^(?:[\x94\x98].|[\x95\x99]..|[\xc5\xc6]..?)[\x04-\x06].{4}[\x01\x10-\x13\x16\x19-\x1c]|^\(\d{1,2}:(?:protected-)?private-key|^Key: \((?:protected-)?private-key/ms,
+    magic: /^(?:[\x94\x98].|[\x95\x99]..|[\xc5\xc6]..?)[\x04-\x06].{4}[\x01\x10-\x13\x16\x19-\x1c]/s,
+    content: /\(\d{1,2}:(?:protected-)?private-key|^Key: \((?:protected-)?private-key/m,
   },
   { what: 'an age key', advice: 'Only age reads it.', content: /AGE-SECRET-KEY-1/ },
   {
     what: 'a minisign or signify file',
     advice: 'No loaded pack reads it.',
-    content: /^untrusted comment: /,
+    content: /^untrusted comment: /m,
   },
-  { what: 'a DNSSEC private key', advice: 'Only DNS servers read it.', content: /^Private-key-format: v1/ },
-  { what: 'a Tor key', advice: 'Only Tor reads it.', content: /^== ed25519v1-(?:secret|public)/ },
+  { what: 'a DNSSEC private key', advice: 'Only DNS servers read it.', content: /Private-key-format: v1/ },
+  {
+    what: 'a DNSSEC public key (a DNSKEY record)',
+    advice: 'No loaded pack reads it.',
+    content: /\bC?DNSKEY\s{1,16}\(?\s{0,16}\d{1,5}\s{1,16}3\s{1,16}\w{1,24}\s/,
+  },
+  {
+    what: 'a multibase key, as in did:key or a Multikey',
+    advice: 'No loaded pack reads it. A DID resolver gives it as a JWK ("publicKeyJwk").',
+    content:
+      /\bdid:key:z\w{32}|(?:public|private|secret)Key(?:Multibase|Base58)\b|\bz(?:6Mk|6LS|Dna|Q3s|82L|2J9)[1-9A-HJ-NP-Za-km-z]{44,94}\b(?![+/=-])/,
+  },
+  { what: 'a Tor key', advice: 'Only Tor reads it.', content: /== ed25519v1-(?:secret|public)/ },
   {
     what: 'a WireGuard config',
     advice: 'Its keys are raw X25519 keys, in base64.',
@@ -168,11 +194,13 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   {
     what: 'a JSON Web Token, not a key',
     advice: 'Use the key that signed it.',
+    isNoKey: true,
     content: /^\s{0,64}eyJ[\w-]{1,4096}\.[\w-]/,
   },
   {
     what: 'a web page, not a key',
     advice: 'Download the raw file instead.',
+    isNoKey: true,
     content: /^\s{0,64}<(?:!doctype html|html)/i,
   },
 ];
@@ -180,6 +208,12 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
 
 export function hintForText(text: string): FormatHint | undefined {
   return FORMAT_HINTS.find(({ content }) => content?.test(text));
+}
+
+/** Goes by the first bytes. */
+export function hintForBytes(bytes: Uint8Array): FormatHint | undefined {
+  const start = latin1(bytes.subarray(0, 128));
+  return FORMAT_HINTS.find(({ magic }) => magic && start.search(magic) === 0);
 }
 
 export function hintError({ what, pack, advice = '' }: FormatHint, loaded: readonly string[]): KeyslotError {

@@ -1,4 +1,5 @@
 import { decodeBase64 } from '../bytes/base64.js';
+import { statedLength } from '../der/framing.js';
 import { KeyslotError } from '../errors.js';
 import type { Repair, WarningCode } from '../warnings.js';
 
@@ -104,7 +105,7 @@ function oddLine(lines: readonly string[]): number {
   return Math.max(odd === -1 ? last : odd, 0);
 }
 
-function decodeLines(lines: readonly string[], firstLine: number, repair: Repair): Uint8Array {
+function decodeLines(lines: readonly string[], firstLine: number, cause: string, repair: Repair): Uint8Array {
   const joined = lines.join('');
   const decoded = decodeBase64(joined);
   if (decoded) return decoded;
@@ -114,9 +115,24 @@ function decodeLines(lines: readonly string[], firstLine: number, repair: Repair
   const onlyLastIsShort = lines.slice(odd + 1).every((line) => line === '');
   const padded =
     onlyLastIsShort && !joined.includes('=') && decodeBase64(joined.padEnd((joined.length + 3) & ~3, '='));
-  if (!padded) throw damaged(firstLine + odd, 'characters are missing or were added');
+  if (!padded) throw damaged(firstLine + odd, `characters are missing or were added${cause}`);
   repair('padding', 'its base64 has lost the "=" at the end');
   return padded;
+}
+
+/** Decoding a URL turns each plus into a space. They are put back only if that gives DER the length that it states. */
+function withPluses(body: string): Uint8Array | undefined {
+  const lines = body.replace(/^\r?\n|\r?\n$/g, '').split(/\r?\n/);
+  // Where line ends became spaces too, each stands after 64 digits.
+  const digits =
+    lines.length > 1
+      ? lines.join('')
+      : lines
+          .join('')
+          .replace(/^ | $/g, '')
+          .replace(/(.{64}) /g, '$1');
+  const bytes = digits.includes(' ') ? decodeBase64(digits.replaceAll(' ', '+')) : undefined;
+  return bytes?.[0] === 0x30 && statedLength(bytes) === bytes.length ? bytes : undefined;
 }
 
 /** Decodes what stands between a BEGIN and an END marker, however it was saved or pasted. */
@@ -125,6 +141,11 @@ export function repairPemBody(
   firstLine: number,
   repair: Repair,
 ): { bytes: Uint8Array; headers?: Map<string, string> } {
+  const restored = withPluses(body);
+  if (restored) {
+    repair('escapes', 'its plus signs became spaces');
+    return { bytes: restored };
+  }
   const rawLines = body.split(/\r\n|\r|\n/);
   if (rawLines.length === 1 && !/[\\%&<`]/.test(body)) repair('line-ends', 'it has lost its line ends');
   const headers = new Map<string, string>();
@@ -138,5 +159,10 @@ export function repairPemBody(
     if (unquoted !== compact) repair('quotes', 'its lines are in quotes');
     return unquoted;
   });
-  return { bytes: decodeLines(lines, firstLine, repair), headers: headers.size > 0 ? headers : undefined };
+  const cause =
+    rawLines.length > 1 && /^[\w/]+ [\w/ ]+$/m.test(body) ? ', as when each "+" becomes a space' : '';
+  return {
+    bytes: decodeLines(lines, firstLine, cause, repair),
+    headers: headers.size > 0 ? headers : undefined,
+  };
 }

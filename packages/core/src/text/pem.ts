@@ -2,10 +2,10 @@ import { decodeBase64, encodeBase64 } from '../bytes/base64.js';
 import { KeyslotError } from '../errors.js';
 import { enforceLimit, type Limits } from '../settings/limits.js';
 import type { Repair } from '../warnings.js';
-import type { Piece } from './block.js';
+import type { BinaryBlock, DamagedBlock } from './block.js';
 import { NOT_PEM_LABEL } from './format-hints.js';
-import { lineCounter } from './lines.js';
 import { repairPemBody } from './pem-body.js';
+import type { Span } from './spans.js';
 
 interface Marker {
   isBegin: boolean;
@@ -65,11 +65,7 @@ function nextMarker(text: string, from: number): Marker | undefined {
   return undefined;
 }
 
-export function hasPemMarker(text: string): boolean {
-  return nextMarker(text, 0) !== undefined;
-}
-
-function cutOff({ isBegin, label }: Marker, line: number): Piece {
+function cutOff({ isBegin, label }: Marker, line: number): DamagedBlock {
   const [present, absent] = isBegin ? ['BEGIN', 'END'] : ['END', 'BEGIN'];
   const message = `The PEM is cut off: "${present} ${label}" on line ${line} has no ${absent} line. Copy the whole block; in a shell or .env file, put it in quotes.`;
   return { kind: 'damaged', label, line, error: new KeyslotError('MALFORMED', message, { line }) };
@@ -81,7 +77,7 @@ function repairedBlock(
   line: number,
   limits: Limits,
   report: Repair,
-): Piece {
+): BinaryBlock | DamagedBlock {
   const { label } = begin;
   const repair: Repair = (code, flaw) => {
     report(code, flaw, line);
@@ -101,30 +97,31 @@ function repairedBlock(
   }
 }
 
-/** Splits text into its PEM blocks and the text around them. */
-export function scanPem(text: string, limits: Limits, repair: Repair, emit: (piece: Piece) => void): void {
-  const lineAt = lineCounter(text);
-  for (let at = 0; at < text.length;) {
-    const line = lineAt(at);
-    const clean = cleanBlockAt(text, at);
+/** A PEM block, or a marker that lacks its partner. */
+export interface PemSpan extends Span {
+  readonly decode: (text: string, line: number, repair: Repair) => BinaryBlock | DamagedBlock;
+}
+
+/** Finds the PEM in a text. Parts of that may be masked, so each block is decoded from the true text. */
+export function findPem(visible: string, limits: Limits): PemSpan[] {
+  const spans: PemSpan[] = [];
+  for (let start = 0; start < visible.length;) {
+    const clean = cleanBlockAt(visible, start);
+    const marker = clean ? undefined : nextMarker(visible, start);
     if (clean) {
-      emit({ kind: 'binary', bytes: clean.bytes, label: clean.label, line });
-      at = clean.end;
-      continue;
+      const { bytes, label, end } = clean;
+      spans.push({ start, end, decode: (_, line) => ({ kind: 'binary', bytes, label, line }) });
+    } else if (marker?.start === start) {
+      const next = marker.isBegin ? nextMarker(visible, marker.end) : undefined;
+      const closing = next?.isBegin ? undefined : next;
+      const decode: PemSpan['decode'] = (text, line, repair) =>
+        closing
+          ? repairedBlock(text.slice(marker.end, closing.start), [marker, closing], line, limits, repair)
+          : cutOff(marker, line);
+      spans.push({ start, end: (closing ?? marker).end, decode });
     }
-    const marker = nextMarker(text, at);
-    if (marker?.start !== at) {
-      emit({ kind: 'text', text: text.slice(at, marker?.start), line });
-      at = marker?.start ?? text.length;
-      continue;
-    }
-    const closing = marker.isBegin ? nextMarker(text, marker.end) : undefined;
-    const isClosed = closing !== undefined && !closing.isBegin;
-    emit(
-      isClosed
-        ? repairedBlock(text.slice(marker.end, closing.start), [marker, closing], line, limits, repair)
-        : cutOff(marker, line),
-    );
-    at = isClosed ? closing.end : marker.end;
+    enforceLimit(limits, 'maxEntries', spans.length, 'The number of entries');
+    start = Math.max(spans.at(-1)?.end ?? 0, clean ? 0 : (marker?.start ?? visible.length));
   }
+  return spans;
 }

@@ -31,7 +31,14 @@ export function plainText(text: string, repair: Repair): string {
 function withoutQuotes(text: string): string {
   const inner = text.slice(1, -1);
   const closing = CLOSING_QUOTES[text.charAt(0)];
-  return text.length > 1 && closing !== undefined && text.endsWith(closing) ? inner : text;
+  const isOneValue = closing !== undefined && !inner.replace(/\\./gs, '').includes(closing);
+  return text.length > 1 && isOneValue && text.endsWith(closing) ? inner : text;
+}
+
+/** Whether a text is one value in quotes, or the assignment of one. */
+export function isQuoted(text: string): boolean {
+  const value = text.trim().replace(ASSIGNMENT, '');
+  return withoutQuotes(value) !== value;
 }
 
 /** Takes off one layer of what a shell, .env file or URL puts around a value. */

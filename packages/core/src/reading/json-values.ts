@@ -1,0 +1,40 @@
+import { KeyslotError } from '../errors.js';
+import type { Entry } from '../formats/entry.js';
+import { enforceLimit } from '../settings/limits.js';
+import { isRecord } from '../settings/validate.js';
+import { jwksAtTop } from '../text/json.js';
+import { bytesIn } from './jwk-dialects.js';
+import type { Layer } from './layer.js';
+
+// No key, and no marker of one, is shorter.
+const SHORTEST = 16;
+
+/** The JWKs of a document, and whatever its other members hold. A JWK's own members are never searched. */
+export function readJsonValue(value: unknown, layer: Layer, depth = 0): Entry[] {
+  const { context } = layer;
+  const { limits } = context.services;
+  enforceLimit(limits, 'maxDepth', depth, 'The nesting of the JSON');
+  const jwks = jwksAtTop(value);
+  if (jwks?.length === 0 && depth === 0)
+    return [{ kind: 'unknown', error: new KeyslotError('NOT_FOUND', 'The JWK Set is empty.') }];
+  enforceLimit(limits, 'maxEntries', jwks?.length ?? 0, 'The number of entries');
+  const content = typeof value === 'string' ? value : jwks ? undefined : bytesIn(value);
+  const own =
+    content === undefined
+      ? (jwks ?? []).flatMap((jwk) => context.read({ kind: 'json', value: jwk }))
+      : content.length < SHORTEST
+        ? []
+        : layer.inner((inner) =>
+            typeof content === 'string' ? inner.text(content) : inner.value(content.slice()),
+          );
+  if (own.length > 0 && depth > 0) layer.repair('wrapping', 'it is inside a JSON document');
+  const isLeaf = content !== undefined || (jwks && (!isRecord(value) || jwks[0] === value));
+  const members = isLeaf || typeof value !== 'object' || value === null ? [] : Object.entries(value);
+  const entries = own.concat(
+    members.flatMap(([name, member]) =>
+      jwks && name === 'keys' ? [] : readJsonValue(member, layer, depth + 1),
+    ),
+  );
+  enforceLimit(limits, 'maxEntries', entries.length, 'The number of entries');
+  return entries;
+}

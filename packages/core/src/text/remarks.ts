@@ -1,0 +1,23 @@
+import { NAMING_LINE } from './format-hints.js';
+import type { Span } from './spans.js';
+
+const REMARK = new RegExp(
+  String.raw`^[ \t]{0,64}(?:[#;]|// |${NAMING_LINE.source}).*(?:\r?\n|\r)?|(?<=^|>)[ \t]{0,64}<!--`,
+  'gm',
+);
+
+/** The comments of a text, and the lines in which tools print a name. What stands in them is no entry. */
+export function findRemarks(text: string): Span[] {
+  const remarks: Span[] = [];
+  const lastClosing = text.lastIndexOf('-->');
+  const pattern = new RegExp(REMARK);
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    if (match[0].trimStart() === '<!--') {
+      if (lastClosing < pattern.lastIndex) continue;
+      pattern.lastIndex = text.indexOf('-->', pattern.lastIndex) + '-->'.length;
+    }
+    const previous = remarks.at(-1)?.end === match.index ? remarks.pop() : undefined;
+    remarks.push({ start: previous?.start ?? match.index, end: pattern.lastIndex });
+  }
+  return remarks;
+}
