@@ -50,10 +50,7 @@ export const GROUPS = {
     tests: ['packages/algo-rsa/test/rsa.test.ts'],
   },
   'dsa-keys': {
-    files: [
-      'algo-dsa/src/check.ts#checkOrderLength#checkParameters#checkPublic#checkPrivate',
-      'core/src/toolkit/prime-group.ts#sameGroup#samePublicValue#checkSize#checkGroup#ensureOrder#checkingPublic#checkingPrivate',
-    ],
+    files: ['algo-dsa/src/check.ts#checkOrderLength#checkParameters#checkPublic#checkPrivate'],
     tests: ['packages/algo-dsa/test/dsa.test.ts'],
   },
   'dh-keys': {
@@ -61,6 +58,12 @@ export const GROUPS = {
       'algo-dh/src/check.ts#withOrder#fewestPrivateBits#checkParameters#checkPublic#checkPrivate#checkingPublic#checkingPrivate',
     ],
     tests: ['packages/algo-dh/test/dh.test.ts'],
+  },
+  'prime-groups': {
+    files: [
+      'core/src/toolkit/prime-group.ts#sameGroup#samePublicValue#checkSize#checkGroup#ensureOrder#checkingPublic#checkingPrivate',
+    ],
+    tests: ['packages/algo-dsa/test/dsa.test.ts', 'packages/algo-dh/test/dh.test.ts'],
   },
   'ec-keys': { files: ['algo-ec/src/check.ts'], tests: ['packages/algo-ec/test/ec.test.ts'] },
   'edwards-keys': {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { der, Tag } from '@keyslot/core';
 import { createCertificate, createCrl, createRequest } from 'keyslot';
-import { armour, fixture, folderWith, keys, unarmour } from '#support';
+import { armour, fieldsOf, fixture, folderWith, keys, unarmour } from '#support';
 import { run } from '../../packages/keyslot/test/in-process.js';
 import { flipped } from './support.js';
 
@@ -39,6 +39,17 @@ const rejected = (pem) =>
   );
 const damaged = (name) => flipped(unarmour(files[name]), -1);
 const withUnknownKey = (encoded) => flipped(encoded, encoded.indexOf('2b65700321', 'hex') + 2, 0x0f);
+/** The CA's certificate with a changed body, which the root has signed all the same. */
+async function caWith(change) {
+  const [body, algorithm] = fieldsOf(unarmour(files.ca));
+  const changed = change(Buffer.from(body));
+  return armour(
+    'CERTIFICATE',
+    der.sequence(changed, algorithm, der.bitString(await holders.root.key.sign(changed))),
+  );
+}
+const withBrokenKeyUsage = (encoded) =>
+  flipped(encoded, encoded.indexOf('551d0f0101ff0404', 'hex') + 8, 0x07);
 const ssh = (name) => String(fixture(name));
 const [type, blob] = ssh('ssh-more/user-cert.pub').split(' ');
 const sshCa = ssh('ssh/ed25519-256.pub');
@@ -64,6 +75,9 @@ const folder = folderWith({
   'ca.damaged': damaged('ca'),
   'root.rejected': rejected(files.root),
   'end.rejected': rejected(files.end),
+  'ca.brokenUsage': await caWith(withBrokenKeyUsage),
+  'ca.unknownKey': await caWith(withUnknownKey),
+  'ca.unknownKey.rejected': rejected(await caWith(withUnknownKey)),
   'root.key': holders.root.key.export(),
   'end.key': holders.end.key.export(),
   'end+key': files.end + holders.end.key.export(),
@@ -88,6 +102,7 @@ test.each([
   ['end+key --issuer ca', 'good', 0],
   ['ca --issuer root+junk', 'good', 0],
   ['csr --issuer end.key', 'good', 0],
+  ['ca.unknownKey --issuer root', 'good', 0],
   ['ssh', 'good', 0],
   ['ssh --issuer sshCa', 'good', 0],
 
@@ -101,6 +116,8 @@ test.each([
   ['ca --issuer root --issuer root.rejected', 'bad', 1],
   ['ca root.rejected --issuer root', 'bad bad', 1],
   ['end end.rejected --issuer ca', 'bad bad', 1],
+  ['ca.unknownKey.rejected --issuer root', 'bad', 1],
+  ['end ca.brokenUsage --issuer root', 'bad good', 1],
   ['ssh.damaged --issuer sshCa', 'bad', 1],
   ['ssh --issuer root', 'bad', 1],
   ['ssh --issuer sshCa --issuer sshCa.revoked', 'bad', 1],

@@ -38,6 +38,7 @@ test.each([
   [/only 159 bits/, pkcs3(ffdhe, 2n, 159n)],
   [/small enough to guess/, pkcs8Of(PKCS3, group(ffdhe, 2n), der.integer(1))],
   [/x is out of range/, pkcs8Of(PKCS3, group(safePrime, 4n), der.integer(safePrime / 2n + 2n ** 200n))],
+  [/x is out of range/, pkcs8Of(PKCS3, group(safePrime, safePrime - 4n), der.integer(safePrime))],
   [/shorter than the parameters/, pkcs8Of(PKCS3, group(safePrime, 2n, 200n), der.integer(2n ** 198n))],
   [/does not have order q/, x942(p, g + 1n, q)],
   [/cofactor j/, x942(p, g, q, 2n)],
@@ -74,6 +75,11 @@ test.each([
   const parameters = keys.readParameters(pkcs3(bytes.toBigInt(getDiffieHellman(name).getPrime()), 2n));
   parameters.check();
   expect(parameters.details).toEqual({ group: `modp_${bits}` });
+});
+
+test('keys in one group are equal only if y is', () => {
+  const withY = (y) => keys.readKey(spkiOf(PKCS3, group(ffdhe, 2n), der.integer(y)));
+  expect([4, 16].map((y) => withY(4).equals(withY(y)))).toEqual([true, false]);
 });
 
 test('PKCS#3 and X9.42 stay distinct in one group', () => {

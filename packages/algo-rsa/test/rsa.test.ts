@@ -1,11 +1,12 @@
 import { generatePrimeSync } from 'node:crypto';
-import { arithmetic, der } from '@keyslot/core';
+import { arithmetic, der, Services } from '@keyslot/core';
 import {
   armour,
   coded,
   failure,
   fieldsOf,
   hex,
+  instance,
   key,
   keys,
   numbersOf,
@@ -84,6 +85,13 @@ test.each([
   expect(failure(() => privateKey({ n: p ** 3n, p: factor }).checkPublic())).toEqual(
     coded('INVALID_KEY', /power of a prime/),
   );
+});
+
+test('a prime modulus is found without the platform too', () => {
+  const own = instance();
+  own.provide(Services.platform, { name: 'none' });
+  own.readKey(recorded('rsa-1024').spki).check();
+  expect(failure(() => own.readKey(publicKey(p, e).export()).check()).message).toMatch(/modulus is prime/);
 });
 
 test('checkPublic looks only at the public half', () => {
