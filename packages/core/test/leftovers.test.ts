@@ -286,3 +286,12 @@ test("a certificate's trust settings stay with it in DER and in base64", () => {
     for (const input of [der, base64(der), `a: ${base64(der).replace(/.{64}/g, '$&\n')}`])
       expect(keys.read(input).map(({ marks }) => marks?.[0].name)).toEqual(['rejected']);
 });
+
+test('base64 whose lines were wrapped twice is one value', () => {
+  for (const data of [pem('rsa-2048'), fixture('microsoft/rsa-2048.pvk')])
+    expect(keys.readKey(base64(data).replace(/(.{72})(.{4})/g, '$1\n$2\n')).export()).toBe(pem('rsa-2048'));
+});
+
+test('an SSH key in a .env file may end in an escaped line end', () => {
+  expect(keys.read(`A=1\nKEY="${ssh('rsa-2048')} me\\n"\n`)).toMatchObject([{ key: { comment: 'me' } }]);
+});

@@ -102,7 +102,7 @@ export function* searchLine(line: string): Generator<Sighting> {
       ? Math.max(before.replace(/\\./g, '..').lastIndexOf('"'), 0)
       : (INTRODUCTION.exec(before)?.[0].length ?? 0);
     const isValue =
-      /^(?:export )?[A-Z_\d]+=$/.test(before) || (/["'`]$/.test(before) && line[end] === before.at(-1));
+      /^(?:export )?[A-Z_\d]+=["']?$/.test(before) || (/["'`]$/.test(before) && line[end] === before.at(-1));
     const hasBrokenOptions =
       !isValue && LIKE_OPTIONS.test(before.slice(start)) && !isRemark(before.slice(start));
     const isBlank = before.trim() === '';

@@ -28,6 +28,7 @@ const LIKE_TEXT = /^[\s -~]{12}/;
 const CONTROL = /[\0-\x08]/;
 
 const unknown = (error: KeyslotError): Entry => ({ kind: 'unknown', error });
+const isFault = ({ error, lock }: Entry) => error !== undefined && !lock;
 
 class Search implements Layer {
   readonly context: DecodeContext;
@@ -86,7 +87,7 @@ class Search implements Layer {
 
   givenText(text: string): Entry[] {
     const entries = this.text(text);
-    if (entries.length > 0) return entries;
+    if (entries.length > 0) return entries.every(isFault) ? this.#asOneValue(text, entries) : entries;
     // A key in a comment is what was meant if there is no other, unless its format says that such a line is off.
     const remarked = findRemarks(text).length === 0 || hintForText(text) ? [] : this.text(text, false);
     if (remarked.length > 0) return remarked;
@@ -96,6 +97,13 @@ class Search implements Layer {
     if (!bare) return [diagnoseText(value.trim() === '' ? plain : value, this.context.registry.loadedPacks)];
     this.repair('wrapping', `it is bare ${bare.encoding}, with no BEGIN and END lines`);
     return this.inner((layer) => layer.givenBytes(bare.bytes));
+  }
+
+  /** Base64 whose lines were wrapped twice looks like several values, each of them cut short. */
+  #asOneValue(text: string, apart: Entry[]): Entry[] {
+    const bare = decodeBare(text);
+    const whole = bare ? this.inner((layer) => layer.value(bare.bytes)) : [];
+    return whole.length > 0 && !whole.some(isFault) ? whole : apart;
   }
 
   /** Decoding hides whatever else the bytes hold: binary data, or text in another encoding. */
@@ -112,8 +120,7 @@ class Search implements Layer {
     const hidesKey = isWide
       ? isDecodedBinary(text) || holdsBinaryKey(bytes) || holdsKeyText(misdecodedPart(text))
       : hasControls && (holdsBinaryKey(bytes) || /(?:[ -~]\0{1,3}){24}/.test(text));
-    if (!hidesKey || entries.some(({ error, unrecognized, lock }) => error && !unrecognized && !lock))
-      return entries;
+    if (!hidesKey || entries.some((entry) => isFault(entry) && !entry.unrecognized)) return entries;
     return [
       ...entries.filter(({ unrecognized }) => !unrecognized),
       unknown(isWide && isDecodedBinary(text) ? mangledError() : buriedKey()),

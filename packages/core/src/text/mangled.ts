@@ -27,8 +27,8 @@ export function isDecodedBinary(text: string): boolean {
 /** Whether binary data was decoded and saved again. A key's own bytes are as good as never UTF-8. */
 export function wasRecoded(bytes: Uint8Array): boolean {
   const sample = bytes.subarray(0, SAMPLE_LENGTH);
-  // Bytes that cannot start a character settle it for nearly all real data, at no cost.
-  if ((sample.find((byte) => byte > 0x7f) ?? 0xc2) < 0xc2) return false;
+  // A byte that continues no character settles it for all real data, and costs less than a failed decoding.
+  if (sample.some((byte, at) => byte >> 6 === 2 && (sample[at - 1] ?? 0) < 0x80)) return false;
   try {
     const text = utf8.decode(bytes);
     return /[?\P{ASCII}]/u.test(text) && isDecodedBinary(text.replace(/(.)\1{7,}/gs, '$1'));
