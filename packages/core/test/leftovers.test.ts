@@ -295,3 +295,19 @@ test('base64 whose lines were wrapped twice is one value', () => {
 test('an SSH key in a .env file may end in an escaped line end', () => {
   expect(keys.read(`A=1\nKEY="${ssh('rsa-2048')} me\\n"\n`)).toMatchObject([{ key: { comment: 'me' } }]);
 });
+
+test.each(['#define KEY ', '# define KEY ', '  #key = ', '  #key: string = '])(
+  '%j starts no comment',
+  (start) => {
+    expect(outcomes(`${certificate}${start}${JSON.stringify(pem('rsa-1024'))}\n`)).toEqual([
+      'certificate',
+      'private',
+    ]);
+  },
+);
+
+test('a placeholder in a comment is nothing like a key', () => {
+  expect(
+    keys.read('a: 1\n# -----BEGIN PRIVATE KEY-----\n# ...\n# -----END PRIVATE KEY-----\n'),
+  ).toMatchObject([{ unrecognized: true }]);
+});

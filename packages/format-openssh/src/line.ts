@@ -53,7 +53,7 @@ function keyAt(line: string, at: number, options?: string): KeyLine | undefined 
 }
 
 export function isRemark(line: string): boolean {
-  return /^\s*(?:#|$)/.test(line);
+  return /^\s*(?:#(?!\s*define\b)|$)/.test(line);
 }
 
 /** The key that OpenSSH finds on a line. */

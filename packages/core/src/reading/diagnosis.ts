@@ -4,6 +4,8 @@ import type { BinaryBlock, Shape } from '../text/block.js';
 import { FORMAT_HINTS, hintError, hintForBytes, hintForText } from '../text/format-hints.js';
 import { holdsBinaryKey, startOf } from '../text/key-signs.js';
 import { isDecodedBinary, mangledError, seemsConverted } from '../text/mangled.js';
+import { findRemarks } from '../text/remarks.js';
+import { masked } from '../text/spans.js';
 import type { Miss } from './binary.js';
 import { failed } from './failed.js';
 import { bodyTags, kindOfShape } from './outline.js';
@@ -71,7 +73,7 @@ export function diagnoseText(text: string, loaded: readonly string[]): Entry {
   }
   const message =
     'The input is text with no key in it. Expected PEM ("-----BEGIN …"), a JWK, base64, hex, or the format of a loaded pack.';
-  return entry(unsupported(message), !text.includes('BEGIN'));
+  return entry(unsupported(message), !masked(text, findRemarks(text)).includes('BEGIN'));
 }
 
 function recogniseForeign(

@@ -90,7 +90,7 @@ class Search implements Layer {
     if (entries.length > 0) return entries.every(isFault) ? this.#asOneValue(text, entries) : entries;
     // A key in a comment is what was meant if there is no other, unless its format says that such a line is off.
     const remarked = findRemarks(text).length === 0 || hintForText(text) ? [] : this.text(text, false);
-    if (remarked.length > 0) return remarked;
+    if (!remarked.every(isFault)) return remarked;
     const plain = plainText(withoutDecodingTraces(text, this.repair), this.repair);
     const value = unwrapValue(plain, this.repair);
     const bare = this.#depth < MOST_LAYERS ? decodeBare(value) : undefined;

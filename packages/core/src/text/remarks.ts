@@ -1,8 +1,10 @@
 import { NAMING_LINE } from './format-hints.js';
 import type { Span } from './spans.js';
 
+// These only start like one: C's #define, a private field or statement in JavaScript, and a tag of a DKIM record.
+const CODE = String.raw`#\s{0,8}define\b|#\w{1,64}(?:: ?\w{1,32})? = |;[(\[]|; ?p=`;
 const REMARK = new RegExp(
-  String.raw`^[ \t]{0,64}(?:[#;]|// |${NAMING_LINE.source}).*(?:\r?\n|\r)?|(?<=^|>)[ \t]{0,64}<!--`,
+  String.raw`^[ \t]{0,64}(?!${CODE})(?:[#;]|// |${NAMING_LINE.source}).*(?:\r?\n|\r)?|(?<=^|>)[ \t]{0,64}<!--`,
   'gm',
 );
 
