@@ -22,7 +22,7 @@ const LEAD_IN = /^[^"]*:$|^(?:[->\u2022;]|\d+[.)])+$|^(?:<|\/\/$|subject=|issuer
 const INTRODUCTION =
   /^\s*(?:(?:[^\s"=]*:|Alias name:|[->;]+|\/\/)\s|(?:<[^<>]{0,256}>)*(?:<!--|<[^<>]{0,256}>)|(?:subject|issuer)=\w+ ?=)/;
 const LIKE_OPTIONS =
-  /\w=|(?:^|[\s,])(?:restrict|cert-authority|no-[\w-]+|verify-required|@revoked|@cert-authority)(?:[\s,]|$)/i;
+  /\w=|(?:^|[\s,"'`>]|\\n)(?:restrict|cert-authority|no-[\w-]+|verify-required|@revoked|@cert-authority)(?:[\s,]|$)/i;
 
 function skipBlanks(line: string, start: number): number {
   let at = start;
@@ -89,27 +89,43 @@ function endOfSighting(line: string, at: number, bodyEnd: number): number {
   return bodyEnd + (length === -1 ? rest.length : length);
 }
 
+/** Where the key's own line starts, if that is inside a string and has options, as in "@revoked * ssh-…". */
+function startOfQuotedLine(before: string, key: string, after: string): number | undefined {
+  const [, options = ''] =
+    /(?:(?<![^\s:=(,[])["'`]|\\n)([^"'`\\]*)$/.exec(before.slice(-LONGEST_COMMENT)) ?? [];
+  const isWhole = /["'`]/.test(after) && splitLine(options + key)?.options === options.trim();
+  return isWhole && LIKE_OPTIONS.test(options) ? before.length - options.length : undefined;
+}
+
 export function* searchLine(line: string): Generator<Sighting> {
   const starts = new RegExp(KEY_ANYWHERE);
   const isJson = /^\s*(?:\[\s*)?[{"]/.test(line);
   for (let [from, match] = [0, starts.exec(line)]; match; match = starts.exec(line)) {
     const at = match.index;
     const end = endOfSighting(line, at, starts.lastIndex);
-    const found = keyAt(line.slice(at, end), 0);
     const before = line.slice(from, at);
+    const quoted = startOfQuotedLine(
+      before,
+      match[0],
+      line.slice(end, end + LONGEST_COMMENT) + line.slice(-8),
+    );
+    const found = keyAt(
+      line.slice(at, end),
+      0,
+      quoted === undefined ? undefined : before.slice(quoted).trim(),
+    );
     // In JSON, options can only be in the key's own string. In NAME="key", the whole value is the key.
     const start = isJson
       ? Math.max(before.replace(/\\./g, '..').lastIndexOf('"'), 0)
       : (INTRODUCTION.exec(before)?.[0].length ?? 0);
     const isValue =
       /^(?:export )?[A-Z_\d]+=["']?$/.test(before) || (/["'`]$/.test(before) && line[end] === before.at(-1));
-    const hasBrokenOptions =
-      !isValue && LIKE_OPTIONS.test(before.slice(start)) && !isRemark(before.slice(start));
-    const isBlank = before.trim() === '';
+    const lead = before.slice(start);
+    const hasBrokenOptions = quoted === undefined && !isValue && LIKE_OPTIONS.test(lead) && !isRemark(lead);
+    const first = quoted ?? (hasBrokenOptions || before.trim() === '' ? start : before.length);
     // OpenSSH ignores all of such a line.
     const last = hasBrokenOptions && !isJson ? line.length : end;
-    if (found)
-      yield { ...found, start: hasBrokenOptions || isBlank ? from + start : at, end: last, hasBrokenOptions };
+    if (found) yield { ...found, start: from + first, end: last, hasBrokenOptions };
     from = starts.lastIndex = last;
   }
 }

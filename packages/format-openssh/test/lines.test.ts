@@ -136,3 +136,17 @@ withSshKeygen('ssh-keygen -l', () => {
     expect(agreed).toBeGreaterThan(150);
   });
 });
+
+test.each([
+  (line) => JSON.stringify({ data: { known_hosts: `@cert-authority * ${B}\n${line}\n` } }),
+  (line) => `hosts:\n  - "${line}"\n`,
+  (line) => `echo '${line}' >> known_hosts\n`,
+  (line) => `HOSTS="@cert-authority * ${B}\\n${line}"\nA=1\n`,
+])('a line inside a string keeps its marker and options (%#)', (wrap) => {
+  for (const line of [`@revoked *.example.com ${A}`, `restrict,pty ${A}`])
+    expect(written(wrap(line)).at(-1)).toBe(`${line}\n`);
+});
+
+test('options in a string that cannot be read as they stand are an error', () => {
+  expect(written(JSON.stringify({ a: `from="a" ${A}` }))).toEqual(['MALFORMED']);
+});
