@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createKeyslot, definePack } from '@keyslot/core';
-import { allPacks } from 'keyslot';
+import { allPacks, readCertificate } from 'keyslot';
 import {
   cli,
   coded,
@@ -310,4 +310,14 @@ test('a placeholder in a comment is nothing like a key', () => {
   expect(
     keys.read('a: 1\n# -----BEGIN PRIVATE KEY-----\n# ...\n# -----END PRIVATE KEY-----\n'),
   ).toMatchObject([{ unrecognized: true }]);
+});
+
+test("a pin or a CA in base64 does not stand in for a file's own PEM", () => {
+  const own = keys.readKey(certificate);
+  const text = `pin: ${base64(unarmour(recorded('ed448').spki))}\nca: ${base64(fixture('signed/ed25519.pure.crt'))}\n${certificate}`;
+  expect(outcomes(text)).toEqual(['public', 'certificate', 'certificate']);
+  expect([keys.readKey(text), readCertificate(keys, text).publicKey].map((each) => each.equals(own))).toEqual(
+    [true, true],
+  );
+  expect(cli('match - keys/ed448.pem', { input: text }).status).toBe(1);
 });

@@ -1,4 +1,12 @@
-import { type Entry, type Keyslot, KeyslotError, leafOf, type ReadOptions, type Source } from '@keyslot/core';
+import {
+  type Entry,
+  type Keyslot,
+  KeyslotError,
+  leafOf,
+  principalEntries,
+  type ReadOptions,
+  type Source,
+} from '@keyslot/core';
 import { invalid } from './asn1.js';
 import { Certificate } from './certificate.js';
 import { Crl } from './crl.js';
@@ -27,7 +35,8 @@ export function chosenItem<Kind extends ItemKind>(
   entries: readonly Entry[],
   kind: Kind,
 ): Extract<Item, { kind: Kind }> {
-  const all = entries.filter((candidate) => candidate.kind === kind);
+  const ofKind = entries.filter((candidate) => candidate.kind === kind);
+  const all = principalEntries(ofKind);
   const entry = kind === 'certificate' && all[0]?.der ? leafOf(all.filter(isEncoded)) : all[0];
   const item = entry && itemOf(keys, entry);
   if (item) return item as Extract<Item, { kind: Kind }>;

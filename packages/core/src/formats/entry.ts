@@ -38,6 +38,8 @@ export interface Entry {
   readonly label?: string;
   /** The line that it starts on, in text. */
   readonly line?: number;
+  /** True if it was found as base64, hexadecimal or an array of bytes inside text. */
+  readonly embedded?: boolean;
   /** Whether it is stored under a passphrase. */
   readonly encrypted?: boolean;
   /** The key, or the public key of a certificate or request. */

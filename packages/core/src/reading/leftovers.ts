@@ -65,7 +65,7 @@ function readValues(text: string, firstLine: number, isCoreOnly: boolean, layer:
     .sort((a, b) => a.start - b.start)
     .flatMap(({ start, entries: inside }) => {
       const line = firstLine - 1 + lineAt(start);
-      return line === 1 ? inside : inside.map((entry) => ({ ...entry, line }));
+      return inside.map((entry) => ({ ...entry, embedded: true, ...(line > 1 && { line }) }));
     });
   return { entries, rest, encoding: found[0]?.encoding };
 }

@@ -6,6 +6,7 @@ import { enforceAlgorithm, includesName } from '../settings/policy.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
 import { leafOf } from '../toolkit/chain-order.js';
 import type { Repair } from '../warnings.js';
+import { principalEntries } from './principal.js';
 
 /** Options of every call that reads. */
 export interface ReadOptions {
@@ -98,7 +99,7 @@ export function selectKey(
   repair: Repair,
 ): Key {
   const lone = entries.length === 1 && algorithms === undefined ? entries[0]?.key : undefined;
-  const key = lone && lone.type !== 'parameters' ? lone : chooseKey(entries, algorithms);
+  const key = lone && lone.type !== 'parameters' ? lone : chooseKey(principalEntries(entries), algorithms);
   if (type === 'private' && key.type !== 'private') {
     const message = `A private key is needed, and the input holds only a public one (${key.algorithm}). Use the file that holds the private key.`;
     throw new KeyslotError('NOT_FOUND', message);

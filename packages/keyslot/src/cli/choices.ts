@@ -1,4 +1,4 @@
-import { type Entry, type Key, type Keyslot } from '@keyslot/core';
+import { type Entry, type Key, type Keyslot, principalEntries } from '@keyslot/core';
 import { itemOf } from '@keyslot/x509';
 import { algorithmText, KIND_NAMES } from '../summary/rows.js';
 import { subjectIn } from './collections.js';
@@ -26,8 +26,14 @@ export function tellChoice(keys: Keyslot, file: string, entries: readonly Entry[
 
 /** A key beside certificates is no choice, and neither is one key that is there twice. */
 export function tellChoiceOfKey(keys: Keyslot, file: string, entries: readonly Entry[], key: Key): void {
-  const bare = entries.filter((entry) => entry.key && !entry.der && entry.kind !== 'parameters');
-  const rivals = bare.length > 0 ? bare : entries.filter(({ der, kind }) => der && kind !== 'crl');
+  const principal = principalEntries(entries);
+  const bare = principal.filter((entry) => entry.key && !entry.der && entry.kind !== 'parameters');
+  const rivals = [
+    ...(bare.length > 0 ? bare : principal.filter(({ der, kind }) => der && kind !== 'crl')),
+    ...(principal.length < entries.length
+      ? entries.filter(({ embedded, kind }) => embedded && kind === 'public')
+      : []),
+  ];
   if (rivals.length < 2 || rivals.every((entry) => entry.key?.equals(key))) return;
   const chosen =
     bare.length > 0

@@ -1,4 +1,12 @@
-import { type Entry, type Key, type Keyslot, KeyslotError, leafOf, type Mark } from '@keyslot/core';
+import {
+  type Entry,
+  type Key,
+  type Keyslot,
+  KeyslotError,
+  leafOf,
+  type Mark,
+  principalEntries,
+} from '@keyslot/core';
 import { type Certificate, itemOf } from '@keyslot/x509';
 import { tell } from './terminal.js';
 
@@ -20,14 +28,17 @@ function isCertificate(entry: Entry): entry is Entry & { der: Uint8Array } {
 }
 
 /** The certificate or request that stands for a file, as in `readKey`. */
-export function subjectIn(entries: readonly Entry[]): Entry | undefined {
+export function subjectIn(all: readonly Entry[]): Entry | undefined {
+  const entries = principalEntries(all);
   const first = entries.find(({ der, kind }) => der && kind !== 'crl');
   return first && isCertificate(first) ? leafOf(entries.filter(isCertificate)) : first;
 }
 
 /** The keys of a file. That of its leaf counts only if it has no others. */
 export function keysIn(entries: readonly Entry[]): [Key, ...Key[]] {
-  const own = withoutSecrets(entries).filter(({ der, kind }) => !der && kind !== 'parameters');
+  const isKey = ({ der, kind }: Entry) => !der && kind !== 'parameters';
+  const hasOwn = principalEntries(entries).some(isKey);
+  const own = hasOwn ? withoutSecrets(entries).filter(isKey) : [];
   const found = (own.length > 0 ? own : [subjectIn(entries) ?? []].flat()).flatMap(({ key, error }) => {
     if (error) throw error;
     return key ?? [];
