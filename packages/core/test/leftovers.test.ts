@@ -321,3 +321,12 @@ test("a pin or a CA in base64 does not stand in for a file's own PEM", () => {
   );
   expect(cli('match - keys/ed448.pem', { input: text }).status).toBe(1);
 });
+
+test("a key in a JWK's own extra member is an entry, unless it only repeats the JWK", () => {
+  const half = key('ed25519').export({ format: 'jwk', type: 'spki' });
+  expect(outcomes({ ...half, backup: pem('rsa-1024') })).toEqual(['public', 'private']);
+  expect(outcomes({ ...half, value: pem('ed25519') })).toEqual(['public', 'private']);
+  expect(
+    keys.read({ ...half, value: recorded('ed25519').spki, name: pem('ed448') }, { strict: true }),
+  ).toHaveLength(1);
+});

@@ -8,20 +8,35 @@ import type { Layer } from './layer.js';
 
 // No key, and no marker of one, is shorter.
 const SHORTEST = 16;
+// A JWK's numbers and standard members, and whatever names it.
+const OWN_MEMBER = /^(?:.{1,3}|priv|key_ops|x5t.*)$|name|comment|alias|label|description/i;
 
-/** The JWKs of a document, and whatever its other members hold. A JWK's own members are never searched. */
+/** Servers add members of their own to a JWK, which mostly repeat its key. Any other key there is an entry too. */
+function readWithExtras(jwk: Record<string, unknown>, layer: Layer, depth: number): Entry[] {
+  const entries = layer.context.read({ kind: 'json', value: jwk });
+  const extras = Object.entries(jwk).flatMap(([name, member]) =>
+    OWN_MEMBER.test(name) ? [] : readJsonValue(member, layer.quietly(), depth + 1),
+  );
+  const key = entries[0]?.key;
+  const isRepeat = (extra: Entry) =>
+    key && extra.key?.equals(key) && (extra.kind !== 'private' || key.type === 'private');
+  return [...entries, ...extras.filter((extra) => !isRepeat(extra))];
+}
+
+/** The JWKs of a document, and whatever its other members hold. */
 export function readJsonValue(value: unknown, layer: Layer, depth = 0): Entry[] {
   const { context } = layer;
   const { limits } = context.services;
   enforceLimit(limits, 'maxDepth', depth, 'The nesting of the JSON');
-  const jwks = jwksAtTop(value);
+  // A schema may describe a "kty".
+  const jwks = depth > 0 && isRecord(value) && typeof value.kty === 'object' ? undefined : jwksAtTop(value);
   if (jwks?.length === 0 && depth === 0)
     return [{ kind: 'unknown', error: new KeyslotError('NOT_FOUND', 'The JWK Set is empty.') }];
   enforceLimit(limits, 'maxEntries', jwks?.length ?? 0, 'The number of entries');
   const content = typeof value === 'string' ? value : jwks ? undefined : bytesIn(value);
   const own =
     content === undefined
-      ? (jwks ?? []).flatMap((jwk) => context.read({ kind: 'json', value: jwk }))
+      ? (jwks ?? []).flatMap((jwk) => readWithExtras(jwk, layer, depth))
       : content.length < SHORTEST
         ? []
         : layer.inner((inner) =>

@@ -8,6 +8,8 @@ export interface Layer {
   readonly repair: Repair;
   /** Searches one layer down. Its repairs are reported only if it finds something. */
   inner(search: (layer: Layer) => Entry[]): Entry[];
+  /** The same layer, with its repairs left out. */
+  quietly(): Layer;
   /** The entries of a text, which may be none. */
   text(text: string): Entry[];
   /** The entries of bytes that may as well be a hash or a picture. `isCoreOnly` keeps them from the formats. */

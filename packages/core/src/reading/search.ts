@@ -49,6 +49,10 @@ class Search implements Layer {
     return entries;
   }
 
+  quietly(): Search {
+    return new Search(this.context, () => undefined, this.#depth);
+  }
+
   text(given: string, skipsRemarks = true): Entry[] {
     if (this.#depth > MOST_LAYERS)
       return [
