@@ -69,6 +69,11 @@ export const WRAPPERS = {
     )}};\nint key_len = ${data.length};\n`,
   'a C string': (data) => `key =\n${wrap(hex(data).replace(/../g, '\\x$&'), 64).replace(/.+/g, '  "$&"')};`,
   'a Java array': (data) => `byte[] key = { ${listed(new Int8Array(data), String)} };`,
+  'a Kotlin array': (data) =>
+    `byteArrayOf(${listed(data, (byte) => `0x${hex([byte])}${byte > 127 ? '.toByte()' : ''}`)})`,
+  'Python bytes': (data) => `key = b"${hex(data).replace(/../g, '\\x$&')}"\n`,
+  "Python's repr": (data) =>
+    `key = b'${data.toString('latin1').replace(/[^ -~]|['\\]/g, (character) => (/['\\]/.test(character) ? `\\${character}` : `\\x${hex([character.charCodeAt(0)])}`))}'\n`,
   'a Buffer as JSON': (data) => JSON.stringify(data),
   'a Uint8Array as JSON': (data) => JSON.stringify(new Uint8Array(data)),
 };

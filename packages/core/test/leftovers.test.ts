@@ -85,6 +85,7 @@ test('the other members of a document with a JWK are searched', () => {
 test.each([
   ['a JWK that is cut off', jwk.slice(0, 200), 'MALFORMED'],
   ['a JWK as YAML', `kty: RSA\nn: ${weak.export({ format: 'jwk' }).n}\n`, 'MALFORMED'],
+  ['a JWK as HCL', `jsonencode({ kty = "RSA"\n n = "${weak.export({ format: 'jwk' }).n}" })`, 'MALFORMED'],
   ['DER that is cut off', `k=${base64(unarmour(pem('rsa-1024'))).slice(0, 200)}\n`, 'MALFORMED'],
   ['hexadecimal that is cut off', `k = ${hex(unarmour(pem('rsa-1024'))).slice(0, 201)}\n`, 'MALFORMED'],
   [
@@ -329,4 +330,12 @@ test("a key in a JWK's own extra member is an entry, unless it only repeats the 
   expect(
     keys.read({ ...half, value: recorded('ed25519').spki, name: pem('ed448') }, { strict: true }),
   ).toHaveLength(1);
+});
+
+test('a key in the path of a URL is found', () => {
+  expect(
+    outcomes(
+      `${certificate}https://example.com/keys/${unarmour(recorded('rsa-1024').spki).toString('base64url')}\n`,
+    ),
+  ).toEqual(['certificate', 'public']);
 });

@@ -2,6 +2,7 @@ import { hasCode, KeyslotError, quote } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import type { BinaryBlock, Shape } from '../text/block.js';
 import { FORMAT_HINTS, hintError, hintForBytes, hintForText } from '../text/format-hints.js';
+import { mentionsJwk, syntaxError } from '../text/json.js';
 import { holdsBinaryKey, startOf } from '../text/key-signs.js';
 import { isDecodedBinary, mangledError, seemsConverted } from '../text/mangled.js';
 import { findRemarks } from '../text/remarks.js';
@@ -67,6 +68,7 @@ export function diagnoseText(text: string, loaded: readonly string[]): Entry {
       !startsLikeDer &&
         !holdsBinaryKey(Uint8Array.from(text.slice(0, 4096), (character) => character.charCodeAt(0))),
     );
+  if (mentionsJwk(text)) return entry(syntaxError(text, 1), true);
   if (/^-{3,5} ?BEGIN/.test(trimmed)) {
     const message = 'The PEM is cut off in its first line. In a shell or .env file, put it in quotes.';
     return entry(new KeyslotError('MALFORMED', message, { line: 1 }));

@@ -1,7 +1,7 @@
 import { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { enforceLimit } from '../settings/limits.js';
-import { lostJwk, parseJson } from '../text/json.js';
+import { lostJwk, parseJson, seemsToHoldJwk } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
 import { masked, type Span } from '../text/spans.js';
 import { recogniseLabel } from './diagnosis.js';
@@ -83,7 +83,9 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
     const line = lineAt(region.start);
     const found = readRegion(region, text, line, layer);
     if (found instanceof KeyslotError) {
-      add([{ kind: 'unknown', line: found.line, error: found }]);
+      const json = text.slice(region.start, region.end);
+      if (seemsToHoldJwk(json) || /^\W*(?:kty|keys)\b/.test(text))
+        add([{ kind: 'unknown', line: found.line, error: found }]);
       [at, brokenJsonEnd] = [region.start, region.end];
     } else {
       if (region.kind === 'claim' && region.inDocument) for (const entry of found) inDocument.push(entry);

@@ -1,10 +1,10 @@
 import type { Entry } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import type { TextBlock } from '../text/block.js';
-import { findByteLists, findHex } from '../text/byte-lists.js';
+import { findByteLists, findByteStrings, findHex } from '../text/byte-lists.js';
 import { findBase64 } from '../text/embedded.js';
 import { hintError, hintForText } from '../text/format-hints.js';
-import { mentionsJwk, syntaxError } from '../text/json.js';
+import { seemsToHoldJwk, syntaxError } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
 import { isDecodedBinary, mangledError } from '../text/mangled.js';
 import { masked, type Span } from '../text/spans.js';
@@ -17,6 +17,7 @@ import type { Layer } from './layer.js';
 const FINDERS = [
   [findHex, 'hexadecimal'],
   [findByteLists, 'hexadecimal or decimal'],
+  [findByteStrings, 'bytes'],
   [findBase64, 'base64'],
 ] as const;
 
@@ -109,7 +110,7 @@ export function readLeftover(
     ? undefined
     : hint
       ? hintError(hint, context.registry.loadedPacks)
-      : mentionsJwk(rest) && !isBrokenJson
+      : seemsToHoldJwk(rest) && !isBrokenJson
         ? syntaxError(rest, line)
         : rest.includes('\ufffd') && isDecodedBinary(rest)
           ? mangledError()

@@ -7,9 +7,9 @@ import type { Span } from './spans.js';
 export type Take = (bytes: Uint8Array, span: Span) => boolean;
 
 const FEWEST_BYTES = 20;
-// A number alone, or with its index as JSON gives a Uint8Array, or with the cast that Java needs.
-const NUMBER = String.raw`(?:"\d{1,7}": ?|\(byte\) ?)?(?:(\\x|0[xX]|&H)([\da-fA-F]{1,2})|(-?)([\da-fA-F]{1,3}))(?![\da-zA-Z+/=]|": ?\d)`;
-const JOINT = String.raw`(?:[\s,:"'+]|-(?<=\w-)|\\\r?\n|\\[rn]|// .{0,128}\n|/\*[^*]{0,128}\*/){0,256}?`;
+// A number alone, or with its index as JSON gives a Uint8Array, or with a cast as Java, Kotlin and Rust have it.
+const NUMBER = String.raw`(?:"\d{1,7}": ?|\(byte\) ?)?(?:(\\x|0[xX]|&H)([\da-fA-F]{1,2})|(-?)([\da-fA-F]{1,3}))(?:_?[ui]8|[uU]|\)?\.toU?Byte\(\))?(?![\da-zA-Z+/=]|": ?\d)`;
+const JOINT = String.raw`(?:[\s,:"'+(]|-(?<=\w-)|\\\r?\n|\\[rn]|// .{0,128}\n|/\*[^*]{0,128}\*/){0,256}?`;
 const FIRST_NUMBER = new RegExp(String.raw`(?:(?<![\w+/-])|(?=\\x))${NUMBER}(?=${JOINT}${NUMBER})`, 'g');
 const NEXT_NUMBER = new RegExp(JOINT + NUMBER, 'y');
 const FIRST_DIGITS = /(?:(?<![\w+/])(?:0x)?|\\x)([\da-f]{32,})(?![\w+/=])/gi;
@@ -33,6 +33,10 @@ function readings(numbers: readonly string[]): Uint8Array[] {
   return [
     decimal.every(isByte) ? decimal : undefined,
     numbers.every((number) => /^\w\w?$/.test(number)) ? numbers.map((each) => parseInt(each, 16)) : undefined,
+    // A word before the list may look like a number, as the b of b"\x30" does.
+    numbers.some((number) => !number.startsWith('0x'))
+      ? numbers.filter((number) => number.startsWith('0x')).map(Number)
+      : undefined,
   ].flatMap((values) => (values ? Uint8Array.from(values) : []));
 }
 
@@ -69,4 +73,20 @@ export function findHex(text: string, take: Take): void {
     return [hexToBytes(digits.slice(0, digits.length & ~1))];
   };
   search(text, [FIRST_DIGITS, MORE_DIGITS], ([, digits = '']) => digits, decode, take);
+}
+
+/** Bytes as Python prints them, where those that are ASCII stand for themselves. */
+export function findByteStrings(text: string, take: Take): void {
+  const code = (piece: string) =>
+    piece[1] === 'x'
+      ? parseInt(piece.slice(2), 16)
+      : ({ '\\n': 10, '\\r': 13, '\\t': 9 }[piece] ?? piece.charCodeAt(piece.length - 1));
+  for (const { index, 0: whole, 2: content = '' } of text.matchAll(
+    /\bb(["'])(.{20,65536}?)(?<!(?<!\\)\\)\1|\bb["'].*/g,
+  ))
+    if (content.includes('\\x'))
+      take(Uint8Array.from(content.match(/\\x\w\w|\\?./g) ?? [], code), {
+        start: index,
+        end: index + whole.length,
+      });
 }

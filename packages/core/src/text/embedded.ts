@@ -12,9 +12,9 @@ const LONGEST_APPENDIX = 1024;
 const WIDEST_LINE = 128;
 // Stands in for what an escape took up beyond its character, so that offsets stay true.
 const SKIPPED = '\x7f';
-// A long word, or how DER starts. After a hyphen, only how DER and "-----" start.
+// A long word, or how DER starts. After a hyphen or a slash, only how DER and "-----" start.
 const STARTS =
-  /(?<![\w+/\x7f-])\x7f{0,512}(?:[\w+/-][\w+/\x7f-]{31}|M[A-I][\w+/])|(?<=[_-])(?:M[A-I][\w+/]{6}|LS0tLS1)/g;
+  /(?<![\w+/\x7f-])\x7f{0,512}(?:[\w+/-][\w+/\x7f-]{31}|M[A-I][\w+/])|(?<=[_/-])(?:M[A-I][\w+/]{6}|LS0tLS1)/g;
 const WORD = /[\w+/\x7f-]*/y;
 const SPACE = /[\s\x7f]*/y;
 const DIGIT = /[\w+/-]/;

@@ -41,6 +41,14 @@ export function mentionsJwk(text: string): boolean {
   return JWK_MEMBER.test(text);
 }
 
+/** Whether text has a JWK's type and a long number, in any notation. Code that only handles JWKs has no such number. */
+export function seemsToHoldJwk(text: string): boolean {
+  return (
+    /\bkty\W{0,8}[:=]/i.test(text) &&
+    /\b[nxd]\W{0,8}[:=]\W{0,8}[\w-]{32}|\bp(?:ub|riv)\W{1,8}[\w-]{32}/i.test(text)
+  );
+}
+
 /** Where the string at `start` ends, if it stands where JSON has strings. Otherwise its quote is just a character. */
 function endOfString(text: string, start: number): number {
   let end = start + 1;
