@@ -127,6 +127,10 @@ test('hashes, tokens, signatures and dumps are no entries', async () => {
     `Bearer ${Buffer.from(`{"jwk":${jwk}}`).toString('base64url')}.e30.${base64(hashes[0])}`,
     weak.print('private'),
     '<!doctype html>',
+    "const prefix = Buffer.from('3059301306072a8648ce3d020106082a8648ce3d030107034200', 'hex');",
+    'interface Jwk { kty: string; n: string }; use(method.publicKeyMultibase);',
+    JSON.stringify({ properties: { kty: { type: 'string' } } }),
+    `GET /?${base64(Buffer.from(`30423040303e303c303a300906052b0e03021a05000414${'9a'.repeat(20)}0414${'9b'.repeat(20)}020101`, 'hex'))}`,
   ].join('\n');
   expect(outcomes(`${noise}\n${certificate}`)).toEqual(['certificate']);
   expect(keys.read(noise)).toMatchObject([{ unrecognized: true }]);

@@ -1,4 +1,4 @@
-import { splitDer } from '../der/framing.js';
+import { splitDer, statedLength } from '../der/framing.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { hasCode } from '../errors.js';
@@ -14,6 +14,7 @@ import { withSettingsJoined } from './trust-settings.js';
 
 // Texts are full of hashes, and one in some thousands starts like a format with a short signature.
 const LONGEST_HASH = 64;
+const LONGEST_PREFIX = 40;
 // Of P-521, with the number's header.
 const LONGEST_SIGNATURE_HALF = 68;
 
@@ -59,6 +60,9 @@ export function offerBinary(bytes: Uint8Array, context: DecodeContext): Entry[] 
 
 /** The entries of bytes that nobody said were a key. What is nothing like one gives none, and no error. */
 export function readIfKey(bytes: Uint8Array, isCoreOnly: boolean, layer: Layer): Entry[] {
+  // Programs hold the fixed start of a key as a constant, to put before its raw bytes.
+  if (bytes.length <= LONGEST_PREFIX && bytes[0] === Tag.sequence && statedLength(bytes) > bytes.length)
+    return [];
   const hint = isCoreOnly ? undefined : hintForBytes(bytes);
   const isHinted = hint !== undefined && (hint.pack !== undefined || bytes.length > LONGEST_HASH);
   if (isHinted || startsLikeDerKey(bytes)) return readFiles(bytes, layer);

@@ -4,12 +4,14 @@ import { FORMAT_HINTS } from './format-hints.js';
 // How keys look in bytes that nothing could read. The patterns match Latin-1.
 
 const LENGTH = String.raw`(?:[\0-\x80]|\x81.|\x82..|\x83...)`;
+// OCSP requests and timestamps start with a digest's OID.
+const DIGEST = String.raw`\+\x0e\x03\x02\x1a|\x60\x86H\x01e\x03\x04\x02`;
 // Random bytes have one of these about once in 10^10.
 const DER_START = `0${LENGTH}(?:${[
   String.raw`\x02\x01[\0-\x03][\x02\x04\x30]`, // a private key's version
   String.raw`\x02(?:\x81.|\x82[\x01-\x08].|[Aa])\0[\x80-\xff]`, // a modulus or a prime
   String.raw`\x06\x09\*\x86H`, // a content type
-  String.raw`0${LENGTH}(?:\x06[\x03-\x0b][*+\x60]|\xa0\x03\x02\x01|\x02[\x01-\x15].{1,21}0|0.\x06[\x03-\x0b][*+\x60])`, // an algorithm, or a signed body
+  String.raw`0${LENGTH}(?:\x06[\x03-\x0b](?!${DIGEST})[*+\x60]|\xa0\x03\x02\x01|\x02[\x01-\x15].{1,21}0|0.\x06[\x03-\x0b](?!${DIGEST})[*+\x60])`, // an algorithm, or a signed body
 ].join('|')})`;
 const STARTS_WITH_DER = new RegExp(`^${DER_START}`, 's');
 const HAS_DER = new RegExp(DER_START, 's');
