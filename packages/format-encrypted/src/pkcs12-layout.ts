@@ -96,6 +96,15 @@ export function layOut(
     name: distinct(name, each.alias, each.key?.comment, commonName(each)),
     trustedFor: purposesMarked('trusted', each.marks),
   });
+  if (
+    bundle.certificates.some(({ marks = [] }) =>
+      marks.some(({ name, purposes }) => name === 'trusted' && purposes),
+    )
+  )
+    warn({
+      code: 'loss',
+      message: 'A certificate is trusted only for some uses, and Java will trust it for all.',
+    });
   if (keys.length === 0) {
     // Certificates alone make a truststore.
     const entries = sorted.flatMap((each) => {

@@ -94,11 +94,11 @@ export abstract class SignedItem {
     if (!parts.isWholeBytes) throw badSignature('it is not a whole number of bytes');
   }
 
-  /** A new item with the same content, signed by `key`. Names and key identifiers stay as they are. */
+  /** A new item with the same content, signed by `key`. Names and key identifiers stay as they are, and so does a mark that restricts. */
   async sign(key: Key, options?: SignOptions): Promise<this> {
     const entry = await signedEntry(this.#keys, key, (identifier) => this.#bodyNaming(identifier), options);
     const Same = this.constructor as new (keys: Keyslot, entry: Entry) => this;
-    return new Same(this.#keys, entry);
+    return new Same(this.#keys, { ...entry, marks: this.#entry.marks?.filter(({ restricts }) => restricts) });
   }
 
   /** The item as it was read, in PEM by default. A certificate's marks go into the `trusted-` formats, and into `pem` if it is rejected. */

@@ -1,4 +1,5 @@
 import {
+  bytes,
   type Entry,
   type Keyslot,
   KeyslotError,
@@ -29,6 +30,15 @@ export function itemOf(keys: Keyslot, entry: Entry): Item | undefined {
     : undefined;
 }
 
+/** What restricts another copy of a certificate restricts this one. */
+function withRestrictions(entry: Entry, entries: readonly Entry[]): Entry {
+  const isCopy = ({ der }: Entry) => der && entry.der && bytes.equal(der, entry.der);
+  const others = entries.flatMap((other) =>
+    other !== entry && other.marks && isCopy(other) ? other.marks.filter(({ restricts }) => restricts) : [],
+  );
+  return others.length > 0 ? { ...entry, marks: [...(entry.marks ?? []), ...others] } : entry;
+}
+
 /** The first item of a kind, or of certificates the leaf. A damaged one in front may have been meant, and is an error. */
 export function chosenItem<Kind extends ItemKind>(
   keys: Keyslot,
@@ -38,7 +48,7 @@ export function chosenItem<Kind extends ItemKind>(
   const ofKind = entries.filter((candidate) => candidate.kind === kind);
   const all = principalEntries(ofKind);
   const entry = kind === 'certificate' && all[0]?.der ? leafOf(all.filter(isEncoded)) : all[0];
-  const item = entry && itemOf(keys, entry);
+  const item = entry && itemOf(keys, withRestrictions(entry, ofKind));
   if (item) return item as Extract<Item, { kind: Kind }>;
   const held = [...new Set(entries.map((other) => other.kind))].join(', ');
   const unreadable = entry ?? entries.find(({ error, der }) => error && !der);

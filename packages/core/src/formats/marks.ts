@@ -21,7 +21,7 @@ export function markedAmong(key: Key, entries: readonly Entry[]): Key {
   const own = entries.find((entry) => entry.key === key);
   const restrictions = entries.flatMap((entry) => {
     const marks = entry.marks?.filter(({ restricts }) => restricts) ?? [];
-    return marks.length > 0 && entry.key?.type === key.type && entry.key.equals(key) ? marks : [];
+    return marks.length > 0 && !entry.der === !own?.der && entry.key?.equals(key) ? marks : [];
   });
   return markedKey(key, [...(own?.marks ?? []), ...restrictions]);
 }

@@ -130,6 +130,8 @@ async function convertCertificates(
   }
   const entries = all.flat();
   const secret = entries.find(({ key }) => key?.type === 'private')?.key;
+  if (entries.some(({ kind }) => kind === 'crl' || kind === 'request'))
+    tell('warning: --to certificates leaves out the CRLs and requests of the input.');
   const sorted = sortChain(chains.flat(), secret);
   const first = entries.find(({ der }) => der && sorted[0] && bytes.equal(der, sorted[0].der));
   if (first && first !== entries.find(({ kind }) => kind === 'certificate'))

@@ -1,4 +1,4 @@
-import { KeyslotError, leavesOf } from '@keyslot/core';
+import { certificateOf, KeyslotError, leavesOf } from '@keyslot/core';
 import { type Certificate, createCrl, type Extension, type RevocationReason } from '@keyslot/x509';
 import { DAY_MS } from '../../summary/summary.js';
 import { describeEntry } from '../choices.js';
@@ -56,7 +56,7 @@ async function revokedIn(session: Session, file: string, issuer: Certificate): P
   const others = all.filter((each) => !isIssuer(each));
   const leaves = leavesOf(others.length > 0 ? others : all);
   const secrets = entries.flatMap(({ key }) => (key?.type === 'private' ? key : []));
-  const owned = leaves.filter(({ key }) => secrets.some((secret) => key?.equals(secret)));
+  const owned = secrets.flatMap((secret) => certificateOf(secret, others) ?? []);
   const chosen = new Set(owned.length > 0 ? owned : leaves);
   for (const { item } of chosen) assertIssuedBy(issuer, item, file);
   for (const each of all)

@@ -1,4 +1,5 @@
 import { KeyslotError } from '@keyslot/core';
+import { readCertificate } from '@keyslot/x509';
 import { restrictionOf } from '../collections.js';
 import type { Subcommand } from '../command.js';
 import { usageError } from '../exit.js';
@@ -38,6 +39,9 @@ export const sign: Subcommand<SigningFlags & { allowLoss?: boolean }> = {
       const { key, signature } = await signerOptions(session, flags);
       if (item.kind === 'request' && !key.equals(item.publicKey))
         tell("warning: this is not the request's own key, so a CA will refuse it.");
-      return () => item.sign(key, signature);
+      return async () => {
+        const signed = await item.sign(key, signature);
+        return signed.kind === 'certificate' ? readCertificate(session.keys, signed.der) : signed;
+      };
     }),
 };
