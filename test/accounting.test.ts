@@ -78,7 +78,7 @@ describe('a key placed in a comment, alias or name changes nothing', () => {
     'a remark above PEM': (text) => `# ${text}\n${pem('ed25519')}`,
     'a remark in a .env file': (text) =>
       `KEY=${unarmour(pem('ed25519')).toString('base64')}\n# OLD=${text}\n`,
-    'a remark in authorized_keys': (text) => `${line}\n#${text}\n`,
+    'a remark in authorized_keys': (text) => `${line}\n# ${text}\n`,
     "OpenSSL's friendlyName": (text) => `Bag Attributes\n    friendlyName: ${text}\n${certificate}`,
     'an XML comment': (text) => `<!-- ${text} -->\n${xml(`<!-- ${text} -->`)}`,
     'a PKCS#12 alias': (friendlyName) =>

@@ -6,6 +6,9 @@ import { fixture, fixturePath, hex, key, keys, recorded, unarmour } from '#suppo
 const base64 = (data) => Buffer.from(data).toString('base64');
 const wrap = (text, width, end = '\n') => text.replace(new RegExp(`.{1,${width}}`, 'g'), `$&${end}`);
 const listed = (data, write) => Array.from(data, write).join(', ');
+const pythonByte = (byte) =>
+  ({ 10: '\\n', 13: '\\r', 39: "\\'", 92: '\\\\' })[byte] ??
+  (byte < 32 || byte > 126 ? `\\x${hex([byte])}` : String.fromCharCode(byte));
 
 /** What an entry is, whatever the file around it. */
 export const identities = (entries) =>
@@ -21,7 +24,7 @@ const made = {
   'JWK, public': JSON.stringify(key('rsa-1024').export({ format: 'jwk', type: 'spki' })),
   'JWK, private': `${JSON.stringify(key('ec-P-384').export({ format: 'jwk' }), undefined, 2)}\n`,
   'DKIM, Ed25519': `a._domainkey IN TXT ( "v=DKIM1; k=ed25519; "\n  "p=${base64(raw)}" )\n`,
-  authorized_keys: `# staff\nrestrict,from="a" ${fixture('ssh/ecdsa-256.pub')}${fixture('ssh/rsa-2048.pub')}`,
+  authorized_keys: `# staff\nrestrict,pty ${fixture('ssh/ecdsa-256.pub')}${fixture('ssh/rsa-2048.pub')}`,
   ...Object.fromEntries(
     ['rsa-1024', 'ec-P-256', 'ed25519', 'dsa-1024'].flatMap((name) => [
       [`${name}, SPKI DER`, unarmour(recorded(name).spki)],
@@ -72,8 +75,7 @@ export const WRAPPERS = {
   'a Kotlin array': (data) =>
     `byteArrayOf(${listed(data, (byte) => `0x${hex([byte])}${byte > 127 ? '.toByte()' : ''}`)})`,
   'Python bytes': (data) => `key = b"${hex(data).replace(/../g, '\\x$&')}"\n`,
-  "Python's repr": (data) =>
-    `key = b'${data.toString('latin1').replace(/[^ -~]|['\\]/g, (character) => (/['\\]/.test(character) ? `\\${character}` : `\\x${hex([character.charCodeAt(0)])}`))}'\n`,
+  "Python's repr": (data) => `key = b'${Array.from(data, pythonByte).join('')}'\n`,
   'a Buffer as JSON': (data) => JSON.stringify(data),
   'a Uint8Array as JSON': (data) => JSON.stringify(new Uint8Array(data)),
 };

@@ -1,9 +1,10 @@
+import type { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import type { TextBlock } from '../text/block.js';
 import { findByteLists, findByteStrings, findHex } from '../text/byte-lists.js';
 import { findBase64 } from '../text/embedded.js';
-import { hintError, hintForText } from '../text/format-hints.js';
+import { type FormatHint, hintError, hintForText } from '../text/format-hints.js';
 import { seemsToHoldJwk, syntaxError } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
 import { isDecodedBinary, mangledError } from '../text/mangled.js';
@@ -15,9 +16,9 @@ import type { Layer } from './layer.js';
 // The text that no format claimed.
 
 const FINDERS = [
+  [findByteStrings, 'bytes'],
   [findHex, 'hexadecimal'],
   [findByteLists, 'hexadecimal or decimal'],
-  [findByteStrings, 'bytes'],
   [findBase64, 'base64'],
 ] as const;
 
@@ -78,6 +79,24 @@ function without(entries: readonly Entry[], known: readonly Entry[]): Entry[] {
   return entries.filter((entry) => !seen.has(identity(entry)));
 }
 
+function foreignIn(text: string): FormatHint | undefined {
+  const hint = hintForText(text);
+  return hint?.isNoKey ? undefined : hint;
+}
+
+/** Says what is wrong with the last of the leftovers, if it still looks like a key. */
+function errorFor(
+  rest: string,
+  line: number,
+  isBrokenJson: boolean,
+  loaded: readonly string[],
+): KeyslotError | undefined {
+  const hint = foreignIn(rest);
+  if (hint) return hintError(hint, loaded);
+  if (!isBrokenJson && seemsToHoldJwk(rest)) return syntaxError(rest, line);
+  return rest.includes('\ufffd') && isDecodedBinary(rest) ? mangledError() : undefined;
+}
+
 /** `visible` is `text` with its comments blanked. */
 export function readLeftover(
   text: string,
@@ -93,10 +112,9 @@ export function readLeftover(
     context.formats().filter((format) => !format.claim),
     layer,
   );
-  const named = owned ? undefined : hintForText(visible);
-  const hint = named?.isNoKey ? undefined : named;
   // The base64 of a foreign format is no value of its own.
-  const { entries: values, rest, encoding } = readValues(visible, line, hint !== undefined, layer);
+  const isForeign = !owned && foreignIn(visible) !== undefined;
+  const { entries: values, rest, encoding } = readValues(visible, line, isForeign, layer);
   const entries = owned ? [...owned, ...without(values, owned)] : values;
   const isBare = !/[^\s~]/.test(rest);
   if (entries.length > (owned?.length ?? 0))
@@ -106,15 +124,7 @@ export function readLeftover(
         ? `it is bare ${encoding ?? ''}, with no BEGIN and END lines`
         : `it is a ${encoding ?? ''} value inside another file`,
     );
-  const error = owned
-    ? undefined
-    : hint
-      ? hintError(hint, context.registry.loadedPacks)
-      : seemsToHoldJwk(rest) && !isBrokenJson
-        ? syntaxError(rest, line)
-        : rest.includes('\ufffd') && isDecodedBinary(rest)
-          ? mangledError()
-          : undefined;
+  const error = owned ? undefined : errorFor(rest, line, isBrokenJson, context.registry.loadedPacks);
   if (error) entries.push({ kind: 'unknown', line, error });
   return { entries, isOwned: owned !== undefined, isUsedUp: entries.length > 0 };
 }

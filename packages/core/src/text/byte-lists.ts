@@ -84,7 +84,7 @@ export function findByteStrings(text: string, take: Take): void {
   for (const { index, 0: whole, 2: content = '' } of text.matchAll(
     /\bb(["'])(.{20,65536}?)(?<!(?<!\\)\\)\1|\bb["'].*/g,
   ))
-    if (content.includes('\\x'))
+    if (/\\[xn]/.test(content))
       take(Uint8Array.from(content.match(/\\x\w\w|\\?./g) ?? [], code), {
         start: index,
         end: index + whole.length,
