@@ -1,6 +1,6 @@
 import { der } from '@keyslot/core';
 import { createCertificate, readCertificate, readCrl } from 'keyslot';
-import { armour, cli, fixture, folderWith, key, keys, unarmour } from '#support';
+import { armour, cli, fixture, folderWith, key, keys, spawn, unarmour, withTool } from '#support';
 
 const plain = String(fixture('signed/ca.crt'));
 const usage = [der.oid('1.3.6.1.5.5.7.3.1')];
@@ -52,4 +52,78 @@ test("crl --revoke of a keystore takes its key's certificate, though that issued
   });
   const crl = readCrl(keys, cli('crl --issuer root --key root --revoke store', { cwd }).stdout);
   expect([...crl.revoked()].map(({ serialNumber }) => serialNumber)).toEqual([middle.serialNumber]);
+});
+
+describe('one key under several aliases', () => {
+  const own = key('ec-P-256');
+  const stored = (certificate, friendlyName) =>
+    keys.exportAll([own, certificate], {
+      format: 'pkcs12',
+      friendlyName,
+      passphrase: 'sesame',
+      iterations: 1,
+    });
+  let cwd, old, renewed;
+  beforeAll(async () => {
+    const root = await createCertificate(keys, { key: key('ed25519'), subject: 'CN=root', ca: true });
+    [old, renewed] = await Promise.all(
+      [1, 2].map((days) =>
+        createCertificate(keys, {
+          key: key('ed25519'),
+          issuer: root,
+          publicKey: own,
+          subject: `CN=${days}`,
+          days,
+        }),
+      ),
+    );
+    const store = Buffer.concat([stored(old, 'old'), stored(renewed, 'new'), stored(renewed, 'same')]);
+    cwd = folderWith({ store, root: root.export() + key('ed25519').export() });
+  });
+
+  test('crl --revoke takes all its certificates', () => {
+    const crl = readCrl(
+      keys,
+      cli('crl --issuer root --key root --revoke store --passin pass:sesame', { cwd }).stdout,
+    );
+    expect([...crl.revoked()].map(({ serialNumber }) => serialNumber).sort()).toEqual(
+      [old.serialNumber, renewed.serialNumber].sort(),
+    );
+  });
+
+  withTool('keytool')('in PKCS#12', () => {
+    test('each alias keeps its own certificate', () => {
+      expect(
+        cli('convert store --to pkcs12 --passin pass:sesame --passout pass:sesame --out new.p12', { cwd })
+          .status,
+      ).toBe(0);
+      const { stdout } = spawn('keytool', '-list -v -keystore new.p12 -storepass sesame'.split(' '), { cwd });
+      const found = stdout.matchAll(/Alias name: (\w+)[^]*?PrivateKeyEntry[^]*?Owner: (.*)/g);
+      expect(Array.from(found, ([, alias, owner]) => `${alias} ${owner}`).sort()).toEqual([
+        'new CN=2',
+        'old CN=1',
+        'same CN=2',
+      ]);
+    });
+  });
+});
+
+test('crl --revoke does not pass over the certificate of a key that stays locked', async () => {
+  const rootKey = key('ed25519');
+  const root = await createCertificate(keys, { key: rootKey, subject: 'CN=root', ca: true });
+  const holders = [key('ec-P-256'), key('ec-P-384')];
+  const leaves = await Promise.all(
+    holders.map((publicKey, i) =>
+      createCertificate(keys, { key: rootKey, issuer: root, publicKey, subject: `CN=${i}` }),
+    ),
+  );
+  const store =
+    holders[0].export() +
+    holders[1].export({ passphrase: 'own', iterations: 1 }) +
+    leaves.map((leaf) => leaf.export()).join('');
+  const cwd = folderWith({ store, root: root.export() + rootKey.export() });
+  expect(
+    readCrl(keys, cli('crl --issuer root --key root --revoke store --passin pass:other', { cwd }).stdout)
+      .revokedCount,
+  ).toBe(2);
 });

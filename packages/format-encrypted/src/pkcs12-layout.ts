@@ -66,6 +66,24 @@ function copiesOf(certificates: readonly Certificate[]): Map<Certificate, Certif
   return new Map([...byBytes.values()].map((copies) => [copies[0], copies]));
 }
 
+/** Each key with its certificate. A keystore may hold one key under several aliases, each with a certificate of its own. */
+function pairsOf(keys: readonly Key[], copies: ReadonlyMap<Certificate, Certificate[]>) {
+  const all = [...copies.keys()];
+  const pairs = keys.map((key) => {
+    const hasAlias = (copy: Certificate) => key.comment !== undefined && copy.key?.comment === key.comment;
+    const named = certificateOf(
+      key,
+      all.filter((each) => copies.get(each)?.some(hasAlias)),
+    );
+    return { key, own: named ?? certificateOf(key, all), alias: named && key.comment };
+  });
+  return pairs.filter(
+    ({ key, alias }, i) =>
+      pairs.findIndex((other) => (alias === undefined || other.alias === alias) && other.key.equals(key)) ===
+      i,
+  );
+}
+
 function isTrusted({ marks = [] }: Certificate): boolean {
   return marks.some(({ name }) => name === 'trusted');
 }
@@ -85,9 +103,10 @@ export function layOut(
   friendlyName: string | undefined,
   { services, warn }: WriteContext,
 ): Layout {
-  const keys = bundle.keys.filter((key, i) => bundle.keys.findIndex((other) => other.equals(key)) === i);
   const copies = copiesOf(bundle.certificates);
-  const owned = keys.map((key) => certificateOf(key, [...copies.keys()]));
+  const pairs = pairsOf(bundle.keys, copies);
+  const keys = pairs.map(({ key }) => key);
+  const owned = pairs.map(({ own }) => own);
   const chains = chainsOf([...copies.keys()], (certificate) => owned.includes(certificate));
   const sorted = chains.flat();
   const distinct = namer();
@@ -120,7 +139,7 @@ export function layOut(
   const trusted = sorted
     .flatMap((each) => trustedAmong(copies.get(each) ?? []))
     .map((each) => trustedBag(each));
-  const labels = new Map<Certificate, Labels>();
+  const labels = new Map<Certificate, Labels[]>();
   const labelled = keys.map((key, i) => {
     const own = owned[i];
     if (!own)
@@ -128,12 +147,15 @@ export function layOut(
         sorted.length > 0 ? 'INVALID_KEY' : 'UNSUPPORTED_OPERATION',
         `The ${key.algorithm} key fits ${sorted.length > 0 ? 'none of the certificates' : 'no certificate, since none was given'}. Add its own certificate.`,
       );
+    const earlier = labels.get(own) ?? [];
     const label = {
       name: given[i] ?? distinct(commonName(own)),
-      localId: services.digests.byName('sha1').hash(own.der),
+      localId: services.digests.byName('sha1').hash(bytes.concat(own.der, new Uint8Array(earlier.length))),
     };
-    labels.set(own, label);
-    const rivals = sorted.filter((each) => each.key?.equals(key)).length;
+    labels.set(own, [...earlier, label]);
+    const rivals = sorted.filter(
+      (each) => each.key?.equals(key) && (each === own || !owned.includes(each)),
+    ).length;
     if (rivals > 1)
       warn({
         code: 'issuance',
@@ -153,6 +175,8 @@ export function layOut(
       code: 'issuance',
       message: "Some certificates are in no key's chain. They are written last, and Java passes over them.",
     });
-  const links = sorted.filter(isLink).map((each) => ({ der: each.der, ...labels.get(each) }));
+  const links = sorted
+    .filter(isLink)
+    .flatMap((each) => (labels.get(each) ?? [{}]).map((label) => ({ der: each.der, ...label })));
   return { keys: labelled, certificates: [...links, ...trusted] };
 }

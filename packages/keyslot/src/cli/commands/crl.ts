@@ -1,4 +1,4 @@
-import { certificateOf, KeyslotError, leavesOf } from '@keyslot/core';
+import { KeyslotError, leavesOf } from '@keyslot/core';
 import { type Certificate, createCrl, type Extension, type RevocationReason } from '@keyslot/x509';
 import { DAY_MS } from '../../summary/summary.js';
 import { describeEntry } from '../choices.js';
@@ -55,9 +55,11 @@ async function revokedIn(session: Session, file: string, issuer: Certificate): P
     key?.equals(issuer.publicKey) && comparable(item.subject) === comparable(issuer.subject);
   const others = all.filter((each) => !isIssuer(each));
   const leaves = leavesOf(others.length > 0 ? others : all);
-  const secrets = entries.flatMap(({ key }) => (key?.type === 'private' ? key : []));
-  const owned = secrets.flatMap((secret) => certificateOf(secret, others) ?? []);
-  const chosen = new Set(owned.length > 0 ? owned : leaves);
+  const secrets = entries.filter(({ kind }) => kind === 'private');
+  const owned = others.filter(({ key }) => secrets.some((secret) => key && secret.key?.equals(key)));
+  // A key that stays locked may be that of any leaf.
+  const isKnown = owned.length > 0 && secrets.every(({ key }) => key);
+  const chosen = new Set(isKnown ? owned : [...owned, ...leaves]);
   for (const { item } of chosen) assertIssuedBy(issuer, item, file);
   for (const each of all)
     if (!chosen.has(each))
