@@ -127,3 +127,9 @@ test('crl --revoke does not pass over the certificate of a key that stays locked
       .revokedCount,
   ).toBe(2);
 });
+
+test("a host's own key is no CA", () => {
+  const line = String(fixture('ssh/ed25519-256.pub'));
+  const status = (input) => cli('verify ssh-more/user-cert.pub --issuer -', { input }).status;
+  expect([`host ${line}`, `host ${line}@cert-authority * ${line}`, line].map(status)).toEqual([1, 0, 0]);
+});

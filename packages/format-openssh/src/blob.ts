@@ -13,7 +13,7 @@ import {
 } from '@keyslot/core';
 import { type Certificate, readCertificate, verifyCertificate, WHAT } from './certificate.js';
 import { blockOf, type KeyType, keyTypeOf, type Members, readKeyType } from './key-types.js';
-import { isRevoked, marksOfLine } from './marks.js';
+import { isPlainHolder, isRevoked, marksOfLine } from './marks.js';
 
 /** A public key as SSH sends it: its type's name, then its fields. */
 export interface Blob {
@@ -94,6 +94,8 @@ function signatureOf(certificate: Certificate, context: ReadContext): Signed {
       if (!named.equals(key)) throw badSignature('it names another CA');
       const ban = key.marks.find(({ restricts, purposes }) => restricts && !purposes);
       if (ban) throw badSignature(`its CA is ${ban.text}`);
+      if (isPlainHolder(key))
+        throw badSignature("its CA's key is listed for a host or user, without cert-authority");
       await verifyCertificate(certificate, authority(), named, context.services.digests);
     },
   };

@@ -34,3 +34,8 @@ export function optionsToWrite({ attributes: { sshOptions, keptMarks } }: Key): 
   const isMarked = keptMarks?.some(({ name }) => name === REVOKED.name);
   return isMarked && !isRevoked(sshOptions) ? '@revoked *' : sshOptions;
 }
+
+/** Whether the key's line has hosts or options, and does not make it a CA. OpenSSH then takes no certificate from it. */
+export function isPlainHolder({ attributes: { sshOptions }, marks }: Key): boolean {
+  return sshOptions !== undefined && !marks.some(({ name }) => name === AUTHORITY.name);
+}

@@ -53,10 +53,17 @@ export class Signers {
   /** For a signature in a pack's own format. The signer that it names counts only without --issuer. */
   async ofSigned({ entry }: Found, signed: Signed): Promise<string> {
     const signer = signed.signer();
-    const name = this.#givenKeys.get(signer);
-    if (this.#given && name === undefined)
+    if (this.#given && this.#givenKeys.get(signer) === undefined)
       throw badSignature('it names another signer than any key of --issuer');
-    await signed.verify(signer);
+    // What a file says beside a key may count, so each place that lists it is tried.
+    const listings = this.#given?.flatMap((each) => {
+      const key = keyIn(each, this.#search.given);
+      return key?.equals(signer) ? { key, name: each.name } : [];
+    }) ?? [{ key: signer, name: undefined }];
+    const outcomes = await Promise.allSettled(listings.map(({ key }) => signed.verify(key)));
+    const good = listings.find((_, i) => outcomes[i]?.status === 'fulfilled');
+    if (!good) throw (outcomes[0] as PromiseRejectedResult).reason;
+    const { name } = good;
     const refusal = this.#refusal(entry.key, signer);
     if (refusal) throw refusal;
     return name === undefined
