@@ -133,3 +133,14 @@ test("a host's own key is no CA", () => {
   const status = (input) => cli('verify ssh-more/user-cert.pub --issuer -', { input }).status;
   expect([`host ${line}`, `host ${line}@cert-authority * ${line}`, line].map(status)).toEqual([1, 0, 0]);
 });
+
+test('the certificates of an x5c are not passed over in silence, beside another', () => {
+  const leaf = readCertificate(keys, fixture('signed/leaf.crt'));
+  const input =
+    JSON.stringify({
+      ...leaf.publicKey.export({ format: 'jwk' }),
+      x5c: [Buffer.from(leaf.der).toString('base64')],
+    }) + plain;
+  expect(cli('verify -', { input }).status).toBe(2);
+  expect(cli('convert - --to certificates', { input }).stderr).toMatch(/x5c.*not written/);
+});

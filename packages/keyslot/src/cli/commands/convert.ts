@@ -14,6 +14,7 @@ import type { Subcommand } from '../command.js';
 import { addEncryptionFlags, type EncryptionFlags, encryptionOptions } from '../encryption.js';
 import { usageError, YES } from '../exit.js';
 import { wholeNumber } from '../flags.js';
+import { displayName } from '../names.js';
 import { addOutputFlags, openOutput, type OutputFlags } from '../output.js';
 import { addOptionFlag, addPackFlags, type PackFlags } from '../pack-flags.js';
 import { withProgress } from '../progress.js';
@@ -53,8 +54,15 @@ function checkFlags(keys: Keyslot, files: readonly string[], flags: Flags, targe
     );
 }
 
-async function entriesToConvert(session: Session, file: string, { entry }: Flags): Promise<Entry[]> {
+async function entriesToConvert(session: Session, file: string, { entry, to }: Flags): Promise<Entry[]> {
   const entries = await session.entries(file);
+  if (
+    targetNamed(session.keys, to).holds.includes('certificate') &&
+    entries.some(({ certificates }) => certificates?.().length)
+  )
+    tell(
+      `warning: ${displayName(file)}: the certificates that a key carries inside itself, as in "x5c", are not written.`,
+    );
   const chosen = entry === undefined ? entries : entries.filter((_, index) => index + 1 === entry);
   if (chosen.length > 0) return chosen;
   throw usageError(`--entry must be from 1 to ${entries.length}, as "keyslot inspect" numbers them.`);

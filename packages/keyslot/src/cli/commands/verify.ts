@@ -87,7 +87,8 @@ export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlag
     for (const each of found) {
       const { file, name, entry, item } = each;
       // The key in a server's combined file is not a failure.
-      if (!item && !entry.signed && entry.key && filesWithItems.has(file)) continue;
+      const isBareKey = entry.key && !item && !entry.signed && !entry.certificates?.().length;
+      if (isBareKey && filesWithItems.has(file)) continue;
       verdicts.push(
         await judge(
           name,
