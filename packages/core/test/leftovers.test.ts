@@ -86,6 +86,8 @@ test.each([
   ['a JWK that is cut off', jwk.slice(0, 200), 'MALFORMED'],
   ['a JWK as YAML', `kty: RSA\nn: ${weak.export({ format: 'jwk' }).n}\n`, 'MALFORMED'],
   ['a JWK as HCL', `jsonencode({ kty = "RSA"\n n = "${weak.export({ format: 'jwk' }).n}" })`, 'MALFORMED'],
+  ['a JWK in a URL', `?k=${encodeURIComponent(jwk)}`, 'MALFORMED'],
+  ['a JWK in an attribute', `<a k="${jwk.replaceAll('"', '&quot;')}"/>`, 'MALFORMED'],
   ['DER that is cut off', `k=${base64(unarmour(pem('rsa-1024'))).slice(0, 200)}\n`, 'MALFORMED'],
   ['hexadecimal that is cut off', `k = ${hex(unarmour(pem('rsa-1024'))).slice(0, 201)}\n`, 'MALFORMED'],
   [
@@ -127,6 +129,7 @@ test('hashes, tokens, signatures and dumps are no entries', async () => {
     `Bearer ${Buffer.from(`{"jwk":${jwk}}`).toString('base64url')}.e30.${base64(hashes[0])}`,
     weak.print('private'),
     '<!doctype html>',
+    `   27:d=1  hl=2 l= 109 prim: OCTET STRING      [HEX DUMP]:${hex(unarmour(recorded('rsa-1024').traditional))}`,
     "const prefix = Buffer.from('3059301306072a8648ce3d020106082a8648ce3d030107034200', 'hex');",
     'interface Jwk { kty: string; n: string }; use(method.publicKeyMultibase);',
     JSON.stringify({ properties: { kty: { type: 'string' } } }),
@@ -301,15 +304,20 @@ test('an SSH key in a .env file may end in an escaped line end', () => {
   expect(keys.read(`A=1\nKEY="${ssh('rsa-2048')} me\\n"\n`)).toMatchObject([{ key: { comment: 'me' } }]);
 });
 
-test.each(['#define KEY ', '# define KEY ', '  #key = ', '  #key: string = '])(
-  '%j starts no comment',
-  (start) => {
-    expect(outcomes(`${certificate}${start}${JSON.stringify(pem('rsa-1024'))}\n`)).toEqual([
-      'certificate',
-      'private',
-    ]);
-  },
-);
+test.each([
+  '#define KEY ',
+  '# define KEY ',
+  '  #key = ',
+  '  #key: string = ',
+  '#key=',
+  ';!function(){var k=',
+  'subject=CN = a issuer=CN = b ',
+])('%j starts no comment', (start) => {
+  expect(outcomes(`${certificate}${start}${JSON.stringify(pem('rsa-1024'))}\n`)).toEqual([
+    'certificate',
+    'private',
+  ]);
+});
 
 test('a placeholder in a comment is nothing like a key', () => {
   expect(
@@ -329,7 +337,7 @@ test("a pin or a CA in base64 does not stand in for a file's own PEM", () => {
 
 test("a key in a JWK's own extra member is an entry, unless it only repeats the JWK", () => {
   const half = key('ed25519').export({ format: 'jwk', type: 'spki' });
-  expect(outcomes({ ...half, backup: pem('rsa-1024') })).toEqual(['public', 'private']);
+  expect(outcomes({ ...half, pem: pem('rsa-1024') })).toEqual(['public', 'private']);
   expect(outcomes({ ...half, value: pem('ed25519') })).toEqual(['public', 'private']);
   expect(
     keys.read({ ...half, value: recorded('ed25519').spki, name: pem('ed448') }, { strict: true }),

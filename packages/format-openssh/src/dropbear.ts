@@ -32,5 +32,5 @@ export function refuseDropbear({ bytes }: BinaryBlock): Entry[] | undefined {
   if (bytes[0] !== 0 || !isDropbearKey(bytes)) return undefined;
   const message =
     'This is a Dropbear private key. Convert it with: dropbearconvert dropbear openssh FILE OUT';
-  return [{ kind: 'private', error: new KeyslotError('UNSUPPORTED_FORMAT', message) }];
+  return [{ kind: 'unknown', error: new KeyslotError('UNSUPPORTED_FORMAT', message) }];
 }

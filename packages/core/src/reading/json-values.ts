@@ -9,7 +9,8 @@ import type { Layer } from './layer.js';
 // No key, and no marker of one, is shorter.
 const SHORTEST = 16;
 // A JWK's numbers and standard members, and whatever names it.
-const OWN_MEMBER = /^(?:.{1,3}|priv|key_ops|x5t.*)$|name|comment|alias|label|description/i;
+const OWN_MEMBER =
+  /^(?:..?|kty|crv|oth|kid|use|alg|pub|priv|key_ops|x5.*)$|name|comment|alias|label|description/i;
 
 /** Servers add members of their own to a JWK, which mostly repeat its key. Any other key there is an entry too. */
 function readWithExtras(jwk: Record<string, unknown>, layer: Layer, depth: number): Entry[] {

@@ -14,7 +14,7 @@ const WIDEST_LINE = 128;
 const SKIPPED = '\x7f';
 // A long word, or how DER starts. After a hyphen or a slash, only how DER and "-----" start.
 const STARTS =
-  /(?<![\w+/\x7f-])\x7f{0,512}(?:[\w+/-][\w+/\x7f-]{31}|M[A-I][\w+/])|(?<=[_/-])(?:M[A-I][\w+/]{6}|LS0tLS1)/g;
+  /(?<![\w+/\x7f-])\x7f{0,512}(?:[\w+/-][\w+/\x7f-]{31}|M[A-I][\w+/]|LS0tLS1)|(?<=[_/-])(?:M[A-I][\w+/]{6}|LS0tLS1)/g;
 const WORD = /[\w+/\x7f-]*/y;
 const SPACE = /[\s\x7f]*/y;
 const DIGIT = /[\w+/-]/;
@@ -84,14 +84,16 @@ function opensValue(digits: string): boolean {
 function linesFrom(text: string, start: number, lead = 0): Value {
   let { digits, end } = wordAt(text, start);
   const width = lead + digits.length;
-  for (let length = width; width >= 32;) {
+  for (let length = width; width >= 16;) {
     const next = wordAt(text, past(SPACE, text, end));
     const total = digits.length + next.digits.length;
     const isName =
       /^(:|\.\w)/.test(text.slice(next.end, next.end + 2)) || (text[next.end] === '=' && total % 4 < 2);
     const isWord =
-      next.digits.length < 32 &&
-      (length < 32 || length > WIDEST_LINE || /^ ?[[({]/.test(text.slice(next.end, next.end + 2)));
+      next.digits.length < Math.min(width, 32) &&
+      (length < Math.min(width, 32) ||
+        length > WIDEST_LINE ||
+        /^ ?[[({]/.test(text.slice(next.end, next.end + 2)));
     if (next.digits === '' || isName || isWord) break;
     // Wrapped lines have one width. Joining two values would garble the second unless the first ends with a whole group.
     const isIrregular = length > WIDEST_LINE || (length < width && length >= 16);

@@ -2,7 +2,7 @@ import { NAMING_LINE } from './format-hints.js';
 import type { Span } from './spans.js';
 
 // These only start like one: C's #define, a private field or statement in JavaScript, and a tag of a DKIM record.
-const CODE = String.raw`#\s{0,8}define\b|#\w{1,64}(?:: ?\w{1,32})? = |;[(\[]|; ?p=`;
+const CODE = String.raw`#\s{0,8}define\b|#\w{1,64}(?:: ?\w{1,32})? = |#[a-z]\w{0,64}=["'\x60]|;[^\w\s;]|; ?p=`;
 const REMARK = new RegExp(
   String.raw`^[ \t]{0,64}(?!${CODE})(?:[#;]|// |${NAMING_LINE.source}).*(?:\r?\n|\r)?|(?<=^|>)[ \t]{0,64}<!--`,
   'gm',
@@ -18,6 +18,8 @@ export function findRemarks(text: string): Span[] {
       if (lastClosing < pattern.lastIndex) continue;
       pattern.lastIndex = text.indexOf('-->', pattern.lastIndex) + '-->'.length;
     }
+    // A tool's output that has lost its line ends goes on with the PEM. Only an alias is long enough to hold some.
+    if (match[0].includes('-----BEGIN') && !/^\s*(?:[#;/]|friendlyName)/.test(match[0])) continue;
     const previous = remarks.at(-1)?.end === match.index ? remarks.pop() : undefined;
     remarks.push({ start: previous?.start ?? match.index, end: pattern.lastIndex });
   }
