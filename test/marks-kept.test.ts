@@ -144,3 +144,9 @@ test('the certificates of an x5c are not passed over in silence, beside another'
   expect(cli('verify -', { input }).status).toBe(2);
   expect(cli('convert - --to certificates', { input }).stderr).toMatch(/x5c.*not written/);
 });
+
+test('a damaged @revoked line leaves the answer open', () => {
+  const line = String(fixture('ssh/ed25519-256.pub'));
+  const input = `@cert-authority * ${line}@revoked * ${line.replace('AAAAC3', 'AAAAC')}`;
+  expect(cli('verify ssh-more/user-cert.pub --issuer -', { input }).status).toBe(2);
+});

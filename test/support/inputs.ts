@@ -55,7 +55,7 @@ export const WRAPPERS = {
   'a Kubernetes Secret': (data) => `kind: Secret\ndata:\n  tls.key: ${base64(data)}\n  user: YWRtaW4=\n`,
   'a YAML block': (data) =>
     `store: !!binary |\n${wrap(base64(data), 64).replace(/^(?=.)/gm, '  ')}port: 443\n`,
-  'a narrow YAML block': (data) => (data[0] === 0x2d ? `k: |\n${wrap(base64(data), 30)}` : base64(data)),
+  'a narrow YAML block': (data) => (String(data).startsWith('-----') ? `k: |\n${wrap(base64(data), 30)}` : base64(data)),
   'a .env file': (data) => `PORT=80\nKEY=${base64(data)}\nDEBUG=1\n`,
   'JSON with base64url': (data) => JSON.stringify({ name: 'a', value: data.toString('base64url') }),
   'JSON from PHP': (data) => JSON.stringify({ value: base64(data) }).replaceAll('/', '\\/'),

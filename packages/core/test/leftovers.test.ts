@@ -129,7 +129,7 @@ test('hashes, tokens, signatures and dumps are no entries', async () => {
     `Bearer ${Buffer.from(`{"jwk":${jwk}}`).toString('base64url')}.e30.${base64(hashes[0])}`,
     weak.print('private'),
     '<!doctype html>',
-    `   27:d=1  hl=2 l= 109 prim: OCTET STRING      [HEX DUMP]:${hex(unarmour(recorded('rsa-1024').traditional))}`,
+    `   27:d=1  hl=2 l= 109 prim: OCTET STRING      [HEX DUMP]:${hex(unarmour(recorded('rsa-1024').traditional)).slice(0, 200)}`,
     "const prefix = Buffer.from('3059301306072a8648ce3d020106082a8648ce3d030107034200', 'hex');",
     'interface Jwk { kty: string; n: string }; use(method.publicKeyMultibase);',
     JSON.stringify({ properties: { kty: { type: 'string' } } }),

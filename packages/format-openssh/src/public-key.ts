@@ -12,6 +12,7 @@ import { decodeBlob, entriesOf } from './blob.js';
 import { WHAT } from './certificate.js';
 import { type Found, findKeys } from './find.js';
 import { joinLine } from './line.js';
+import { marksOfLine } from './marks.js';
 import { FORMAT } from './private-key.js';
 
 // OpenSSH also takes the name of a signature algorithm for that of its key.
@@ -52,7 +53,7 @@ export function readPublicKeys(
       entries.push(...toEntries(found, line, context).map((entry) => ({ ...entry, format, line })));
     } catch (error) {
       if (!(error instanceof KeyslotError)) throw error;
-      entries.push({ kind: 'public', format, line, error });
+      entries.push({ kind: 'public', format, line, error, marks: marksOfLine(found.options, false) });
     }
     enforceLimit(context.services.limits, 'maxEntries', entries.length, 'The number of entries');
   }
