@@ -351,3 +351,11 @@ test('a key in the path of a URL is found', () => {
     ),
   ).toEqual(['certificate', 'public']);
 });
+
+test('a value that lost a digit near its start is not passed over', () => {
+  for (const data of [certificate, unarmour(certificate), pem('ed25519'), fixture('java/trust.jks')])
+    for (let at = 0; at < 16; at++) {
+      const damaged = base64(data).slice(0, at) + base64(data).slice(at + 1);
+      expect([at, keys.read(`a: ${base64(pem('x448'))}\nb: ${damaged}\n`).length > 1]).toEqual([at, true]);
+    }
+});

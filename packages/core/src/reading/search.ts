@@ -3,7 +3,7 @@ import { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { enforceLimit } from '../settings/limits.js';
 import type { TextBlock } from '../text/block.js';
-import { decodeText, isBinary, withoutDecodingTraces } from '../text/encoding.js';
+import { decodeText, isBinary, latin1, withoutDecodingTraces } from '../text/encoding.js';
 import { hintForText } from '../text/format-hints.js';
 import { type Input, unusableInput } from '../text/input.js';
 import { holdsBinaryKey, holdsKeyText } from '../text/key-signs.js';
@@ -80,7 +80,8 @@ class Search implements Layer {
     const entries = readIfKey(bytes, isCoreOnly, this);
     if (entries.length > 0) return entries;
     if (isText(bytes)) return this.#decoded(bytes, (text) => this.text(text));
-    return holdsBinaryKey(bytes.subarray(1)) && !isCoreOnly ? [unknown(buriedKey())] : [];
+    const holdsKey = holdsBinaryKey(bytes.subarray(1)) || /-----(?:BEGIN|END) /.test(latin1(bytes));
+    return holdsKey && !isCoreOnly ? [unknown(buriedKey())] : [];
   }
 
   /** Bytes that the caller gave as a key, and so always an entry. */

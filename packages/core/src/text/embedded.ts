@@ -8,6 +8,8 @@ import { INVISIBLES, ODD_SPACES } from './unwrap.js';
 // Base64 inside other text: a value in .env, YAML or JSON, an XML element, a DNS record, an HTTP header.
 
 const FEWEST_DIGITS = 40;
+// More than the longest hash has.
+const FEWEST_TO_SHIFT = 100;
 const LONGEST_APPENDIX = 1024;
 const WIDEST_LINE = 128;
 // Stands in for what an escape took up beyond its character, so that offsets stay true.
@@ -171,7 +173,13 @@ export function findBase64(given: string, take: Take): void {
       value.digits.length >= FEWEST_DIGITS &&
       !/^\.[\w.-]/.test(text.slice(value.end, value.end + 2));
     const end = value ? past(/(?:=\x7f*){0,2}/y, text, value.end) : start;
-    const isTaken = isValue && take(decode(value.digits), { start, end });
+    // A digit lost near the start shifts all that follows it. In a path, the value has yet to start.
+    const shifts =
+      isValue && value.digits.length >= FEWEST_TO_SHIFT && !/\/(?:MI[GHI]|MF[kY]|MCow)/.test(head)
+        ? [0, 1, 2, 3]
+        : [0];
+    const isTaken =
+      isValue && shifts.some((shift) => take(decode(value.digits.slice(shift)), { start, end }));
     if (value && !isTaken) {
       if (start < refusedUpTo) refusedAgainUpTo = end;
       refusedUpTo = Math.max(refusedUpTo, end);

@@ -40,4 +40,8 @@ export function tellChoiceOfKey(keys: Keyslot, file: string, entries: readonly E
       ? bare.find((entry) => entry.key?.type === key.type && entry.key.equals(key))
       : subjectIn(entries);
   if (chosen) tellChoice(keys, file, entries, chosen);
+  if (chosen?.kind === 'certificate' && chosen !== rivals[0] && chosen.label !== undefined)
+    tell(
+      `warning: a server takes the first certificate of ${displayName(file)}. Sort it with "keyslot convert --to certificates".`,
+    );
 }
