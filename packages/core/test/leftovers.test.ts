@@ -359,3 +359,14 @@ test('a value that lost a digit near its start is not passed over', () => {
       expect([at, keys.read(`a: ${base64(pem('x448'))}\nb: ${damaged}\n`).length > 1]).toEqual([at, true]);
     }
 });
+
+test.each([
+  `#old = ${base64(pem('ed448'))}`,
+  `#key = "${base64(pem('ed448'))}"`,
+  `#KEY=${JSON.stringify(pem('ed448'))}`,
+  `#backup = ${ssh('rsa-2048')}`,
+  `# define the old key: ${ssh('rsa-2048')}`,
+  `# define ${ssh('rsa-2048')}`,
+])('a setting that is switched off stays off (%#)', (line) => {
+  expect(outcomes(`${line}\n${certificate}`)).toEqual(['certificate']);
+});

@@ -53,7 +53,7 @@ function keyAt(line: string, at: number, options?: string): KeyLine | undefined 
 }
 
 export function isRemark(line: string): boolean {
-  return /^\s*(?:#(?!\s*define\b)|$)/.test(line);
+  return /^\s*(?:#(?! *define \w+\s+")|$)/.test(line);
 }
 
 /** The key that OpenSSH finds on a line. */
@@ -94,7 +94,7 @@ function startOfQuotedLine(before: string, key: string, after: string): number |
   const [, options = ''] =
     /(?:(?<![^\s:=(,[])["'`]|\\n)([^"'`\\]*)$/.exec(before.slice(-LONGEST_COMMENT)) ?? [];
   const isWhole = /["'`]/.test(after) && splitLine(options + key)?.options === options.trim();
-  return isWhole && LIKE_OPTIONS.test(options) ? before.length - options.length : undefined;
+  return isWhole ? before.length - options.length : undefined;
 }
 
 export function* searchLine(line: string): Generator<Sighting> {

@@ -143,7 +143,7 @@ test.each([
   (line) => `echo '${line}' >> known_hosts\n`,
   (line) => `HOSTS="@cert-authority * ${B}\\n${line}"\nA=1\n`,
 ])('a line inside a string keeps its marker and options (%#)', (wrap) => {
-  for (const line of [`@revoked *.example.com ${A}`, `restrict,pty ${A}`])
+  for (const line of [`@revoked *.example.com ${A}`, `restrict,pty ${A}`, `example.com ${A}`])
     expect(written(wrap(line)).at(-1)).toBe(`${line}\n`);
 });
 

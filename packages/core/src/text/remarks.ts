@@ -2,7 +2,7 @@ import { NAMING_LINE } from './format-hints.js';
 import type { Span } from './spans.js';
 
 // These only start like one: C's #define, a private field or statement in JavaScript, and a tag of a DKIM record.
-const CODE = String.raw`#\s{0,8}define\b|#\w{1,64}(?:: ?\w{1,32})? = |#[a-z]\w{0,64}=["'\x60]|;[^\w\s;]|; ?p=`;
+const CODE = String.raw`# {0,8}define \w{1,64}\s{1,64}["{(\\]|#[a-z]\w{0,64}(?:: ?\w{1,32})? ?= ?["'\x60](?:-----|.*;\r?$)|;[^\w\s;]|; ?p=`;
 const REMARK = new RegExp(
   String.raw`^[ \t]{0,64}(?!${CODE})(?:[#;]|// |${NAMING_LINE.source}).*(?:\r?\n|\r)?|(?<=^|>)[ \t]{0,64}<!--`,
   'gm',
