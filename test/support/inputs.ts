@@ -55,7 +55,8 @@ export const WRAPPERS = {
   'a Kubernetes Secret': (data) => `kind: Secret\ndata:\n  tls.key: ${base64(data)}\n  user: YWRtaW4=\n`,
   'a YAML block': (data) =>
     `store: !!binary |\n${wrap(base64(data), 64).replace(/^(?=.)/gm, '  ')}port: 443\n`,
-  'a narrow YAML block': (data) => (String(data).startsWith('-----') ? `k: |\n${wrap(base64(data), 30)}` : base64(data)),
+  'a narrow YAML block': (data) =>
+    String(data).startsWith('-----') ? `k: |\n${wrap(base64(data), 30)}` : base64(data),
   'a .env file': (data) => `PORT=80\nKEY=${base64(data)}\nDEBUG=1\n`,
   'JSON with base64url': (data) => JSON.stringify({ name: 'a', value: data.toString('base64url') }),
   'JSON from PHP': (data) => JSON.stringify({ value: base64(data) }).replaceAll('/', '\\/'),
@@ -76,7 +77,7 @@ export const WRAPPERS = {
   'a Kotlin array': (data) =>
     `byteArrayOf(${listed(data, (byte) => `0x${hex([byte])}${byte > 127 ? '.toByte()' : ''}`)})`,
   'Python bytes': (data) => `key = b"${hex(data).replace(/../g, '\\x$&')}"\n`,
-  "Python's repr": (data) => `key = b'${Array.from(data, pythonByte).join('')}'\n`,
+  "Python's repr": (data) => `{b'id': b'a', b'key': b'${Array.from(data, pythonByte).join('')}'}\n`,
   'a Buffer as JSON': (data) => JSON.stringify(data),
   'a Uint8Array as JSON': (data) => JSON.stringify(new Uint8Array(data)),
 };

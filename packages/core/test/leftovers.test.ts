@@ -370,3 +370,16 @@ test.each([
 ])('a setting that is switched off stays off (%#)', (line) => {
   expect(outcomes(`${line}\n${certificate}`)).toEqual(['certificate']);
 });
+
+test("a JWK's extra members are listed, and do not rival its own key", () => {
+  const half = keys.readKey(certificate).export({ format: 'jwk' });
+  const input = JSON.stringify({ ...half, certificate, attestationKey: recorded('ed448').spki });
+  expect(outcomes(input)).toEqual(['public', 'certificate', 'public']);
+  expect(keys.readKey(input).export({ format: 'jwk' })).toEqual(half);
+  expect(outcomes({ ...half, sk: pem('ed448'), nameserverKey: pem('x448') })).toEqual([
+    'public',
+    'private',
+    'private',
+  ]);
+  expect(keys.readKey(`${recorded('ed448').spki}JWK=${JSON.stringify(half)}`).algorithm).toBe('ED448');
+});

@@ -38,7 +38,7 @@ export interface Entry {
   readonly label?: string;
   /** The line that it starts on, in text. */
   readonly line?: number;
-  /** True if it was found as base64, hexadecimal or an array of bytes inside text. */
+  /** True if it was found as base64, hexadecimal or an array of bytes inside text, or in an extra member of a JWK. */
   readonly embedded?: boolean;
   /** Whether it is stored under a passphrase. */
   readonly encrypted?: boolean;

@@ -10,7 +10,7 @@ import type { Layer } from './layer.js';
 const SHORTEST = 16;
 // A JWK's numbers and standard members, and whatever names it.
 const OWN_MEMBER =
-  /^(?:..?|kty|crv|oth|kid|use|alg|pub|priv|key_ops|x5.*)$|name|comment|alias|label|description/i;
+  /^(?:[nedpqxyk]|d[pq]|qi|kty|crv|oth|kid|use|alg|pub|priv|key_ops|x5.*)$|(?:name|comment|alias|label|description)$/i;
 
 /** Servers add members of their own to a JWK, which mostly repeat its key. Any other key there is an entry too. */
 function readWithExtras(jwk: Record<string, unknown>, layer: Layer, depth: number): Entry[] {
@@ -20,8 +20,8 @@ function readWithExtras(jwk: Record<string, unknown>, layer: Layer, depth: numbe
   );
   const key = entries[0]?.key;
   const isRepeat = (extra: Entry) =>
-    key && extra.key?.equals(key) && (extra.kind !== 'private' || key.type === 'private');
-  return [...entries, ...extras.filter((extra) => !isRepeat(extra))];
+    key && !extra.der && extra.key?.equals(key) && (extra.kind !== 'private' || key.type === 'private');
+  return [...entries, ...extras.flatMap((extra) => (isRepeat(extra) ? [] : { ...extra, embedded: true }))];
 }
 
 /** The JWKs of a document, and whatever its other members hold. */

@@ -1,15 +1,19 @@
 import type { Entry } from '../formats/entry.js';
 
 /**
- * The entries among which a file's own key or certificate is chosen. Beside PEM, an encoded value that is not a private
- * key only accompanies it, as a pin or a CA does.
+ * The entries among which a file's own key or certificate is chosen. Beside PEM, or inside a JWK, another value that is not
+ * a private key only accompanies it, as a pin or a CA does.
  */
 export function principalEntries(entries: readonly Entry[]): readonly Entry[] {
-  const hasPem = entries.some(
-    ({ label, embedded, kind }) =>
-      label !== undefined && !embedded && kind !== 'crl' && kind !== 'parameters',
+  const isPem = ({ label, embedded, kind }: Entry) =>
+    label !== undefined && !embedded && kind !== 'crl' && kind !== 'parameters';
+  const [first] = entries;
+  const startsWithJwk = first?.format === 'JWK' && !first.embedded && first.line === undefined;
+  if (!startsWithJwk && !entries.some(isPem)) return entries;
+  return entries.filter(
+    ({ embedded, kind, format }) =>
+      kind === 'private' ||
+      kind === 'unknown' ||
+      !(embedded === true || (format === 'JWK' && !startsWithJwk)),
   );
-  return hasPem
-    ? entries.filter(({ embedded, kind }) => !embedded || kind === 'private' || kind === 'unknown')
-    : entries;
 }

@@ -82,9 +82,9 @@ export function findByteStrings(text: string, take: Take): void {
       ? parseInt(piece.slice(2), 16)
       : ({ '\\n': 10, '\\r': 13, '\\t': 9 }[piece] ?? piece.charCodeAt(piece.length - 1));
   for (const { index, 0: whole, 2: content = '' } of text.matchAll(
-    /\bb(["'])(.{20,65536}?)(?<!(?<!\\)\\)\1|\bb["'].*/g,
+    /\bb(["'])((?:\\.|[^\\\n]){0,65536}?)\1|\bb["'].*/g,
   ))
-    if (/\\[xn]/.test(content))
+    if (content.length >= FEWEST_BYTES && /\\[xn]/.test(content))
       take(Uint8Array.from(content.match(/\\x\w\w|\\?./g) ?? [], code), {
         start: index,
         end: index + whole.length,
