@@ -3,6 +3,7 @@ import { statedLength } from '../der/framing.js';
 import type { Take } from './byte-lists.js';
 import { hintForBytes } from './format-hints.js';
 import { startOf, startsLikeDerKey } from './key-signs.js';
+import type { Span } from './spans.js';
 import { INVISIBLES, ODD_SPACES } from './unwrap.js';
 
 // Base64 inside other text: a value in .env, YAML or JSON, an XML element, a DNS record, an HTTP header.
@@ -155,36 +156,35 @@ function derAt(text: string, start: number): Value | undefined {
   return { digits: digits + rest.digits, end: rest.end };
 }
 
+/** Whether a value was taken. A digit lost near its start shifts all that follows, so the other alignments are offered too. */
+function offer({ digits }: Value, span: Span, take: Take): boolean {
+  // In a path, the value has yet to start.
+  const mayBeShifted =
+    digits.length >= FEWEST_TO_SHIFT && !/\/(?:MI[GHI]|MF[kY]|MCow)/.test(digits.slice(0, 64));
+  return (mayBeShifted ? [0, 1, 2, 3] : [0]).some((shift) => take(decode(digits.slice(shift)), span));
+}
+
 /** Offers each value to `take`. What it refuses is gone through only once more, which keeps the time linear. */
 export function findBase64(given: string, take: Take): void {
   const text = unescaped(given);
   const starts = new RegExp(STARTS);
   let [refusedUpTo, refusedAgainUpTo] = [0, 0];
-  for (let start = starts.exec(text)?.index; start !== undefined;) {
-    const head = text.slice(start, start + 64).replaceAll(SKIPPED, '');
-    const isWorthTrying =
-      start >= refusedUpTo || (start >= refusedAgainUpTo && opensValue(/^[\w+/-]*/.exec(head)?.[0] ?? ''));
-    const value = isWorthTrying
-      ? ((/^M[A-I]/.test(head) ? derAt(text, start) : undefined) ?? linesFrom(text, start))
-      : undefined;
+  /** Where the value at `start` ends, if it is taken. */
+  const tryAt = (start: number): number | undefined => {
+    const head = wordAt(text.slice(start, start + 64), 0).digits;
+    if (start < refusedUpTo && (start < refusedAgainUpTo || !opensValue(head))) return undefined;
+    const value = (/^M[A-I]/.test(head) ? derAt(text, start) : undefined) ?? linesFrom(text, start);
+    const end = past(/(?:=\x7f*){0,2}/y, text, value.end);
     // The parts of a token are joined by dots.
-    const isValue =
-      value &&
-      value.digits.length >= FEWEST_DIGITS &&
-      !/^\.[\w.-]/.test(text.slice(value.end, value.end + 2));
-    const end = value ? past(/(?:=\x7f*){0,2}/y, text, value.end) : start;
-    // A digit lost near the start shifts all that follows it. In a path, the value has yet to start.
-    const shifts =
-      isValue && value.digits.length >= FEWEST_TO_SHIFT && !/\/(?:MI[GHI]|MF[kY]|MCow)/.test(head)
-        ? [0, 1, 2, 3]
-        : [0];
-    const isTaken =
-      isValue && shifts.some((shift) => take(decode(value.digits.slice(shift)), { start, end }));
-    if (value && !isTaken) {
-      if (start < refusedUpTo) refusedAgainUpTo = end;
-      refusedUpTo = Math.max(refusedUpTo, end);
-    }
-    starts.lastIndex = isTaken ? end : start + 1;
-    start = isTaken && /^M[A-I]/.test(text.slice(end, end + 2)) ? end : starts.exec(text)?.index;
+    const isToken = /^\.[\w.-]/.test(text.slice(value.end, value.end + 2));
+    if (value.digits.length >= FEWEST_DIGITS && !isToken && offer(value, { start, end }, take)) return end;
+    if (start < refusedUpTo) refusedAgainUpTo = end;
+    refusedUpTo = Math.max(refusedUpTo, end);
+    return undefined;
+  };
+  for (let start = starts.exec(text)?.index; start !== undefined;) {
+    const end = tryAt(start);
+    starts.lastIndex = end ?? start + 1;
+    start = end !== undefined && /^M[A-I]/.test(text.slice(end, end + 2)) ? end : starts.exec(text)?.index;
   }
 }
