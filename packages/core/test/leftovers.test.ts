@@ -86,7 +86,11 @@ test.each([
   ['a JWK that is cut off', jwk.slice(0, 200), 'MALFORMED'],
   ['a JWK as YAML', `kty: RSA\nn: ${weak.export({ format: 'jwk' }).n}\n`, 'MALFORMED'],
   ['a JWK as HCL', `jsonencode({ kty = "RSA"\n n = "${weak.export({ format: 'jwk' }).n}" })`, 'MALFORMED'],
-  ['a JWK in a URL', `?k=${encodeURIComponent(jwk)}`, 'MALFORMED'],
+  [
+    'a JWK in a URL',
+    `?k=${encodeURIComponent(JSON.stringify({ keys: [JSON.parse(jwk)] }, undefined, 2))}`,
+    'MALFORMED',
+  ],
   ['a JWK in an attribute', `<a k="${jwk.replaceAll('"', '&quot;')}"/>`, 'MALFORMED'],
   ['DER that is cut off', `k=${base64(unarmour(pem('rsa-1024'))).slice(0, 200)}\n`, 'MALFORMED'],
   ['hexadecimal that is cut off', `k = ${hex(unarmour(pem('rsa-1024'))).slice(0, 201)}\n`, 'MALFORMED'],

@@ -25,6 +25,7 @@ interface Line {
 }
 
 const BASE64 = /^[A-Za-z\d+/]+={0,2}$/;
+const LONE_MARKER = /^\s*@revoked(?:\s+\S+)?\s*$/;
 const MOST_WRAPPED_LINES = 64;
 const BEGIN = '---- BEGIN SSH2 PUBLIC KEY ----';
 const END = '---- END SSH2 PUBLIC KEY ----';
@@ -74,6 +75,18 @@ function rejoined(found: Found, first: Line): Found {
 function* keysOnLine(line: Line): Generator<Found> {
   const { text, start, end, index: lineIndex } = line;
   const isContinued = text.includes('-') && (line.next()?.text.trimStart().startsWith('AAAA') ?? false);
+  // Read alone, the line after this one would be a key in good standing.
+  const parted = LONE_MARKER.test(text) ? line.next() : undefined;
+  if (parted && splitLine(parted.text))
+    yield {
+      lineIndex,
+      start,
+      end: parted.end,
+      type: '',
+      base64: '',
+      options: '@revoked',
+      hasBrokenOptions: true,
+    };
   if (!isContinued && !text.includes('AAAA')) return;
   const exact = splitLine(text);
   const spaced = text.replace(/[^\S\t\r]/g, ' ');

@@ -22,7 +22,7 @@ const LEAD_IN = /^[^"]*:$|^(?:[->\u2022;]|\d+[.)])+$|^(?:<|\/\/$|subject=|issuer
 const INTRODUCTION =
   /^\s*(?:(?:[^\s"=]*:|Alias name:|[->;]+|\/\/)\s|(?:<[^<>]{0,256}>)*(?:<!--|<[^<>]{0,256}>)|(?:subject|issuer)=\w+ ?=)/;
 const LIKE_OPTIONS =
-  /\w=|(?:^|[\s,"'`>]|\\n)(?:restrict|cert-authority|no-[\w-]+|verify-required|@revoked|@cert-authority)(?:[\s,]|$)/i;
+  /\w=|(?:@|u0040|%40)revoked\b|(?:^|[\s,"'`>]|\\n)(?:restrict|cert-authority|no-[\w-]+|verify-required|@cert-authority)(?:[\s,]|$)/i;
 
 function skipBlanks(line: string, start: number): number {
   let at = start;

@@ -150,3 +150,14 @@ test.each([
 test('options in a string that cannot be read as they stand are an error', () => {
   expect(written(JSON.stringify({ a: `from="a" ${A}` }))).toEqual(['MALFORMED']);
 });
+
+test.each([
+  `${recorded('ed448').spki.trim()}@revoked host ${A}`,
+  `${JSON.stringify(key('ed448').export({ format: 'jwk' }))}@revoked host ${A}`,
+  `known_hosts:3:@revoked host ${A}`,
+  `{"a":"\\u0040revoked host ${A}"}`,
+  `hosts: >\n  @revoked host\n  ${A}\n`,
+])('a key whose @revoked is out of place is an error, and no key (%#)', (text) => {
+  const entries = keys.read(text).filter(({ format }) => format === 'OpenSSH');
+  expect(entries).toMatchObject([{ error: { code: 'MALFORMED' } }]);
+});

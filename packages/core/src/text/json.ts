@@ -43,7 +43,7 @@ export function mentionsJwk(text: string): boolean {
 
 /** Whether text has a JWK's type and a long number, in any notation. Code that only handles JWKs has no such number. */
 export function seemsToHoldJwk(given: string): boolean {
-  const text = given.replace(/%22|&quot;|&#34;/g, '"').replace(/%3a/gi, ':');
+  const text = given.replace(/%3a/gi, ':').replace(/(?:%[02][\da-f]|&quot;|&#34;)+/gi, '"');
   return (
     /\bkty\W{0,8}[:=]/i.test(text) &&
     /\b[nxd]\W{0,8}[:=]\W{0,8}[\w-]{32}|\bp(?:ub|riv)\W{1,8}[\w-]{32}/i.test(text)
