@@ -67,6 +67,11 @@ export const WRAPPERS = {
   hexadecimal: hex,
   'hexadecimal, wrapped': (data) => wrap(hex(data), 60),
   'hexadecimal with colons': (data) => `key: ${hex(data).replace(/..(?!$)/g, '$&:')}`,
+  'hexadecimal from .NET': (data) =>
+    `key: ${hex(data)
+      .toUpperCase()
+      .replace(/..(?!$)/g, '$&-')}`,
+  'hexadecimal in groups': (data) => `key: ${hex(data).replace(/....(?!$)/g, '$& ')}`,
   'a C array': (data) =>
     `unsigned char key[] = {\n${wrap(
       listed(data, (byte) => `0x${hex([byte])}`),

@@ -387,3 +387,7 @@ test("a JWK's extra members are listed, and do not rival its own key", () => {
   ]);
   expect(keys.readKey(`${recorded('ed448').spki}JWK=${JSON.stringify(half)}`).algorithm).toBe('ED448');
 });
+
+test.each(['Owner', 'Alias', 'Subject'])('a setting named %s is no line of a tool', (name) => {
+  expect(outcomes(`${name}: ${ssh('rsa-2048')}\n${certificate}`)).toEqual(['public', 'certificate']);
+});

@@ -2,7 +2,7 @@ import type { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import type { TextBlock } from '../text/block.js';
-import { findByteLists, findByteStrings, findHex } from '../text/byte-lists.js';
+import { findByteLists, findByteStrings, findHex, findHexGroups } from '../text/byte-lists.js';
 import { findBase64 } from '../text/embedded.js';
 import { type FormatHint, hintError, hintForText } from '../text/format-hints.js';
 import { seemsToHoldJwk, syntaxError } from '../text/json.js';
@@ -18,6 +18,7 @@ import type { Layer } from './layer.js';
 const FINDERS = [
   [findByteStrings, 'bytes'],
   [findHex, 'hexadecimal'],
+  [findHexGroups, 'hexadecimal'],
   [findByteLists, 'hexadecimal or decimal'],
   [findBase64, 'base64'],
 ] as const;

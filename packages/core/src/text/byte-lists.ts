@@ -8,13 +8,15 @@ export type Take = (bytes: Uint8Array, span: Span) => boolean;
 
 const FEWEST_BYTES = 20;
 // A number alone, or with its index as JSON gives a Uint8Array, or with a cast as Java, Kotlin and Rust have it.
-const NUMBER = String.raw`(?:"\d{1,7}": ?|\(byte\) ?)?(?:(\\x|0[xX]|&H)([\da-fA-F]{1,2})|(-?)([\da-fA-F]{1,3}))(?:_?[ui]8|[uU]|\)?\.toU?Byte\(\))?(?![\da-zA-Z+/=]|": ?\d)`;
+const NUMBER = String.raw`(?:"\d{1,7}": ?|\(byte\) ?)?(?:(\\x|0[xX]|&H)([\da-fA-F]{1,2})|((?<!\w)-|)([\da-fA-F]{1,3}))(?:_?[ui]8|[uU]|\)?\.toU?Byte\(\))?(?![\da-zA-Z+/=]|": ?\d)`;
 const JOINT = String.raw`(?:[\s,:"'+(]|-(?<=\w-)|\\\r?\n|\\[rn]|// .{0,128}\n|/\*[^*]{0,128}\*/){0,256}?`;
 const FIRST_NUMBER = new RegExp(String.raw`(?:(?<![\w+/-])|(?=\\x))${NUMBER}(?=${JOINT}${NUMBER})`, 'g');
 const NEXT_NUMBER = new RegExp(JOINT + NUMBER, 'y');
 const FIRST_DIGITS = /(?:(?<![\w+/])(?:0x)?|\\x)([\da-f]{32,})(?![\w+/=])/gi;
 // A very long line was not wrapped, and a short one was the last.
 const MORE_DIGITS = /(?<![\da-f]{257})(?<=[\da-f]{32})(?:\s|\\[rn]){1,256}([\da-f]+)(?![\w+/=:.-])/iy;
+const FIRST_GROUP = /(?<![\w+/])([\da-f]{4,30})(?= [\da-f]{4})/gi;
+const NEXT_GROUP = /\s{1,64}([\da-f]{2,30})(?![\w+/=:])/iy;
 
 function* run(text: string, first: RegExpExecArray, next: RegExp): Generator<RegExpExecArray> {
   for (let match: RegExpExecArray | null = first; match;) {
@@ -66,13 +68,20 @@ export function findByteLists(text: string, take: Take): void {
   search(text, [FIRST_NUMBER, NEXT_NUMBER], item, readings, take);
 }
 
+function decodeHex(items: readonly string[]): Uint8Array[] {
+  const digits = items.join('');
+  // A key with a digit lost is still to be seen, and is then cut short.
+  return [hexToBytes(digits.slice(0, digits.length & ~1))];
+}
+
+const digitsOf = ([, digits = '']: RegExpExecArray) => digits;
+
 export function findHex(text: string, take: Take): void {
-  const decode = (items: readonly string[]) => {
-    const digits = items.join('');
-    // A key with a digit lost is still to be seen, and is then cut short.
-    return [hexToBytes(digits.slice(0, digits.length & ~1))];
-  };
-  search(text, [FIRST_DIGITS, MORE_DIGITS], ([, digits = '']) => digits, decode, take);
+  search(text, [FIRST_DIGITS, MORE_DIGITS], digitsOf, decodeHex, take);
+}
+
+export function findHexGroups(text: string, take: Take): void {
+  search(text, [FIRST_GROUP, NEXT_GROUP], digitsOf, decodeHex, take);
 }
 
 /** Bytes as Python prints them, where those that are ASCII stand for themselves. */

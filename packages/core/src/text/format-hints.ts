@@ -17,7 +17,7 @@ export const NOT_PEM_LABEL = /^SSH2/;
 
 /** How the lines start in which OpenSSL and keytool print an alias, a name or a field, beside the PEM. */
 export const NAMING_LINE =
-  /(?:friendlyName|Alias name|Alias|Owner): |(?:[Ss]ubject|[Ii]ssuer|\d* ?[si])[:=] ?\/?[A-Za-z]{1,24} ?=|\d+:d=\d+ +hl=/;
+  /(?:friendlyName|Alias name): |(?:Owner|[Ss]ubject|[Ii]ssuer|\d* ?[si])[:=] ?\/?[A-Za-z]{1,24} ?=|\d+:d=\d+ +hl=/;
 
 /** A format that core does not read: how to know it, and what to do about it. */
 export interface FormatHint {
