@@ -77,6 +77,9 @@ function pkcs8(algorithm: der.Value, secret: der.Value): Block {
   };
 }
 
+// A number may have lost a leading zero or two, but hardly more.
+const MOST_LOST_ZEROS = 2;
+
 /** What no JWK can say: y as a sign bit, and d without the whole public key (RFC 9053 sections 7.1.1 and 7.2). */
 function partialBlock(key: CoseKey, kty: string, crv: string, context: ReadContext): Block | undefined {
   const [x, y, d] = [member(key, 'x', X), key.get(Y), member(key, 'd', D)];
@@ -85,6 +88,7 @@ function partialBlock(key: CoseKey, kty: string, crv: string, context: ReadConte
   if (!curve || (x && isBytes(y))) return undefined;
   const algorithm = der.algorithm(EC, der.oid(curve.oid));
   if (d) {
+    if (!x && d.length < curve.width - MOST_LOST_ZEROS) throw damaged('its "d" is too short for its curve');
     if (!x && d.length < curve.width)
       context.repair(
         'padding',

@@ -149,3 +149,7 @@ test('other CBOR, and random bytes, are not claimed', () => {
     [],
   );
 });
+
+test('a "d" that is cut short is not padded into another key', () => {
+  expect(outcomes(cose(2, 1, [-4, member('ec-P-256', 'd').subarray(4)]))).toEqual(['MALFORMED']);
+});
