@@ -150,3 +150,26 @@ test('a damaged @revoked line leaves the answer open', () => {
   const input = `@cert-authority * ${line}@revoked * ${line.replace('AAAAC3', 'AAAAC')}`;
   expect(cli('verify ssh-more/user-cert.pub --issuer -', { input }).status).toBe(2);
 });
+
+test('crl --revoke refuses the certificate of a namesake, and passes over trusted entries', async () => {
+  const [root, namesake] = await Promise.all(
+    ['ed25519', 'ed448'].map((name) =>
+      createCertificate(keys, { key: key(name), subject: 'CN=root', ca: true }),
+    ),
+  );
+  const cwd = folderWith({ root: root.export() + key('ed25519').export(), other: namesake.export() });
+  expect(cli('crl --issuer root --key root --revoke other', { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/same name, with another key/),
+  });
+  const { stderr } = cli('crl --issuer signed/ca.crt --key keys/ec-P-256.pem --revoke java/store.jks');
+  expect(stderr).toMatch(/only trusted entries/);
+});
+
+test('a raw key with a number that may be octal is refused', () => {
+  const input = `{ 012, ${Array(31).fill(200)} }`;
+  expect(cli('convert - --raw-private ed25519 --to pem', { input })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/octal/),
+  });
+});

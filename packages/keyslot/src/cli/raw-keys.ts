@@ -36,6 +36,12 @@ function fromNumbers(list: string, isBracketed: boolean): Decoded | undefined {
   const isDecimal = items.some((item) => (isBracketed ? /^-?\d+$/ : /^(-\d+|\d{3})$/).test(item));
   if (items.length < 2 || !isDecimal || !items.every((item) => /^(-?\d{1,3}|0x[\da-f]{1,2})$/i.test(item)))
     return undefined;
+  // C and Java read such a number as octal, and a table pads decimal ones so.
+  if (items.some((item) => /^-?0\d\d?$/.test(item) && Math.abs(Number(item)) > 7))
+    throw new KeyslotError(
+      'MALFORMED',
+      'The raw key lists a number with a leading zero, which may be octal. Write it in hexadecimal.',
+    );
   const numbers = items.map(Number);
   if (numbers.every((number) => number >= -128 && number < 256)) return { raw: Uint8Array.from(numbers) };
   throw new KeyslotError(

@@ -34,17 +34,32 @@ interface Revoked {
   description: string;
 }
 
+/** Without a key identifier, only the signature tells two CAs of one name apart. */
+async function isIssuedBy(issuer: Certificate, leaf: Certificate): Promise<boolean> {
+  if (comparable(leaf.issuer) !== comparable(issuer.subject)) return false;
+  if (leaf.authorityKeyId && issuer.subjectKeyId) return leaf.authorityKeyId === issuer.subjectKeyId;
+  try {
+    await leaf.verify(issuer.publicKey);
+    return true;
+  } catch (error) {
+    if (!(error instanceof KeyslotError)) throw error;
+    if (error.code === 'BAD_SIGNATURE') return false;
+    tell(`warning: only its issuer's name shows that this CA issued ${leaf.subject}. ${error.message}`);
+    return true;
+  }
+}
+
 /** A serial number means something only under its own issuer. */
-function assertIssuedBy(issuer: Certificate, leaf: Certificate, file: string): void {
-  const { authorityKeyId: stated } = leaf;
-  if (
-    comparable(leaf.issuer) !== comparable(issuer.subject) ||
-    (stated && stated !== (issuer.subjectKeyId ?? stated))
-  )
-    throw new KeyslotError(
-      'INVALID_ARGUMENT',
-      `${displayName(file)}: ${leaf.subject} was issued by another CA (${leaf.issuer}), so this CRL cannot revoke it.`,
-    );
+async function assertIssuedBy(issuer: Certificate, leaf: Certificate, file: string): Promise<void> {
+  if (await isIssuedBy(issuer, leaf)) return;
+  const other =
+    comparable(leaf.issuer) === comparable(issuer.subject)
+      ? 'of the same name, with another key'
+      : leaf.issuer;
+  throw new KeyslotError(
+    'INVALID_ARGUMENT',
+    `${displayName(file)}: ${leaf.subject} was issued by another CA (${other}), so this CRL cannot revoke it.`,
+  );
 }
 
 /** The certificates of a file's private keys, or else its leaves. The CA's own counts only if the file has no other. */
@@ -59,8 +74,15 @@ async function revokedIn(session: Session, file: string, issuer: Certificate): P
   const owned = others.filter(({ key }) => secrets.some((secret) => key && secret.key?.equals(key)));
   // A key that stays locked may be that of any leaf.
   const isKnown = owned.length > 0 && secrets.every(({ key }) => key);
-  const chosen = new Set(isKnown ? owned : [...owned, ...leaves]);
-  for (const { item } of chosen) assertIssuedBy(issuer, item, file);
+  const isTrusted = ({ entry }: Held<'certificate'>) =>
+    secrets.length > 0 && entry.marks?.some(({ name }) => name === 'trusted');
+  if (owned.length === 0 && others.length > 0 && secrets.some(({ key }) => key?.equals(issuer.publicKey)))
+    throw usageError(
+      `${displayName(file)} holds this CA's own key. Give the certificate to revoke in a file of its own.`,
+    );
+  const chosen = new Set(isKnown ? owned : [...owned, ...leaves.filter((leaf) => !isTrusted(leaf))]);
+  if (chosen.size === 0) throw usageError(`${displayName(file)} holds only trusted entries beside its keys.`);
+  for (const { item } of chosen) await assertIssuedBy(issuer, item, file);
   for (const each of all)
     if (!chosen.has(each))
       tell(`${displayName(file)}: passing over ${describeEntry(session.keys, each.entry)}.`);
