@@ -173,3 +173,21 @@ test('a raw key with a number that may be octal is refused', () => {
     stderr: expect.stringMatching(/octal/),
   });
 });
+
+test('crl --revoke of a truststore says that the entries were trusted', async () => {
+  const rootKey = key('ed25519');
+  const root = await createCertificate(keys, { key: rootKey, subject: 'CN=root', ca: true });
+  const leaf = await createCertificate(keys, {
+    key: rootKey,
+    issuer: root,
+    publicKey: key('ed448'),
+    subject: 'CN=leaf',
+  });
+  const store = keys.exportAll([root, leaf], { format: 'pkcs12', passphrase: 'p', iterations: 1 });
+  const cwd = folderWith({ store, root: root.export() + rootKey.export() });
+  const { stdout, stderr } = cli('crl --issuer root --key root --revoke store --passin pass:p', { cwd });
+  expect([readCrl(keys, stdout).revokedCount, stderr]).toEqual([
+    1,
+    expect.stringMatching(/its trusted entries are what is revoked/),
+  ]);
+});

@@ -391,3 +391,7 @@ test("a JWK's extra members are listed, and do not rival its own key", () => {
 test.each(['Owner', 'Alias', 'Subject'])('a setting named %s is no line of a tool', (name) => {
   expect(outcomes(`${name}: ${ssh('rsa-2048')}\n${certificate}`)).toEqual(['public', 'certificate']);
 });
+
+test('a block that is cut off is one entry', () => {
+  expect(outcomes(certificate + pem('rsa-2048').slice(0, 300))).toEqual(['certificate', 'MALFORMED']);
+});

@@ -19,6 +19,7 @@ const CLEAN_BEGIN = /-----BEGIN ([A-Z\d]+(?:[ .#-][A-Z\d]+){0,8})-----\n/y;
 // Word processors change dashes, and shells and URLs change spaces.
 const MARKER =
   /[-\u2010-\u2015\u2212]{2,5} ?(BEGIN|END)([A-Za-z\d\s.#+%_-]{1,72}?)[-\u2010-\u2015\u2212]{2,5}/g;
+const STUMP_LINE = /\r?\n[A-Za-z\d+/=]{1,76}(?![^\r\n])/y;
 const FAMILIAR_LABEL = /KEY|CERT|CRL|PARAM|PKCS|REQUEST/;
 
 /** Wraps binary data in PEM armour (RFC 7468), with RFC 1421 headers if any are given. */
@@ -97,6 +98,13 @@ function repairedBlock(
   }
 }
 
+/** The lines of digits after a BEGIN with no END are the rest of that block, and no value of their own. */
+function endOfStump(text: string, { isBegin, end }: Marker): number {
+  let at = (STUMP_LINE.lastIndex = end);
+  while (isBegin && STUMP_LINE.test(text)) at = STUMP_LINE.lastIndex;
+  return at;
+}
+
 /** A PEM block, or a marker that lacks its partner. */
 export interface PemSpan extends Span {
   readonly decode: (text: string, line: number, repair: Repair) => BinaryBlock | DamagedBlock;
@@ -118,7 +126,7 @@ export function findPem(visible: string, limits: Limits): PemSpan[] {
         closing
           ? repairedBlock(text.slice(marker.end, closing.start), [marker, closing], line, limits, repair)
           : cutOff(marker, line);
-      spans.push({ start, end: (closing ?? marker).end, decode });
+      spans.push({ start, end: closing?.end ?? endOfStump(visible, marker), decode });
     }
     enforceLimit(limits, 'maxEntries', spans.length, 'The number of entries');
     start = Math.max(spans.at(-1)?.end ?? 0, clean ? 0 : (marker?.start ?? visible.length));

@@ -86,10 +86,19 @@ async function revokedIn(session: Session, file: string, issuer: Certificate): P
   for (const each of all)
     if (!chosen.has(each))
       tell(`${displayName(file)}: passing over ${describeEntry(session.keys, each.entry)}.`);
-  return [...chosen].map(({ entry, item }) => ({
-    serialNumber: item.serialNumber,
-    description: `${describeEntry(session.keys, entry)}, from ${displayName(file)}`,
-  }));
+  if (
+    [...chosen].some(
+      ({ entry }) =>
+        !owned.some((own) => own.entry === entry) && entry.marks?.some(({ name }) => name === 'trusted'),
+    )
+  )
+    tell(`warning: ${displayName(file)} has no private key, so its trusted entries are what is revoked.`);
+  return [...new Map([...chosen].map((each) => [each.item.serialNumber, each])).values()].map(
+    ({ entry, item }) => ({
+      serialNumber: item.serialNumber,
+      description: `${describeEntry(session.keys, entry)}, from ${displayName(file)}`,
+    }),
+  );
 }
 
 export const crl: Subcommand<Flags> = {
