@@ -91,6 +91,17 @@ describe('one key under several aliases', () => {
     );
   });
 
+  test('a renewal from outside the keystore takes the place of its certificate', async () => {
+    const entries = await keys.unlock(stored(old, 'tomcat'), 'sesame');
+    const written = keys.exportAll([...entries, renewed], {
+      format: 'pkcs12',
+      passphrase: 'p',
+      iterations: 1,
+    });
+    const named = (await keys.unlock(written, 'p')).find(({ der, key }) => der && key.comment === 'tomcat');
+    expect(Buffer.from(named.der)).toEqual(Buffer.from(renewed.der));
+  });
+
   withTool('keytool')('in PKCS#12', () => {
     test('each alias keeps its own certificate', () => {
       expect(

@@ -69,13 +69,14 @@ function copiesOf(certificates: readonly Certificate[]): Map<Certificate, Certif
 /** Each key with its certificate. A keystore may hold one key under several aliases, each with a certificate of its own. */
 function pairsOf(keys: readonly Key[], copies: ReadonlyMap<Certificate, Certificate[]>) {
   const all = [...copies.keys()];
+  const isNamed = (each: Certificate, { comment }: Key) =>
+    comment !== undefined && copies.get(each)?.some((copy) => copy.key?.comment === comment) === true;
+  const unclaimed = all.filter((each) => !keys.some((key) => isNamed(each, key)));
   const pairs = keys.map((key) => {
-    const hasAlias = (copy: Certificate) => key.comment !== undefined && copy.key?.comment === key.comment;
-    const named = certificateOf(
-      key,
-      all.filter((each) => copies.get(each)?.some(hasAlias)),
-    );
-    return { key, own: named ?? certificateOf(key, all), alias: named && key.comment };
+    const named = all.filter((each) => isNamed(each, key) && each.key?.equals(key));
+    // A renewal comes from outside the keystore, and so has no alias.
+    const own = certificateOf(key, named.length > 0 ? [...named, ...unclaimed] : all);
+    return { key, own, alias: named.length > 0 ? key.comment : undefined };
   });
   return pairs.filter(
     ({ key, alias }, i) =>
