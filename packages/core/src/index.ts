@@ -96,6 +96,7 @@ export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
 export { certificateOf, chainsOf, leafOf, leavesOf } from './toolkit/chain-order.js';
 export { exportCertificate, purposesMarked, trustMark } from './formats/trust.js';
 export { principalEntries } from './reading/principal.js';
+export { decryptDes, decryptRc2, encryptDes, type ForgeModules } from './toolkit/forge-ciphers.js';
 export { rc4 } from './toolkit/rc4.js';
 export { deferCheck } from './toolkit/slow-checks.js';
 export * as tasks from './toolkit/tasks.js';

@@ -1,6 +1,12 @@
-import { checkChoice, KeyslotError, rc4 as decryptRc4, wrongPassphrase } from '@keyslot/core';
+import {
+  checkChoice,
+  decryptDes,
+  decryptRc2,
+  KeyslotError,
+  rc4 as decryptRc4,
+  wrongPassphrase,
+} from '@keyslot/core';
 import { cbc } from '@noble/ciphers/aes.js';
-import { decryptDes, decryptRc2 } from './legacy-ciphers.js';
 
 /** A block cipher in CBC mode, or a stream cipher, whose blocks are one byte and have no padding. */
 export interface Cipher {
@@ -31,7 +37,13 @@ function aes(bits: number, arc: number): Cipher & { oid: string } {
 
 export function rc2(bits: number, keyLength = bits / 8): Cipher {
   const name = bits === 128 ? 'rc2-cbc' : `rc2-${bits}-cbc`;
-  return { name, keyLength, blockLength: 8, decrypt: (key, iv, data) => decryptRc2(bits, key, iv, data) };
+  return {
+    name,
+    keyLength,
+    blockLength: 8,
+    decrypt: (key, iv, data) =>
+      decryptRc2([import('node-forge/lib/rc2.js'), import('node-forge/lib/util.js')], bits, key, iv, data),
+  };
 }
 
 export function rc4(bits: number): Cipher {
@@ -49,7 +61,8 @@ export const DES: Cipher = {
   oid: '1.3.14.3.2.7',
   keyLength: 8,
   blockLength: 8,
-  decrypt: decryptDes,
+  decrypt: (key, iv, data) =>
+    decryptDes([import('node-forge/lib/des.js'), import('node-forge/lib/util.js')], key, iv, data),
 };
 export const TWO_KEY_DES: Cipher = { ...DES, name: 'des-ede-cbc', oid: undefined, keyLength: 16 };
 export const THREE_KEY_DES: Cipher = {

@@ -1,6 +1,7 @@
 import {
   checkChoice,
   type Derivation,
+  encryptDes,
   type ExportOptions,
   KeyslotError,
   type Services,
@@ -9,7 +10,6 @@ import {
 import { type BaseBlock, Integer, Null, ObjectIdentifier, OctetString, Sequence } from 'asn1js';
 import { cipherForWriting, encrypt, THREE_KEY_DES } from './ciphers.js';
 import { Budget, deriving, pkcs12Derive, PURPOSE } from './derivation.js';
-import { encryptDes } from './legacy-ciphers.js';
 import { passwordReadings } from './password.js';
 import { HMAC_SHA256, PBES2, PBKDF2, SCRYPT } from './pbes2.js';
 
@@ -100,7 +100,9 @@ export function* encryptLegacy(
   };
   const ciphertext =
     platform.encrypt?.(name, key, iv, plaintext) ??
-    (yield* tasks.either(needsLoading, () => encryptDes(key, iv, plaintext)));
+    (yield* tasks.either(needsLoading, () =>
+      encryptDes([import('node-forge/lib/des.js'), import('node-forge/lib/util.js')], key, iv, plaintext),
+    ));
   for (const secret of [key, bmp, plaintext]) secret.fill(0);
   return {
     scheme: new Uint8Array(

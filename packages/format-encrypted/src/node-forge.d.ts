@@ -1,32 +1,19 @@
-// The little of node-forge that is used. Its buffers hold bytes as the characters of a string.
-
-interface ForgeBuffer {
-  getBytes(): string;
-}
-
-interface ForgeDecipher {
-  readonly output: ForgeBuffer;
-  update(input: ForgeBuffer): void;
-  /** `unpad` replaces the check of the padding. */
-  finish(unpad?: () => boolean): boolean;
-}
+// node-forge has no types for its single files. The other packs that import them name this file in their tsconfig.json.
 
 declare module 'node-forge/lib/util.js' {
-  const util: { createBuffer(bytes: string): ForgeBuffer };
+  import type { ForgeModules } from '@keyslot/core';
+  const util: ForgeModules['util'];
   export default util;
 }
 
 declare module 'node-forge/lib/des.js' {
-  const des: Record<
-    'createDecryptionCipher' | 'createEncryptionCipher',
-    (key: ForgeBuffer) => ForgeDecipher & { start(iv: ForgeBuffer): void }
-  >;
+  import type { ForgeModules } from '@keyslot/core';
+  const des: ForgeModules['des'];
   export default des;
 }
 
 declare module 'node-forge/lib/rc2.js' {
-  const rc2: {
-    createDecryptionCipher(key: ForgeBuffer, bits: number): ForgeDecipher & { start(iv: ForgeBuffer): void };
-  };
+  import type { ForgeModules } from '@keyslot/core';
+  const rc2: ForgeModules['rc2'];
   export default rc2;
 }

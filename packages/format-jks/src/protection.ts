@@ -1,5 +1,13 @@
-import { bytes, decodeText, DerReader, KeyslotError, type Services, Tag, tasks } from '@keyslot/core';
-import { decryptDes } from './des.js';
+import {
+  bytes,
+  decodeText,
+  decryptDes,
+  DerReader,
+  KeyslotError,
+  type Services,
+  Tag,
+  tasks,
+} from '@keyslot/core';
 
 // Sun's two ways to encrypt a key.
 
@@ -49,7 +57,12 @@ async function decryptJceks(
   const stretch = (half: Uint8Array) =>
     tasks.run(tasks.repeat(iterations, half, (value) => md5.hash(bytes.concat(value, password))));
   const derived = bytes.concat(await stretch(first), await stretch(second));
-  const padded = await decryptDes(derived.subarray(0, 24), derived.subarray(24), data);
+  const padded = await decryptDes(
+    [import('node-forge/lib/des.js'), import('node-forge/lib/util.js')],
+    derived.subarray(0, 24),
+    derived.subarray(24),
+    data,
+  );
   derived.fill(0);
   const count = padded.at(-1) ?? 0;
   try {

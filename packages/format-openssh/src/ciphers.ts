@@ -1,6 +1,7 @@
 import {
   bytes,
   checkChoice,
+  decryptDes,
   KeyslotError,
   quote,
   type Services,
@@ -11,7 +12,6 @@ import { poly1305 } from '@noble/ciphers/_poly1305.js';
 import { cbc, ctr, gcm } from '@noble/ciphers/aes.js';
 import { chacha20orig } from '@noble/ciphers/chacha.js';
 import { bcryptPbkdf } from './bcrypt.js';
-import { decryptDes } from './des.js';
 
 export interface Cipher {
   readonly name: string;
@@ -123,7 +123,13 @@ export async function decrypt(
   services: Services,
 ): Promise<Uint8Array> {
   const [key, iv] = await tasks.run(derive(cipher, kdf, passphrase, services));
-  if (!cipher.mode) return decryptDes(key, iv, data).finally(() => key.fill(0));
+  if (!cipher.mode)
+    return decryptDes(
+      [import('node-forge/lib/des.js'), import('node-forge/lib/util.js')],
+      key,
+      iv,
+      data,
+    ).finally(() => key.fill(0));
   try {
     return cipher.mode(key, iv).decrypt(data);
   } catch {
