@@ -7,7 +7,8 @@ import { builtin, hasFastDecoder, runtime } from './runtime.js';
 type Crypto = typeof NodeCrypto;
 type Imported = NodeCrypto.KeyObject | undefined;
 
-export const IS_DER_FAST = hasFastDecoder();
+const IS_DER_FAST = hasFastDecoder();
+const USED = Symbol('used');
 let hasRawImport = runtime() === 'node';
 
 function fromPrivateJwk(crypto: Crypto, key: NodeCrypto.JsonWebKey): Imported {
@@ -25,11 +26,7 @@ function fromJwk(crypto: Crypto, key: PlatformKey): Imported {
 }
 
 /** A bare private key as Node takes one, unless this Node is known not to. */
-export function rawSource(
-  name: string,
-  key: Uint8Array | undefined,
-  namedCurve?: string,
-): object | undefined {
+function rawSource(name: string, key: Uint8Array | undefined, namedCurve?: string): object | undefined {
   return key && hasRawImport
     ? { key, format: 'raw-private', asymmetricKeyType: name.toLowerCase(), namedCurve }
     : undefined;
@@ -66,6 +63,31 @@ export function fromDer(crypto: Crypto, key: PlatformKey): NodeCrypto.KeyObject 
       : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' });
   } finally {
     der.fill(0);
+  }
+}
+
+/** The usual way must be taken. It says nothing of whether the runtime can do the work. */
+export const NO_SHORTCUT = Symbol();
+
+function sourceOf({ name, curve }: PlatformScheme, key: PlatformKey): object | undefined {
+  if (key.type === 'private') return curve === 'P-256' ? rawSource('EC', key.raw?.(), curve) : undefined;
+  if (curve && IS_DER_FAST) return { key: key.der(), format: 'der', type: 'spki' };
+  return curve === 'P-256' || name.startsWith('RSA') ? { key: key.jwk(), format: 'jwk' } : undefined;
+}
+
+/** Most keys are used once, so the first `work` does without a KeyObject. Any failure is left for the usual way to explain. */
+export function firstUse<T>(
+  scheme: PlatformScheme,
+  key: PlatformKey & { [USED]?: true },
+  work: (source: object) => T,
+): T | typeof NO_SHORTCUT {
+  if (key[USED] || runtime() !== 'node') return NO_SHORTCUT;
+  key[USED] = true;
+  try {
+    const source = sourceOf(scheme, key);
+    return source ? work(source) : NO_SHORTCUT;
+  } catch {
+    return NO_SHORTCUT;
   }
 }
 

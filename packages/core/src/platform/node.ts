@@ -2,8 +2,9 @@ import type * as NodeCrypto from 'node:crypto';
 import { concat, fromBigInt } from '../bytes/bytes.js';
 import { KeyslotError } from '../errors.js';
 import { hasInlineBudget, inPool, spendInline } from './scheduling.js';
-import { fromDer, importKey } from './node-keys.js';
-import { nodeShortcuts } from './node-shortcuts.js';
+import { generateSmallKey, isSmallKey } from './node-generate.js';
+import { firstUse, fromDer, importKey, NO_SHORTCUT } from './node-keys.js';
+import { publicKeyOf, publicModPow } from './node-numbers.js';
 import { pause } from './pause.js';
 import type {
   Derivation,
@@ -18,9 +19,16 @@ import { builtin, isFipsMode, runtime } from './runtime.js';
 
 type Crypto = typeof NodeCrypto;
 
+// A Platform answers `undefined` for both of these, and the pack then does the work.
+/** The runtime does not have the algorithm, or does not know the kind of key. */
+const LACKING = undefined;
+type Lacking = typeof LACKING;
+/** The runtime called a signature bad, and is known to say so of good ones. */
+const DOUBTED = undefined;
+
 // Kept on the key itself, since a WeakMap of short-lived keys is slow to collect.
 const IMPORTED = Symbol('imported');
-type Imported = PlatformKey & { [IMPORTED]?: { by: Platform; found: NodeCrypto.KeyObject | undefined } };
+type Imported = PlatformKey & { [IMPORTED]?: { by: Platform; found: NodeCrypto.KeyObject | Lacking } };
 
 const NAME = 'node:crypto';
 const PRIMALITY_ROUNDS = 64;
@@ -40,30 +48,30 @@ function assertLacking(error: unknown, codes = UNKNOWN_NAME): void {
     throw refusal(NAME, error);
 }
 
-function attempt<T>(operation: () => T): T | undefined {
+function attempt<T>(operation: () => T): T | Lacking {
   try {
     return operation();
   } catch (error) {
     assertLacking(error);
-    return undefined;
+    return LACKING;
   }
 }
 
 /** The same for a call with a Node-style callback. */
-function later<T>(start: (done: (error: Error | null, result?: T) => void) => void): Promise<T | undefined> {
-  return new Promise<T | undefined>((resolve, reject) => {
+function later<T>(start: (done: (error: Error | null, result?: T) => void) => void): Promise<T | Lacking> {
+  return new Promise<T | Lacking>((resolve, reject) => {
     start((error, result) => {
       if (error) reject(error);
       else resolve(result);
     });
   }).catch((error: unknown) => {
     assertLacking(error);
-    return undefined;
+    return LACKING;
   });
 }
 
 /** A Buffer may share its memory with others, and is then copied. Under jsdom, noble does not take one for bytes. */
-function plain(buffer: Uint8Array | undefined): Uint8Array | undefined {
+function plain(buffer: Uint8Array | Lacking): Uint8Array | Lacking {
   return (
     buffer &&
     (buffer.length === buffer.buffer.byteLength ? new Uint8Array(buffer.buffer) : new Uint8Array(buffer))
@@ -75,25 +83,25 @@ function importIfKnown(
   crypto: Crypto,
   scheme: PlatformScheme,
   key: PlatformKey,
-): NodeCrypto.KeyObject | undefined {
+): NodeCrypto.KeyObject | Lacking {
   try {
     return importKey(crypto, scheme, key);
   } catch (error) {
     assertLacking(error, UNKNOWN_KEY);
     const half = runtime() === 'node' ? key.publicHalf?.() : undefined;
     if (half && importIfKnown(crypto, scheme, half)) throw refusedKey(NAME, error);
-    return undefined;
+    return LACKING;
   }
 }
 
 /** From DER, since only that keeps an RSA-PSS key's restrictions. */
-export function toKeyObject(key: PlatformKey): NodeCrypto.KeyObject | undefined {
+export function toKeyObject(key: PlatformKey): NodeCrypto.KeyObject | Lacking {
   const crypto = builtin('node:crypto');
   try {
-    return crypto && fromDer(crypto, key);
+    return crypto ? fromDer(crypto, key) : LACKING;
   } catch (error) {
     assertLacking(error, UNKNOWN_KEY);
-    return undefined;
+    return LACKING;
   }
 }
 
@@ -160,8 +168,9 @@ function scryptOptions({ N, r, p }: Derivation & { name: 'scrypt' }): NodeCrypto
 
 /** The adapter for `node:crypto`, where the runtime has it. */
 export function nodePlatform(): Platform | undefined {
+  const isNode = runtime() === 'node';
   // Node itself always has the module, and a program that only reads keys need not wait for it to load.
-  if (!builtin(runtime() === 'node' ? 'node:buffer' : 'node:crypto')) return undefined;
+  if (!builtin(isNode ? 'node:buffer' : 'node:crypto')) return undefined;
   const crypto = () => builtin('node:crypto') as Crypto;
   // Deno says "bad" to some good signatures that it cannot handle, such as high S on secp256k1.
   const isBadFinal = runtime() !== 'deno';
@@ -169,12 +178,14 @@ export function nodePlatform(): Platform | undefined {
     if (key[IMPORTED]?.by !== platform)
       key[IMPORTED] = { by: platform, found: importIfKnown(crypto(), scheme, key) };
     const found = key[IMPORTED].found;
-    if (!found) assertMayFallBack({ platform });
+    if (found === LACKING) assertMayFallBack({ platform });
     return found;
   };
-  const shortcuts = nodeShortcuts(crypto);
   const platform: Platform = {
-    ...shortcuts?.platform,
+    ...(isNode && {
+      publicKeyOf: (spec, secret) => publicKeyOf(crypto(), spec, secret),
+      publicModPow: (...numbers) => publicModPow(crypto(), ...numbers),
+    }),
     name: NAME,
     isExclusive: isFipsMode,
     sign(scheme, platformKey, data) {
@@ -184,18 +195,17 @@ export function nodePlatform(): Platform | undefined {
       if (!isBare && isForPool('sign', scheme, platformKey, data))
         return inPool(() => {
           const key = keyObject(scheme, platformKey);
-          return (
-            key &&
-            later<Uint8Array>((done) => {
-              crypto().sign(digest, data, signingKey(crypto(), scheme, key), done);
-            }).then(plain)
-          );
+          if (key === LACKING) return LACKING;
+          return later<Uint8Array>((done) => {
+            crypto().sign(digest, data, signingKey(crypto(), scheme, key), done);
+          }).then(plain);
         });
       const signWith = (key: object) => plain(crypto().sign(digest, data, signingKey(crypto(), scheme, key)));
       return spendInline(() => {
-        const made = shortcuts?.firstUse(scheme, platformKey, signWith);
-        const key = made ? undefined : keyObject(scheme, platformKey);
-        if (!key) return made;
+        const made = firstUse(scheme, platformKey, signWith);
+        if (made !== NO_SHORTCUT) return made;
+        const key = keyObject(scheme, platformKey);
+        if (key === LACKING) return LACKING;
         if (isBare)
           return plain(
             attempt(() => crypto().privateEncrypt({ key, padding: crypto().constants.RSA_NO_PADDING }, data)),
@@ -211,25 +221,25 @@ export function nodePlatform(): Platform | undefined {
       if (isForPool('verify', scheme, platformKey, data))
         return inPool(() => {
           const key = keyObject(scheme, platformKey);
-          return (
-            key &&
-            later<boolean>((done) => {
-              crypto().verify(digest, data, verifyingKey(key), signature, done);
-            })
-          );
+          if (key === LACKING) return LACKING;
+          return later<boolean>((done) => {
+            crypto().verify(digest, data, verifyingKey(key), signature, done);
+          });
         });
       return spendInline(() => {
-        const verdict = shortcuts?.firstUse(scheme, platformKey, verifyWith);
-        if (verdict !== undefined) return verdict;
+        const verdict = firstUse(scheme, platformKey, verifyWith);
+        if (verdict !== NO_SHORTCUT) return verdict;
         const key = keyObject(scheme, platformKey);
-        const isGood = key && attempt(() => verifyWith(key));
-        return isGood === true || isBadFinal ? isGood : undefined;
+        if (key === LACKING) return LACKING;
+        const isGood = attempt(() => verifyWith(key));
+        return isGood === false && !isBadFinal ? DOUBTED : isGood;
       });
     },
     generate(spec) {
-      const quick = shortcuts?.generator(spec.name, spec.curve);
-      if (!quick) return generate(crypto(), spec);
-      const inline = () => spendInline(() => attempt(quick));
+      const { name, curve } = spec;
+      if (!isNode || !isSmallKey(curve ?? name)) return generate(crypto(), spec);
+      // These are too quick for the thread pool.
+      const inline = () => spendInline(() => attempt(() => generateSmallKey(crypto(), name, curve)));
       return hasInlineBudget() ? inline() : pause().then(inline);
     },
     derive: (job) =>
@@ -247,7 +257,7 @@ export function nodePlatform(): Platform | undefined {
         ),
       ),
     encrypt(name, key, iv, data) {
-      if (!crypto().getCiphers().includes(name)) return undefined;
+      if (!crypto().getCiphers().includes(name)) return LACKING;
       return attempt(() => {
         const cipher = crypto().createCipheriv(name, key, iv);
         return concat(cipher.update(data), cipher.final());

@@ -1,3 +1,0 @@
-export function nodeShortcuts(): undefined {
-  return undefined;
-}
