@@ -3,12 +3,14 @@ import { allPacks, loadKeyslot, readCertificate, readCrl, Services } from 'keysl
 import { fixture, fixturePath, keys, pem, recorded, recordedPq } from '#support';
 
 // Files as a release wrote them, named VERSION-WHAT. Every later release must open them.
+// Two releases called themselves 0.1.0, so their VERSION ends in +COMMIT.
 const files = readdirSync(fixturePath('released'));
 
-test.each(files.filter((name) => !/config|crl|crt/.test(name)))('%s opens whole', async (name) => {
+test.each(files.filter((name) => !/config|crl|crt|trusted/.test(name)))('%s opens whole', async (name) => {
   const others = {
     'ml-dsa': recordedPq('ML-DSA-44').pkcs8,
     'openssh-dsa': keys.readKey(fixture('ssh-more/dsa')).export(),
+    'putty-certificate': keys.readKey(fixture('ssh/ed25519-256')).export(),
     truststore: recorded('ec-P-256').spki,
   };
   const expected = others[/-([\w-]+)/.exec(name)[1]] ?? pem('ec-P-256');
@@ -30,8 +32,39 @@ test.each(files.filter((name) => name.endsWith('crl')))('%s keeps its entry', as
   expect([...crl.revoked()]).toMatchObject([{ serialNumber: '80F1', reason: 'superseded' }]);
 });
 
-test('0.2.0-sm2.crt keeps its signature and its constraints', async () => {
-  const certificate = readCertificate(keys, fixture('released/0.2.0-sm2.crt'));
+test('0.1.0+463145e-sm2.crt keeps its signature and its constraints', async () => {
+  const certificate = readCertificate(keys, fixture('released/0.1.0+463145e-sm2.crt'));
   await certificate.verify(keys.readKey(pem('ec-SM2')));
   expect(certificate.nameConstraints.permitted).toEqual([{ type: 'dns', value: 'example.com' }]);
+});
+
+test('0.1.1-trusted.crt keeps its trust settings', () => {
+  expect(keys.read(fixture('released/0.1.1-trusted.crt'), { strict: true })).toMatchObject([
+    {
+      kind: 'certificate',
+      alias: 'root',
+      marks: [
+        { name: 'trusted', purposes: ['1.3.6.1.5.5.7.3.1'] },
+        { name: 'rejected', purposes: ['1.3.6.1.5.5.7.3.4'] },
+      ],
+    },
+  ]);
+});
+
+test('0.1.1-putty-certificate.ppk keeps its certificate', async () => {
+  const key = await keys.unlockKey(fixture('released/0.1.1-putty-certificate.ppk'), 'sesame');
+  const [type, blob] = String(fixture('ssh/ed25519-256-cert.pub')).split(' ');
+  expect(key.export({ format: 'openssh', type: 'spki' })).toContain(`${type} ${blob}`);
+});
+
+test('0.1.1-key-and-trusted.p12 keeps its key, and trusts only the other certificate', async () => {
+  const entries = await keys.unlock(fixture('released/0.1.1-key-and-trusted.p12'), 'sesame', {
+    strict: true,
+  });
+  expect(keys.readKey(entries.filter(({ kind }) => kind === 'private')).export()).toBe(pem('ec-P-256'));
+  const certificates = entries.filter(({ kind }) => kind === 'certificate');
+  expect(certificates.map(({ key, marks = [] }) => [key.algorithm, marks.map(({ name }) => name)])).toEqual([
+    ['EC', []],
+    ['RSA', ['trusted']],
+  ]);
 });

@@ -151,7 +151,7 @@ describe('SM2', () => {
     const signature = theirs('ec-SM2');
     await key('ec-SM2').verify(data, signature, { signerId: '' });
     await expect(key('ec-SM2').verify(data, signature, { signerId: 'bob' })).rejects.toEqual(BAD);
-    const released = readCertificate(keys, fixture('released/0.2.0-sm2.crt'));
+    const released = readCertificate(keys, fixture('released/0.1.0+463145e-sm2.crt'));
     await released.verify(released.publicKey);
   });
 

@@ -220,7 +220,7 @@ describe('binary data that was read as text is told so', () => {
     'microsoft/rsa-2048.pvk',
     'microsoft/rsa-2048.public.blob',
     'microsoft/dsa-1024.blob',
-    'released/0.2.0-cose.cbor',
+    'released/0.1.0+463145e-cose.cbor',
   ];
   const inputs = [
     ...FILES.map((name) => [name, fixture(name)]),
