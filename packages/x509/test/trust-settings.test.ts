@@ -60,7 +60,10 @@ withOpenssl("OpenSSL's trust settings", () => {
     const warnings = [];
     const own = instance({ onWarning: (warning) => warnings.push(warning) });
     const certificate = readCertificate(own, await own.unlock(own.exportAll(text, P12), 'sesame'));
-    expect([certificate.export({ format: 'trusted-pem' }), warnings]).toEqual([text, []]);
+    expect([certificate.export({ format: 'trusted-pem' }), warnings.splice(0)]).toEqual([
+      text,
+      [coded('loss', /Java will trust it for all/)],
+    ]);
     expect([certificate.export(), warnings]).toEqual([CA, [coded('loss', /trusted for serverAuth/)]]);
   });
 });
