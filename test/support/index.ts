@@ -116,10 +116,19 @@ const tool =
     return result;
   };
 export const openssl = tool('openssl');
+/** What `openssl req -verify` says. Its verdict is on stderr in 3.0, and on stdout in later versions. */
+export function opensslOnRequest(flags, options) {
+  const { stdout, stderr } = openssl(`req -verify -noout ${flags}`, options);
+  return stdout + stderr;
+}
 export const sshKeygen = tool('ssh-keygen');
 
 // Tests that run these tools are skipped where they are missing; the recorded fixtures still cover their output.
 const describeIf = (available) => (available ? describe : describe.skip);
-export const withOpenssl = describeIf(spawn('openssl', ['version']).stdout.startsWith('OpenSSL 3.0'));
+const opensslVersion = spawn('openssl', ['version']).stdout;
+export const withOpenssl = describeIf(opensslVersion.startsWith('OpenSSL 3.'));
+/** Keyslot prints as OpenSSL 3.0 does, and later versions are free to change their text. */
+export const hasOpensslText = opensslVersion.startsWith('OpenSSL 3.0.');
+export const withOpensslText = describeIf(hasOpensslText);
 export const withTool = (program) => describeIf(spawn(program, ['--help']).status !== null);
 export const withSshKeygen = describeIf(spawn('ssh-keygen', ['-?']).stderr.includes('usage'));

@@ -14,6 +14,7 @@ import {
   key,
   keys,
   openssl,
+  opensslOnRequest,
   pem,
   recorded,
   spawn,
@@ -104,7 +105,7 @@ withOpenssl('openssl', () => {
     ours(
       `certify --key key --issuer ca --request csr --out crt${flag}${flag.replace('--signer-id ', '--request-option signerId=')}`,
     );
-    expect(openssl(`req -verify -noout -in csr${theirs}`, { cwd }).stderr).toMatch(/verify OK/);
+    expect(opensslOnRequest(`-in csr${theirs}`, { cwd })).toMatch(/verify OK/);
     expect(openssl(`verify -CAfile ca${theirs} crt`, { cwd }).stdout).toBe('crt: OK\n');
     expect(
       spawn('openssl', ['verify', '-CAfile', 'ca', '-vfyopt', 'distid:bob', 'crt'], { cwd }).status,

@@ -16,10 +16,12 @@ import {
   coded,
   fixture,
   folderWith,
+  hasOpensslText,
   instance,
   key,
   keys,
   openssl,
+  opensslOnRequest,
   pem,
   ROOT,
   SEED,
@@ -318,14 +320,17 @@ withOpenssl('beside openssl', () => {
       leaf: leaf.export(),
       crl: crl.export(),
     });
-    expect(openssl('req -verify -noout -in csr', { cwd }).stderr).toMatch(/verify OK/);
+    expect(opensslOnRequest('-in csr', { cwd })).toMatch(/verify OK/);
     expect(
       openssl('verify -x509_strict -check_ss_sig -auth_level 0 -crl_check -CRLfile crl -CAfile ca leaf', {
         cwd,
       }).stdout,
     ).toBe('leaf: OK\n');
     expect(openssl('crl -verify -noout -CAfile ca -in crl', { cwd }).stderr).toMatch(/verify OK/);
-    expect(openssl('x509 -text -noout -in leaf', { cwd }).stdout.endsWith(leaf.printSignature())).toBe(true);
+    if (hasOpensslText)
+      expect(openssl('x509 -text -noout -in leaf', { cwd }).stdout.endsWith(leaf.printSignature())).toBe(
+        true,
+      );
   });
 
   test('it accepts items that we signed again with another algorithm', async () => {

@@ -3,7 +3,19 @@ import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { der } from '@keyslot/core';
 import { createCertificate, createCrl, createRequest, readCertificate, readCrl } from '@keyslot/x509';
-import { cli, coded, folderWith, instance, key, keys, openssl, pem, spawn, withOpenssl } from '#support';
+import {
+  cli,
+  coded,
+  folderWith,
+  instance,
+  key,
+  keys,
+  openssl,
+  pem,
+  spawn,
+  withOpenssl,
+  withOpensslText,
+} from '#support';
 import { opensslFields, ourFields } from './openssl-fields.js';
 
 const signer = key('ed25519');
@@ -100,7 +112,7 @@ test('revoked() gives the reason, and leaves out what removeFromCRL takes back',
   expect([delta.revokedCount, ...delta.revoked()]).toStrictEqual([2, revoked[0], revoked[2]]);
 });
 
-withOpenssl('beside openssl', () => {
+withOpensslText("beside openssl's text", () => {
   test("every field of Node's roots, and of a certificate of ours with them all", async () => {
     const made = await createCertificate(keys, FULL);
     for (const certificate of [made, ...rootCertificates.map((text) => readCertificate(keys, text))])
@@ -143,109 +155,111 @@ withOpenssl('beside openssl', () => {
     );
     expect([gapped.subject, opensslFields(gapped).subject]).toEqual(['CN=a,O=b', 'CN=a,O=b']);
   });
+});
 
-  describe('the command', () => {
-    const cwd = folderWith({ 'ca.key': pem('ec-P-256'), 'leaf.key': pem('ed25519') });
-    const ours = (command) => cli(command, { cwd });
-    const CA = '--key ca.key --issuer ca.crt';
-    const verdict = (name, flags = '') => {
-      const { stdout, stderr } = spawn('openssl', `verify -CAfile ca.crt${flags} ${name}.crt`.split(' '), {
-        cwd,
+withOpenssl('the command, beside openssl', () => {
+  const cwd = folderWith({ 'ca.key': pem('ec-P-256'), 'leaf.key': pem('ed25519') });
+  const ours = (command) => cli(command, { cwd });
+  const CA = '--key ca.key --issuer ca.crt';
+  const verdict = (name, flags = '') => {
+    const { stdout, stderr } = spawn('openssl', `verify -CAfile ca.crt${flags} ${name}.crt`.split(' '), {
+      cwd,
+    });
+    return stdout + stderr;
+  };
+  beforeAll(() => {
+    ours(
+      'certify --key ca.key --subject CN=CA --ca --path-length 0 --permit example.com,10.0.0.0/8 --exclude bad.example.com -o ca.crt',
+    );
+    for (const name of ['a', 'b', 'bad'])
+      ours(
+        `certify ${CA} --public-key leaf.key --subject CN=${name} --san ${name}.example.com,10.1.1.1 --days 20 --policy 1.2.3=https://example.com/cps --crl-url http://example.com/1.crl --ocsp-url http://example.com/ocsp --issuer-url http://example.com/ca.cer --extension 1.2.3.4=DER:05:00 -o ${name}.crt`,
+      );
+    ours(
+      `certify ${CA} --public-key leaf.key --subject CN=old --not-before 2020-01-01 --not-after 2021-01-01 -o old.crt`,
+    );
+  });
+
+  test('openssl obeys the constraints, and inspect shows the rest', () => {
+    expect([verdict('a'), verdict('bad')]).toEqual([
+      'a.crt: OK\n',
+      expect.stringMatching(/excluded subtree/),
+    ]);
+    expect(openssl('x509 -in a.crt -noout -text', { cwd }).stdout).toMatch(
+      /CPS: https[^]*URI:http:..example.com.1.crl[^]*OCSP - [^]*CA Issuers - [^]*1\.2\.3\.4:/,
+    );
+    const { fingerprint } = opensslFields(readCertificate(keys, readFileSync(join(cwd, 'a.crt'))));
+    expect(ours('inspect ca.crt a.crt old.crt').stdout).toMatch(
+      new RegExp(
+        `Path length +0[^]*Permitted +DNS:example.com, IP:10.0.0.0/8[^]*Names +DNS:a.example.com, IP:10.1.1.1[^]*19 days left[^]*OCSP +http[^]*Fingerprint +${fingerprint}[^]*expired`,
+      ),
+    );
+    expect(JSON.parse(ours('inspect --json a.crt').stdout)).toMatchObject([
+      { certificateFingerprint: fingerprint, expired: false, daysLeft: 19, policies: [{ oid: '1.2.3' }] },
+    ]);
+  });
+
+  test('expiry', () => {
+    ours(`crl ${CA} --days 5 -o soon.crl`);
+    expect([4, 5].map((days) => ours(`check --expires-within ${days} soon.crl`).status)).toEqual([0, 1]);
+    expect(
+      [
+        'old.crt',
+        '--expires-within 0 old.crt',
+        '--expires-within 19 a.crt ca.key',
+        '--expires-within 20 a.crt',
+      ].map((rest) => ours(`check ${rest}`).status),
+    ).toEqual([0, 1, 0, 1]);
+    expect(ours('verify old.crt --issuer ca.crt')).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^good .*expired on 2021-01-01/),
+    });
+  });
+
+  test('openssl honours a CRL, what is added to it, and a hold that is lifted', () => {
+    const revokedBy = (crl) =>
+      ['a', 'b'].filter((name) => !verdict(name, ` -crl_check -CRLfile ${crl}`).endsWith('OK\n'));
+    ours(`crl ${CA} -o 1.crl`);
+    ours(`crl ${CA} --from 1.crl --revoke a.crt --reason keyCompromise -o 2.crl`);
+    ours(`crl ${CA} --from 2.crl --revoke b.crt --reason certificateHold -o 3.crl`);
+    ours(`crl ${CA} --from 3.crl --revoke b.crt --reason removeFromCRL -o 4.crl`);
+    expect(['1.crl', '2.crl', '3.crl', '4.crl'].map(revokedBy)).toEqual([[], ['a'], ['a', 'b'], ['a']]);
+    expect(verdict('a', ' -crl_check -CRLfile 4.crl')).toMatch(/certificate revoked/);
+    expect(openssl('crl -in 3.crl -noout -text', { cwd }).stdout).toMatch(
+      /Number: \s+3[^]*Key Compromise[^]*Certificate Hold/,
+    );
+
+    ours('certify --key leaf.key --subject CN=CA --ca -o twin.crt');
+    ours('crl --key leaf.key --issuer twin.crt -o twin.crl');
+    for (const [rest, message] of [
+      ['--from twin.crl', /Bad signature/],
+      ['--revoke twin.crt', /another CA/],
+      ['--from 4.crl --number 4', /higher than the last/],
+      ['--from 4.crl --revoke a.crt --reason removeFromCRL', /revoked for good/],
+      ['--serial 01 --reason stolen', /keyCompromise/],
+    ])
+      expect(ours(`crl ${CA} ${rest}`)).toMatchObject({
+        stdout: '',
+        stderr: expect.stringMatching(message),
       });
-      return stdout + stderr;
+  });
+
+  test("--json has a refused key's details, and an SSH key's options", () => {
+    writeFileSync(join(cwd, 'strict.json'), '{ "policy": { "minSecurityBits": 192 } }');
+    writeFileSync(join(cwd, 'hosts'), `@revoked * ${signer.publicKey().export({ format: 'openssh' })}`);
+    const facts = {
+      algorithm: 'ED25519',
+      securityBits: 128,
+      fingerprint: signer.fingerprint(),
+      error: { code: 'POLICY' },
     };
-    beforeAll(() => {
-      ours(
-        'certify --key ca.key --subject CN=CA --ca --path-length 0 --permit example.com,10.0.0.0/8 --exclude bad.example.com -o ca.crt',
-      );
-      for (const name of ['a', 'b', 'bad'])
-        ours(
-          `certify ${CA} --public-key leaf.key --subject CN=${name} --san ${name}.example.com,10.1.1.1 --days 20 --policy 1.2.3=https://example.com/cps --crl-url http://example.com/1.crl --ocsp-url http://example.com/ocsp --issuer-url http://example.com/ca.cer --extension 1.2.3.4=DER:05:00 -o ${name}.crt`,
-        );
-      ours(
-        `certify ${CA} --public-key leaf.key --subject CN=old --not-before 2020-01-01 --not-after 2021-01-01 -o old.crt`,
-      );
-    });
-
-    test('openssl obeys the constraints, and inspect shows the rest', () => {
-      expect([verdict('a'), verdict('bad')]).toEqual([
-        'a.crt: OK\n',
-        expect.stringMatching(/excluded subtree/),
-      ]);
-      expect(openssl('x509 -in a.crt -noout -text', { cwd }).stdout).toMatch(
-        /CPS: https[^]*URI:http:..example.com.1.crl[^]*OCSP - [^]*CA Issuers - [^]*1\.2\.3\.4:/,
-      );
-      const { fingerprint } = opensslFields(readCertificate(keys, readFileSync(join(cwd, 'a.crt'))));
-      expect(ours('inspect ca.crt a.crt old.crt').stdout).toMatch(
-        new RegExp(
-          `Path length +0[^]*Permitted +DNS:example.com, IP:10.0.0.0/8[^]*Names +DNS:a.example.com, IP:10.1.1.1[^]*19 days left[^]*OCSP +http[^]*Fingerprint +${fingerprint}[^]*expired`,
-        ),
-      );
-      expect(JSON.parse(ours('inspect --json a.crt').stdout)).toMatchObject([
-        { certificateFingerprint: fingerprint, expired: false, daysLeft: 19, policies: [{ oid: '1.2.3' }] },
-      ]);
-    });
-
-    test('expiry', () => {
-      ours(`crl ${CA} --days 5 -o soon.crl`);
-      expect([4, 5].map((days) => ours(`check --expires-within ${days} soon.crl`).status)).toEqual([0, 1]);
-      expect(
-        [
-          'old.crt',
-          '--expires-within 0 old.crt',
-          '--expires-within 19 a.crt ca.key',
-          '--expires-within 20 a.crt',
-        ].map((rest) => ours(`check ${rest}`).status),
-      ).toEqual([0, 1, 0, 1]);
-      expect(ours('verify old.crt --issuer ca.crt')).toMatchObject({
-        status: 0,
-        stdout: expect.stringMatching(/^good .*expired on 2021-01-01/),
-      });
-    });
-
-    test('openssl honours a CRL, what is added to it, and a hold that is lifted', () => {
-      const revokedBy = (crl) =>
-        ['a', 'b'].filter((name) => !verdict(name, ` -crl_check -CRLfile ${crl}`).endsWith('OK\n'));
-      ours(`crl ${CA} -o 1.crl`);
-      ours(`crl ${CA} --from 1.crl --revoke a.crt --reason keyCompromise -o 2.crl`);
-      ours(`crl ${CA} --from 2.crl --revoke b.crt --reason certificateHold -o 3.crl`);
-      ours(`crl ${CA} --from 3.crl --revoke b.crt --reason removeFromCRL -o 4.crl`);
-      expect(['1.crl', '2.crl', '3.crl', '4.crl'].map(revokedBy)).toEqual([[], ['a'], ['a', 'b'], ['a']]);
-      expect(verdict('a', ' -crl_check -CRLfile 4.crl')).toMatch(/certificate revoked/);
-      expect(openssl('crl -in 3.crl -noout -text', { cwd }).stdout).toMatch(
-        /Number: \s+3[^]*Key Compromise[^]*Certificate Hold/,
-      );
-
-      ours('certify --key leaf.key --subject CN=CA --ca -o twin.crt');
-      ours('crl --key leaf.key --issuer twin.crt -o twin.crl');
-      for (const [rest, message] of [
-        ['--from twin.crl', /Bad signature/],
-        ['--revoke twin.crt', /another CA/],
-        ['--from 4.crl --number 4', /higher than the last/],
-        ['--from 4.crl --revoke a.crt --reason removeFromCRL', /revoked for good/],
-        ['--serial 01 --reason stolen', /keyCompromise/],
-      ])
-        expect(ours(`crl ${CA} ${rest}`)).toMatchObject({
-          stdout: '',
-          stderr: expect.stringMatching(message),
-        });
-    });
-
-    test("--json has a refused key's details, and an SSH key's options", () => {
-      writeFileSync(join(cwd, 'strict.json'), '{ "policy": { "minSecurityBits": 192 } }');
-      writeFileSync(join(cwd, 'hosts'), `@revoked * ${signer.publicKey().export({ format: 'openssh' })}`);
-      const facts = {
-        algorithm: 'ED25519',
-        securityBits: 128,
-        fingerprint: signer.fingerprint(),
-        error: { code: 'POLICY' },
-      };
-      expect(JSON.parse(ours('check --config strict.json --json leaf.key a.crt hosts').stdout)).toMatchObject(
-        [facts, facts, { ...facts, sshOptions: '@revoked *', sshRevoked: true }],
-      );
-      expect(ours('inspect hosts').stdout).toMatch(
-        /SSH fingerprint +SHA256:.*\n +SSH options +@revoked \*\n +Revoked +yes/,
-      );
-    });
+    expect(JSON.parse(ours('check --config strict.json --json leaf.key a.crt hosts').stdout)).toMatchObject([
+      facts,
+      facts,
+      { ...facts, sshOptions: '@revoked *', sshRevoked: true },
+    ]);
+    expect(ours('inspect hosts').stdout).toMatch(
+      /SSH fingerprint +SHA256:.*\n +SSH options +@revoked \*\n +Revoked +yes/,
+    );
   });
 });
