@@ -71,6 +71,9 @@ export interface Bundle {
 /** Text, bytes, or plain data that the command writes as JSON. */
 export type Written = string | Uint8Array | object;
 
+/** A caller of `write` that expects only text or bytes, as all formats once gave, may say so without a cast. */
+type WriteResult = Written | Task<Written | undefined> | undefined;
+
 /** A part of a text that a format takes for its own, from the offset `start` up to `end`. */
 export interface Claim {
   readonly start: number;
@@ -93,12 +96,20 @@ export interface Format {
   ownsLine?(line: string): boolean;
   /** What it writes, and is then only asked for. A format that leaves this out is asked for everything. */
   readonly writes?: readonly Output[];
+  /* eslint-disable @typescript-eslint/no-unnecessary-type-parameters, @typescript-eslint/unified-signatures --
+     `write` is stated twice, because only against overloads does TypeScript accept a writer that is not generic itself. */
   /** The exported key, or `undefined` if the options ask for something else. Asked for the public half, it gets only that. A slow writer is made with `tasks.pausable`, so that `exportAsync` can pause it. */
-  write?(
+  write?<Result extends WriteResult = WriteResult>(
     key: Key,
     options: ExportOptions,
     context: WriteContext,
-  ): Written | Task<Written | undefined> | undefined;
+  ): Result;
+  write?<Result extends WriteResult = WriteResult>(
+    key: Key,
+    options: ExportOptions,
+    context: WriteContext,
+  ): Result;
+  /* eslint-enable @typescript-eslint/no-unnecessary-type-parameters, @typescript-eslint/unified-signatures */
   /** Like `write`, for several keys and certificates. A format needs only one of the two. */
   writeAll?(
     bundle: Bundle,
