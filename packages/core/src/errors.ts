@@ -47,6 +47,7 @@ export interface ErrorDetails {
 }
 
 const BRAND = Symbol.for('keyslot.error');
+const AWAITED = '\nAwaited:';
 
 /** The one error type that Keyslot throws. Its message never holds secret material. */
 export class KeyslotError extends Error {
@@ -66,6 +67,23 @@ export class KeyslotError extends Error {
       Object.fromEntries(Object.entries<unknown>(details).filter(([, v]) => v !== undefined)),
     );
     Object.defineProperty(this, BRAND, { value: true });
+  }
+
+  /**
+   * Runs an asynchronous call. If it fails with a `KeyslotError`, the stack gains the frames that await it, which an error
+   * lacks if it was made in a callback, before the call, or deeper than the engine records.
+   */
+  static async traced<T>(call: () => Promise<T>): Promise<T> {
+    try {
+      return await call();
+    } catch (error) {
+      if (error instanceof KeyslotError) {
+        // The last caller replaces any other, so that an error that is thrown again does not grow.
+        const [origin = ''] = String(error.stack).split(AWAITED);
+        Reflect.set(error, 'stack', origin + AWAITED + String(new Error().stack).replace(/^.*/, ''));
+      }
+      throw error;
+    }
   }
 
   /** A pack may be bound to another copy of core, and its errors still count. */

@@ -137,7 +137,7 @@ export class Keyslot {
     passphrase: Passphrase | undefined,
     options: ReadOptions = {},
   ): Promise<Entry[]> {
-    return this.#reader(options).unlockInput(input, passphrase);
+    return await KeyslotError.traced(() => this.#reader(options).unlockInput(input, passphrase));
   }
 
   /** `readKey`, for input that may be encrypted. */
@@ -146,20 +146,24 @@ export class Keyslot {
     passphrase: Passphrase | undefined,
     options: ReadKeyOptions = {},
   ): Promise<Key> {
-    const reader = this.#reader(options, KEY_OPTIONS);
-    const wanted = snapshot({ ...options });
-    return selectKey(await reader.unlockInput(input, passphrase), wanted, reader.repair);
+    return await KeyslotError.traced(async () => {
+      const reader = this.#reader(options, KEY_OPTIONS);
+      const wanted = snapshot({ ...options });
+      return selectKey(await reader.unlockInput(input, passphrase), wanted, reader.repair);
+    });
   }
 
   /** `readKey`, for a `CryptoKey` that is extractable. */
   async importKey(cryptoKey: RuntimeCryptoKey, options: ReadKeyOptions = {}): Promise<Key> {
-    const wanted = snapshot(options);
-    const der = await derOfCryptoKey(cryptoKey);
-    try {
-      return this.readKey(der, wanted);
-    } finally {
-      der.fill(0);
-    }
+    return await KeyslotError.traced(async () => {
+      const wanted = snapshot(options);
+      const der = await derOfCryptoKey(cryptoKey);
+      try {
+        return this.readKey(der, wanted);
+      } finally {
+        der.fill(0);
+      }
+    });
   }
 
   /** The parameters in the input, or those of the key in it. `algorithm` says what unlabelled ones are. */
@@ -173,31 +177,35 @@ export class Keyslot {
 
   /** Everything that a URI names, in a store that a pack has added. Nothing else takes text for a URI. */
   async open(uri: string, options: OpenOptions = {}): Promise<Entry[]> {
-    checkOptions(options, ['passphrase'], 'the options of open', 'INVALID_ARGUMENT');
-    const store = storeFor(
-      uri,
-      this.#injector.all(STORES).map((added) => added.store),
-    );
-    return openStore(store, uri, options.passphrase, {
-      services: this.#host.services(),
-      read: (input) => this.read(input),
-      externalKey: this.externalKey.bind(this),
+    return await KeyslotError.traced(() => {
+      checkOptions(options, ['passphrase'], 'the options of open', 'INVALID_ARGUMENT');
+      const store = storeFor(
+        uri,
+        this.#injector.all(STORES).map((added) => added.store),
+      );
+      return openStore(store, uri, options.passphrase, {
+        services: this.#host.services(),
+        read: (input) => this.read(input),
+        externalKey: this.externalKey.bind(this),
+      });
     });
   }
 
   /** The one key that a URI names, chosen as `readKey` chooses. */
   async openKey(uri: string, options: OpenOptions & ReadKeyOptions = {}): Promise<Key> {
-    checkReadOptions(options, [...KEY_OPTIONS, 'passphrase']);
-    const { passphrase, ...wanted } = options;
-    const asked = snapshot(wanted);
-    const entries = await this.open(uri, { passphrase });
-    let chosen: Key | undefined;
-    try {
-      return (chosen = this.readKey(entries, asked));
-    } finally {
-      // Nobody else can free the others, and each may hold a session open.
-      for (const { key } of entries) if (key?.external && key !== chosen) key.free();
-    }
+    return await KeyslotError.traced(async () => {
+      checkReadOptions(options, [...KEY_OPTIONS, 'passphrase']);
+      const { passphrase, ...wanted } = options;
+      const asked = snapshot(wanted);
+      const entries = await this.open(uri, { passphrase });
+      let chosen: Key | undefined;
+      try {
+        return (chosen = this.readKey(entries, asked));
+      } finally {
+        // Nobody else can free the others, and each may hold a session open.
+        for (const { key } of entries) if (key?.external && key !== chosen) key.free();
+      }
+    });
   }
 
   /** The URI schemes that `open` takes. */
@@ -246,7 +254,9 @@ export class Keyslot {
   ): Promise<ExportFormats[Name]>;
   exportAllAsync(input: Source, options: ExportOptions): Promise<Written>;
   async exportAllAsync(input: Source, options: ExportOptions): Promise<unknown> {
-    return run(exportEntries(this.#host, this.read(input), snapshot(options)));
+    return await KeyslotError.traced(() =>
+      run(exportEntries(this.#host, this.read(input), snapshot(options))),
+    );
   }
 
   /** Everything that the loaded packs say they can write. */
@@ -261,7 +271,7 @@ export class Keyslot {
 
   /** A new private key. */
   async generateKey(algorithm: string, options: GenerateOptions = {}): Promise<Key> {
-    return generateKey(this.#host, algorithm, options);
+    return await KeyslotError.traced(() => generateKey(this.#host, algorithm, options));
   }
 
   /** Describes a signature algorithm. An unknown one is described as not `valid`. */

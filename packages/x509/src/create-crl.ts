@@ -1,4 +1,4 @@
-import { checkOptions, der, type Keyslot, snapshot, Tag } from '@keyslot/core';
+import { checkOptions, der, type Keyslot, KeyslotError, snapshot, Tag } from '@keyslot/core';
 import { explicit, integer, invalid, listOf, type Node, raw } from './asn1.js';
 import type { Certificate } from './certificate.js';
 import { mergedEntries, type NewRevocation } from './crl-entries.js';
@@ -68,8 +68,7 @@ async function assertOwn(
   );
 }
 
-/** Makes a version 2 CRL. */
-export async function createCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
+async function newCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
   checkOptions(given, OPTIONS, 'the options of createCrl', 'INVALID_ARGUMENT');
   const options = snapshot({ ...given });
   const { key, issuer, previous, thisUpdate = new Date(), nextUpdate } = options;
@@ -98,4 +97,9 @@ export async function createCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> 
     entries.length > 0 && raw(der.encode(der.element(Tag.sequence, entries))),
     explicit(0, [extensions]),
   ]);
+}
+
+/** Makes a version 2 CRL. */
+export async function createCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
+  return await KeyslotError.traced(() => newCrl(keys, given));
 }

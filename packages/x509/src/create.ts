@@ -120,8 +120,7 @@ function periodOf({ notBefore = new Date(), notAfter, days }: CertificateOptions
   return [notBefore, notAfter ?? new Date(Number(notBefore) + (days ?? 365) * DAY_MS)];
 }
 
-/** Makes a PKCS#10 request for `key`, signed by it. */
-export async function createRequest(keys: Keyslot, options: RequestOptions): Promise<CertificateRequest> {
+async function newRequest(keys: Keyslot, options: RequestOptions): Promise<CertificateRequest> {
   checkOptions(options, REQUEST_OPTIONS, 'the options of createRequest', 'INVALID_ARGUMENT');
   const { encodedSubject, extensions } = profileOf(options, keys.resolve(Services.limits));
   const attribute =
@@ -129,6 +128,11 @@ export async function createRequest(keys: Keyslot, options: RequestOptions): Pro
   const key = ownKey(keys, options.key, 'The key');
   const fields = [integer(0), raw(encodedSubject), raw(spkiOf(key)), explicit(0, [attribute])];
   return create(keys, 'request', { ...options, key }, () => fields);
+}
+
+/** Makes a PKCS#10 request for `key`, signed by it. */
+export async function createRequest(keys: Keyslot, options: RequestOptions): Promise<CertificateRequest> {
+  return await KeyslotError.traced(() => newRequest(keys, options));
 }
 
 /** A CA must not vouch for a key that anyone can break. */
@@ -179,8 +183,7 @@ function chainDoubts(made: Certificate, issuer: Certificate, expected: Extension
   ].filter((flaw) => flaw !== false);
 }
 
-/** Makes a version 3 certificate: self-signed, or issued for a request or a public key. */
-export async function createCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {
+async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {
   checkOptions(given, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
   const options = { ...snapshot({ ...given }), key: ownKey(keys, given.key, 'The signing key') };
   const { key, issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
@@ -215,4 +218,9 @@ export async function createCertificate(keys: Keyslot, given: CertificateOptions
     ...chainDoubts(made, issuer ?? made, authority),
   ]);
   return made;
+}
+
+/** Makes a version 3 certificate: self-signed, or issued for a request or a public key. */
+export async function createCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {
+  return await KeyslotError.traced(() => newCertificate(keys, given));
 }

@@ -86,19 +86,26 @@ export abstract class SignedItem {
 
   /** Resolves if `key` signed these very bytes, and otherwise rejects. Dates, names and trust are not looked at. */
   async verify(key: Key, options?: SignOptions): Promise<void> {
-    const parts = this.#parts();
-    await ownKey(this.#keys, key, 'The key to verify with').verifyItem(parts, options);
-    const inner = this.innerAlgorithm();
-    if (inner && !bytes.equal(inner, parts.outerAlgorithm))
-      throw badSignature('the signed part names another algorithm than the signature does');
-    if (!parts.isWholeBytes) throw badSignature('it is not a whole number of bytes');
+    await KeyslotError.traced(async () => {
+      const parts = this.#parts();
+      await ownKey(this.#keys, key, 'The key to verify with').verifyItem(parts, options);
+      const inner = this.innerAlgorithm();
+      if (inner && !bytes.equal(inner, parts.outerAlgorithm))
+        throw badSignature('the signed part names another algorithm than the signature does');
+      if (!parts.isWholeBytes) throw badSignature('it is not a whole number of bytes');
+    });
   }
 
   /** A new item with the same content, signed by `key`. Names and key identifiers stay as they are, and so does a mark that restricts. */
   async sign(key: Key, options?: SignOptions): Promise<this> {
-    const entry = await signedEntry(this.#keys, key, (identifier) => this.#bodyNaming(identifier), options);
-    const Same = this.constructor as new (keys: Keyslot, entry: Entry) => this;
-    return new Same(this.#keys, { ...entry, marks: this.#entry.marks?.filter(({ restricts }) => restricts) });
+    return await KeyslotError.traced(async () => {
+      const entry = await signedEntry(this.#keys, key, (identifier) => this.#bodyNaming(identifier), options);
+      const Same = this.constructor as new (keys: Keyslot, entry: Entry) => this;
+      return new Same(this.#keys, {
+        ...entry,
+        marks: this.#entry.marks?.filter(({ restricts }) => restricts),
+      });
+    });
   }
 
   /** The item as it was read, in PEM by default. A certificate's marks go into the `trusted-` formats, and into `pem` if it is rejected. */

@@ -94,8 +94,7 @@ async function find({
   throw new KeyslotError('CONFIG', `A config is required, and ${problem}. Deploy it with the application.`);
 }
 
-/** Makes an instance from the project's `keyslot` config, importing only the packs that it names. */
-export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeyslot> {
+async function load(options: LoadOptions): Promise<LoadedKeyslot> {
   checkOptions(options, LOAD_OPTIONS, 'the options of loadKeyslot');
   const { config, configFile, searchFrom = '.', onWarning, strict, services } = options;
   if (config !== undefined) {
@@ -111,4 +110,9 @@ export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeys
     ? await fromConfig(found, options)
     : createKeyslot({ packs: await defaultPacks(options), onWarning, strict, services });
   return Object.assign(keys, { configFile: found?.file, configFiles: found?.files ?? [] });
+}
+
+/** Makes an instance from the project's `keyslot` config, importing only the packs that it names. */
+export async function loadKeyslot(options: LoadOptions = {}): Promise<LoadedKeyslot> {
+  return await KeyslotError.traced(() => load(options));
 }

@@ -218,7 +218,7 @@ export class Key {
   ): Promise<ExportFormats[Name]>;
   exportAsync(options: ExportOptions): Promise<Jwk | string | Uint8Array<ArrayBuffer>>;
   async exportAsync(options: ExportOptions = {}): Promise<unknown> {
-    return run(this.#host.exportKey(this, snapshot(options)));
+    return await KeyslotError.traced(() => run(this.#host.exportKey(this, snapshot(options))));
   }
 
   /** The key as `node:crypto` holds one. */
@@ -228,7 +228,7 @@ export class Key {
 
   /** The key as WebCrypto holds one: by default for signing or verifying, as jose wants it. */
   async toCryptoKey(options: CryptoKeyOptions = {}): Promise<RuntimeCryptoKey> {
-    return this.#lend('making a CryptoKey', (state) => toCryptoKey(state, options));
+    return await this.#lend('making a CryptoKey', (state) => toCryptoKey(state, options));
   }
 
   /** The text of `openssl pkey -text`. Secrets are printed only for `private`. */
@@ -267,7 +267,7 @@ export class Key {
   /** Signs bytes, or a string as UTF-8. */
   sign(data: string | ArrayBufferView | ArrayBuffer, options?: SignOptions): Promise<Uint8Array<ArrayBuffer>>;
   async sign(data: unknown, options?: SignOptions): Promise<Uint8Array> {
-    return this.#lend('signing', (state) =>
+    return await this.#lend('signing', (state) =>
       signBytes(state, data, this.#checked(options), this.#host.services()),
     );
   }
@@ -285,7 +285,7 @@ export class Key {
 
   /** Signs any to-be-signed ASN.1 structure, which `encodeBody` writes once the algorithm is chosen. */
   async signItem(encodeBody: EncodeBody, options?: SignOptions): Promise<SignedParts> {
-    return this.#lend('signing', (state) =>
+    return await this.#lend('signing', (state) =>
       signItem(state, encodeBody, this.#checked(options), this.#host.registry, this.#host.services()),
     );
   }
@@ -359,8 +359,10 @@ export class Key {
   }
 
   #lend<T>(activity: string, work: (state: KeyState) => Promise<T>): Promise<T> {
-    enforceKeyPolicy(this.#state, this.#host.services());
-    return this.#custody.lend(activity, work);
+    return KeyslotError.traced(() => {
+      enforceKeyPolicy(this.#state, this.#host.services());
+      return this.#custody.lend(activity, work);
+    });
   }
 
   #checked(options: SignOptions | undefined): SignOptions {
