@@ -63,6 +63,35 @@ function onlyTwoPackages(name, install) {
   );
 }
 
+function compile({ inside }, ...args) {
+  const flags = '--strict --skipLibCheck false --module nodenext --target es2023 --types node'.split(' ');
+  inside(process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, ...args);
+}
+
+function assertReleasedPrograms(installed) {
+  const folder = join(ROOT, 'test/released');
+  cpSync(folder, join(installed.cwd, 'released'), { recursive: true });
+  const programs = readdirSync(folder).map((name) => `released/${name}`);
+  compile(installed, ...programs);
+  for (const program of programs) installed.inside(process.execPath, program.replace(/ts$/, 'js'));
+}
+
+function assertSamePacks({ script }) {
+  const names = PACKAGES.filter((folder) => /^(algo-|format-|x509$)/.test(folder)).map(
+    (folder) => `@keyslot/${folder}`,
+  );
+  for (const [type, load] of [
+    ['module', 'await import'],
+    ['commonjs', 'require'],
+  ]) {
+    const all = `const { allPacks } = ${load}('keyslot');`;
+    const each = `const packs = [${names.map((name) => `(${load}('${name}')).default`)}];`;
+    const report = 'console.log(allPacks.length, packs.filter((pack) => allPacks.includes(pack)).length);';
+    for (const order of [all + each, each + all])
+      assert.equal(script(type, order + report), `${names.length} ${names.length}`, order);
+  }
+}
+
 const CHECKS = {
   'npm install from git gives the command and the library'() {
     const installed = project('git');
@@ -71,7 +100,7 @@ const CHECKS = {
   },
   'core and algo-edwards alone, with npm': () => onlyTwoPackages('npm', NPM_INSTALL),
   'core and algo-edwards alone, with pnpm': () => onlyTwoPackages('pnpm', [...PNPM, 'add']),
-  'every tarball: import, require, the example pack and a strict TypeScript consumer'() {
+  'every tarball: import, require, the example pack, a strict consumer and the program of each release'() {
     const installed = project('all');
     const { cwd, inside, keyslot } = installed;
     run(['npm', 'pack', '--loglevel=error', '--pack-destination', tarballs], {
@@ -80,6 +109,8 @@ const CHECKS = {
     });
     inside(...NPM_INSTALL, ...PACKAGES.map(shipped), tarball('keyslot-example-hss-lms'), '@types/node@20');
     assertLibraryAndCommand(installed);
+    assertSamePacks(installed);
+    assertReleasedPrograms(installed);
 
     writeFileSync(
       join(cwd, '.keyslotrc.json'),
@@ -99,15 +130,7 @@ const CHECKS = {
     );
 
     for (const name of ['consumer.mts', 'consumer.cts']) cpSync(join(HERE, 'consumer.ts'), join(cwd, name));
-    const flags =
-      '--noEmit --strict --skipLibCheck false --module nodenext --target es2023 --types node'.split(' ');
-    inside(
-      process.execPath,
-      join(ROOT, 'node_modules/typescript/bin/tsc'),
-      ...flags,
-      'consumer.mts',
-      'consumer.cts',
-    );
+    compile(installed, '--noEmit', 'consumer.mts', 'consumer.cts');
   },
   'publint and attw are clean, and each package has its README and licence'() {
     installIn(HERE);
