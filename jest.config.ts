@@ -12,6 +12,7 @@ export default {
   moduleNameMapper: {
     '^#support$': '<rootDir>/test/support/index.ts',
     '^#explorer$': '<rootDir>/packages/core/src/config/explorer.ts',
+    '^#container$': '<rootDir>/packages/core/src/services/container.node.cts',
     '^keyslot$': '<rootDir>/packages/keyslot/src/index.ts',
     '^@keyslot/core/(.*)$': '<rootDir>/packages/core/src/$1/index.ts',
     '^@keyslot/(.*)$': '<rootDir>/packages/$1/src/index.ts',

@@ -361,9 +361,6 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
-      node-forge:
-        specifier: ^1.4.5
-        version: 1.4.5
 
   packages/store-pkcs11:
     dependencies:

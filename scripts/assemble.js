@@ -18,7 +18,6 @@ for (const folder of PACKAGES.filter((name) => !name.startsWith('store-'))) {
     types,
     typesVersions,
     exports,
-    browser,
     imports,
     sideEffects,
     dependencies = {},
@@ -30,11 +29,11 @@ for (const folder of PACKAGES.filter((name) => !name.startsWith('store-'))) {
       : provided[dependency] === range;
     if (!isProvided) throw new Error(`The root package.json must depend on ${dependency} as ${name} does.`);
   }
-  cpSync(join(source, 'dist'), join(target, 'dist'), { recursive: true });
+  for (const part of ['dist', 'src']) cpSync(join(source, part), join(target, part), { recursive: true });
   writeFileSync(
     join(target, 'package.json'),
     JSON.stringify(
-      { name, version, license, type, main, types, typesVersions, exports, browser, imports, sideEffects },
+      { name, version, license, type, main, types, typesVersions, exports, imports, sideEffects },
       undefined,
       2,
     ),

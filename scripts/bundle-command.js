@@ -1,67 +1,26 @@
-// The command is bundled, because loading some three hundred modules takes several times Node's own start-up.
+// The command holds its dependencies, since Node would take longer to find them than the command takes to run.
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
-import { deferredPacks } from './deferred-packs.js';
-import { onFirstUse } from './first-use.js';
-import { ROOT } from './run.js';
+import { BUNDLE_OPTIONS, packagesIn, writeNotices } from './bundling.js';
+import { manifestIn, ROOT } from './run.js';
 
-const DIST = join(ROOT, 'packages/keyslot/dist');
-// Few runs need these, so each gets a file of its own that the others need not parse.
-const SELDOM_NEEDED = /^(js-yaml|parse-json|import-meta-resolve|node-forge\/lib\/\w+\.js)$/;
-// Our dependencies require these of Node's modules at once, and seldom use them.
-const SLOW_BUILTINS = /^(node:)?(child_process|crypto|vm)$/;
-const LOAD = "process.getBuiltinModule('node:module').createRequire(__filename)";
-const OPTIONS = {
-  ...BUNDLE_OPTIONS,
-  // Without the "module" condition, so that cosmiconfig comes in pieces.
-  conditions: [],
-  external: ['typescript'],
-  define: { 'import.meta.url': '__filename' },
-  minify: true,
-  lineLimit: 200,
-};
+const HOME = join(ROOT, 'packages/keyslot');
 
-function lazyBuiltins(bundler) {
-  bundler.onResolve({ filter: SLOW_BUILTINS }, ({ path }) => ({
-    path: path.replace('node:', ''),
-    namespace: 'builtin',
-  }));
-  bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
-    contents: `for (const name of ${JSON.stringify(Object.keys(process.getBuiltinModule(path)))})
-      Object.defineProperty(exports, name, { enumerable: true, get: () => process.getBuiltinModule('${path}')[name] });`,
-  }));
-}
-
-export async function bundleCommand() {
-  const parts = new Map();
-  const setAside = ({ path, resolveDir }) => {
-    const isEsm = path === 'import-meta-resolve';
-    const name = `./keyslot-${path.replace(/\W+/g, '-')}.${isEsm ? 'mjs' : 'cjs'}`;
-    const contents = isEsm ? `export * from '${path}';` : `module.exports = require('${path}');`;
-    parts.set(name, { stdin: { contents, resolveDir }, format: isEsm ? 'esm' : 'cjs' });
-    return { path: name, external: true };
-  };
-  const setup = (bundler) => bundler.onResolve({ filter: SELDOM_NEEDED }, setAside);
-  const heavy = onFirstUse(DIST, 'keyslot-', LOAD);
-  const deferred = deferredPacks('keyslot-', LOAD);
-  const plugins = [
-    { name: 'set-aside', setup },
-    { name: 'lazy-builtins', setup: lazyBuiltins },
-    heavy.plugin,
-  ];
-  const results = [
-    await build({
-      ...OPTIONS,
-      plugins: [...plugins, deferred.plugin],
-      entryPoints: [join(DIST, 'bin.js')],
-      outfile: join(DIST, 'keyslot.cjs'),
-    }),
-    ...(await deferred.buildPart(DIST, { ...OPTIONS, plugins, external: ['@keyslot/core'] })),
-    ...(await heavy.buildParts()),
-  ];
-  for (const [name, part] of parts)
-    results.push(await build({ ...OPTIONS, ...part, outfile: join(DIST, name) }));
-
-  writeNotices(join(DIST, 'keyslot.cjs.LICENSE.txt'), 'The keyslot*.cjs and .mjs files', results);
+/** `inExplorer` are the packages that it gets through core's explorer.bundled.js. */
+export async function bundleCommand(inExplorer) {
+  const result = await build({
+    ...BUNDLE_OPTIONS,
+    entryPoints: [join(HOME, 'src/bin.ts')],
+    outfile: join(HOME, 'dist/keyslot.cjs'),
+    define: { 'import.meta.url': '__filename' },
+    minify: true,
+    // The chunks that core's entries share.
+    logOverride: { 'ignored-bare-import': 'silent' },
+    lineLimit: 200,
+  });
+  const folders = [...packagesIn(result), ...inExplorer].sort();
+  writeNotices(join(HOME, 'dist/keyslot.cjs.LICENSE.txt'), 'keyslot.cjs', folders);
+  const versions = folders.map(manifestIn).map(({ name, version }) => ({ name, version }));
+  writeFileSync(join(HOME, 'dist/keyslot.versions.json'), JSON.stringify(versions, undefined, 2));
 }

@@ -3,18 +3,23 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
-import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
+import { BUNDLE_OPTIONS, packagesIn, writeNotices } from './bundling.js';
 import { manifestIn, PACKAGES, ROOT } from './run.js';
 
+const OWN_IMPORTS = { '#explorer': 'config/explorer.ts', '#container': 'services/container.node.cts' };
 const STAND_INS = join(ROOT, 'scripts/commonjs');
-const SHARED = ['@keyslot/*', 'reflect-metadata/*', 'tsyringe', 'koffi'];
+// TypeScript is only named by cosmiconfig's own loader, which Keyslot does not use.
+const SHARED = ['typescript', '@keyslot/*', 'reflect-metadata/*', 'tsyringe', 'koffi'];
 
 function setup(bundler) {
   bundler.onResolve({ filter: /^\.\/(modules|locate)\.js$/ }, ({ resolveDir }) =>
-    resolveDir === join(ROOT, 'packages/core/dist/config')
+    resolveDir === join(ROOT, 'packages/core/src/config')
       ? { path: join(STAND_INS, 'modules.js') }
       : undefined,
   );
+  bundler.onResolve({ filter: /^#/ }, ({ path }) => ({
+    path: join(ROOT, 'packages/core/src', OWN_IMPORTS[path]),
+  }));
 }
 
 /** A package's entries share one bundle, so that they share its classes. */
@@ -22,7 +27,10 @@ async function bundlePackage(folder) {
   const home = join(ROOT, 'packages', folder);
   const entries = Object.values(manifestIn(home).exports)
     .filter((entry) => entry.require)
-    .map((entry) => ({ name: basename(entry.require, '.cjs'), source: entry.default }));
+    .map((entry) => ({
+      name: basename(entry.require, '.cjs'),
+      source: entry.default.replace('./dist', './src').replace(/js$/, 'ts'),
+    }));
   const target = join(home, 'dist/commonjs');
   mkdirSync(target, { recursive: true });
   const result = await build({
@@ -41,7 +49,7 @@ async function bundlePackage(folder) {
     ],
   });
   for (const { name, source } of entries) {
-    const from = `'..${source.slice('./dist'.length)}'`;
+    const from = `'..${source.slice('./src'.length).replace(/ts$/, 'js')}'`;
     const hasDefault = /^export default /m.test(readFileSync(join(home, source), 'utf8'));
     writeFileSync(
       join(target, `${name}.cjs`),
@@ -52,7 +60,7 @@ async function bundlePackage(folder) {
       `export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}`,
     );
   }
-  writeNotices(join(target, 'NOTICES.txt'), 'The lines of bundle.cjs', [result]);
+  writeNotices(join(target, 'NOTICES.txt'), 'bundle.cjs', packagesIn(result));
 }
 
 /** Imported from an ES module, a CommonJS package's default would be all of its exports. Ours keep their own. */

@@ -1,34 +1,27 @@
-// The copy of core's config/explorer.js that bundlers get: cosmiconfig as one ES module, without its script loaders.
-import { readFileSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
+// Bundlers cannot take cosmiconfig as it is: it imports TypeScript's compiler, and requires Node's modules in a way that
+// an ESM bundle cannot. So they get core's config/explorer.js with cosmiconfig inside. Node never takes this copy.
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { BUNDLE_OPTIONS, writeNotices } from './bundling.js';
+import { BUNDLE_OPTIONS, packagesIn, writeNotices } from './bundling.js';
 import { ROOT } from './run.js';
 
-const FOLDER = join(ROOT, 'packages/core/dist/config');
-const UNUSED = ['typescript', 'import-fresh'];
-
-function setup(bundler) {
-  bundler.onResolve({ filter: /^[a-z]/ }, ({ path }) =>
-    isBuiltin(path) || UNUSED.includes(path) ? { path, namespace: 'stand-in' } : undefined,
-  );
-  bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({
-    contents: `module.exports = ${isBuiltin(path) ? `process.getBuiltinModule('${path}')` : '{}'};`,
-  }));
-  // An import of a computed name makes webpack warn, although nothing reaches it.
-  bundler.onLoad({ filter: /cosmiconfig.dist.loaders\.js$/ }, ({ path }) => ({
-    contents: readFileSync(path, 'utf8').replaceAll('await import(', 'await Promise.reject('),
-  }));
-}
+const HOME = join(ROOT, 'packages/core');
 
 export async function bundleExplorer() {
+  const outfile = join(HOME, 'dist/config/explorer.bundled.js');
   const result = await build({
     ...BUNDLE_OPTIONS,
-    plugins: [{ name: 'stand-ins', setup }],
-    entryPoints: [join(FOLDER, 'explorer.js')],
-    outfile: join(FOLDER, 'explorer.bundled.js'),
+    entryPoints: [join(HOME, 'src/config/explorer.ts')],
+    outfile,
     format: 'esm',
+    sourcemap: false,
+    // Only cosmiconfig's script loaders need these, and Keyslot has its own.
+    external: ['typescript', 'import-fresh'],
+    supported: { 'dynamic-import': false },
+    banner: {
+      js: "const require = process.getBuiltinModule('node:module').createRequire(process.execPath);",
+    },
   });
-  writeNotices(join(FOLDER, 'explorer.bundled.LICENSE.txt'), 'The lines of explorer.bundled.js', [result]);
+  writeNotices(`${outfile}.LICENSE.txt`, 'explorer.bundled.js', packagesIn(result));
+  return packagesIn(result);
 }

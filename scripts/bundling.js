@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { manifestIn, ROOT } from './run.js';
 
 export const BUNDLE_OPTIONS = {
@@ -11,16 +10,18 @@ export const BUNDLE_OPTIONS = {
   mainFields: ['module', 'main'],
   legalComments: 'none',
   metafile: true,
+  // The packages hold their sources.
+  sourcemap: true,
+  sourcesContent: false,
   logLevel: 'warning',
 };
 
-/** The names that a compiled file takes from `path`, which is the file `source`. Unless it lists them, that is all of them. */
-export async function importedNames(importer, path, source) {
-  const imports = [...readFileSync(importer, 'utf8').matchAll(/^(?:im|ex)port (.*) from '(.*)';$/gm)];
-  const clauses = imports.filter(([, , from]) => from === path).map(([, clause]) => clause);
-  if (clauses.length === 0 || !clauses.every((clause) => /^\{.*\}$/.test(clause)))
-    return Object.keys(await import(pathToFileURL(source)));
-  return clauses.flatMap((clause) => [...clause.matchAll(/[{,] (\w+)/g)].map(([, name]) => name));
+/** The folders of the other people's packages that a bundle holds. */
+export function packagesIn({ metafile }) {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
+  );
+  return [...new Set(folders)].sort().map((folder) => join(ROOT, folder));
 }
 
 function notice(folder) {
@@ -29,16 +30,7 @@ function notice(folder) {
   return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8').trim() : ''}\n`;
 }
 
-/** Writes the licences of the packages that some bundles hold, if they hold any. */
-export function writeNotices(path, holders, results) {
-  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
-  const folders = new Set(
-    inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
-  );
-  const notices = [...folders].sort().map((folder) => notice(join(ROOT, folder)));
-  if (notices.length === 0) return;
-  writeFileSync(
-    path,
-    [`${holders} hold copies of these packages.\n`, ...notices].join(`\n${'-'.repeat(80)}\n`),
-  );
+export function writeNotices(path, holder, folders) {
+  const parts = [`${holder} holds copies of these packages.\n`, ...folders.map(notice)];
+  if (folders.length > 0) writeFileSync(path, parts.join(`\n${'-'.repeat(80)}\n`));
 }

@@ -51,6 +51,9 @@ const AWAITED = '\nAwaited:';
 
 /** The one error type that Keyslot throws. Its message never holds secret material. */
 export class KeyslotError extends Error {
+  // A bundler renames a class that mentions itself.
+  /** @internal */
+  static override readonly name = 'KeyslotError';
   override readonly name = 'KeyslotError';
   readonly code: ErrorCode;
   declare readonly offset?: number;

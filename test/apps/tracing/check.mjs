@@ -5,8 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { nodeFileTrace } from '@vercel/nft';
 
-// Before Node 22, the tracer follows the "module-sync" condition only when asked.
-const { fileList } = await nodeFileTrace(['create.mjs'], { moduleSyncCatchall: true });
+const { fileList } = await nodeFileTrace(['create.mjs']);
 const deployed = mkdtempSync(join(tmpdir(), 'keyslot-traced-'));
 try {
   for (const file of fileList) cpSync(file, join(deployed, file));

@@ -1,7 +1,5 @@
-import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { compileFunction } from 'node:vm';
 import { isRecord } from '../settings/validate.js';
 import { CONFIG_KEYS } from './keys.js';
 import { importFile, importSource, requireFrom } from './modules.js';
@@ -22,6 +20,8 @@ export async function configIn(importing: Promise<unknown>): Promise<unknown> {
 
 /** Imports a script, and imports it anew whenever its source has changed. */
 export async function importScript(path: string, source: string): Promise<unknown> {
+  // Imported late, since most configs are data, and start faster without it.
+  const { createHash } = await import('node:crypto');
   const version = createHash('sha256').update(source).digest('hex').slice(0, 16);
   const last = lastLoaded.get(path);
   if (last?.version !== version) Reflect.deleteProperty(requireFrom(path).cache, realpathSync(path));
@@ -35,8 +35,9 @@ export async function importScript(path: string, source: string): Promise<unknow
 }
 
 /** Node loads only UTF-8 modules, so any other is run from its decoded text. */
-export function runScript(path: string, source: string): unknown {
+export async function runScript(path: string, source: string): Promise<unknown> {
   if (/^\s*export\s|\bexport\s+default\b/m.test(source)) return configIn(importSource(source));
+  const { compileFunction } = await import('node:vm');
   const module = { exports: {} };
   const run = compileFunction(source, ['module', 'exports', 'require', '__dirname'], { filename: path });
   Reflect.apply(run, undefined, [module, module.exports, requireFrom(path), dirname(path)]);

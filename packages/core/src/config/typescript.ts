@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { importFile, requireFrom } from './modules.js';
 import { configIn } from './script.js';
@@ -26,7 +25,7 @@ function compilerFor(path: string): Compiler {
 export async function importTypeScript(path: string, source: string): Promise<unknown> {
   const compilerOptions = { module: 'es2022', target: 'es2022' };
   const { outputText } = compilerFor(path).transpileModule(source, { compilerOptions });
-  const compiled = `${path}.${randomUUID()}.mjs`;
+  const compiled = `${path}.${crypto.randomUUID()}.mjs`;
   writeFileSync(compiled, outputText, { flag: 'wx' });
   try {
     return await configIn(importFile(compiled));

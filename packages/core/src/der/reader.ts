@@ -15,6 +15,9 @@ export interface AlgorithmIdentifier {
  * A fault is `MALFORMED`, with its offset in the data that was read.
  */
 export class DerReader {
+  // A bundler renames a class that mentions itself.
+  /** @internal */
+  static readonly name = 'DerReader';
   readonly #bytes: Uint8Array;
   readonly #what: string;
   readonly #limits: Limits;

@@ -52,6 +52,9 @@ const dispose: typeof Symbol.dispose = ((Symbol as { dispose?: symbol }).dispose
 
 /** An immutable key or set of parameters. Logging or serialising one shows no secrets. */
 export class Key {
+  // A bundler renames a class that mentions itself.
+  /** @internal */
+  static readonly name = 'Key';
   /** The method's pemStr, such as `RSA` or `ED25519`. */
   readonly algorithm: string;
   readonly type: KeyType;

@@ -1,6 +1,5 @@
-import './reflect.cjs';
-import './reflect-first.js';
-import { container, type DependencyContainer } from 'tsyringe';
+import type { DependencyContainer } from 'tsyringe';
+import { container } from '#container';
 import { KeyslotError } from '../errors.js';
 
 /** Names something of type `T` in an instance's container. */

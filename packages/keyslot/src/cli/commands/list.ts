@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { type KeyMethod, MethodFlags, type Registry } from '@keyslot/core';
 import type { Subcommand } from '../command.js';
 import { YES } from '../exit.js';
@@ -28,6 +29,11 @@ function describeMethods(registry: Registry) {
     }));
 }
 
+/** The dependencies that the command holds. The build lists them beside it. */
+function bundledPackages(): { name: string; version: string }[] {
+  return createRequire(import.meta.url)('./keyslot.versions.json') as ReturnType<typeof bundledPackages>;
+}
+
 function wrapped(label: string, items: readonly string[]): string[][] {
   const lines = items.join(', ').match(new RegExp(`\\S.{0,${LINE_WIDTH}}(?:,|$)`, 'g')) ?? [];
   return lines.map((line, i) => [i === 0 ? label : '', line]);
@@ -43,8 +49,9 @@ export const list: Subcommand<{ json?: boolean }> = {
   run({ keys }, _operands, { json }) {
     const { configFile, packs, registry } = keys;
     const [methods, formats, stores] = [describeMethods(registry), targetsOf(keys), keys.stores()];
+    const bundled = bundledPackages();
     if (json) {
-      printJson({ configFile: configFile ?? null, packs, methods, formats, stores });
+      printJson({ configFile: configFile ?? null, packs, methods, formats, stores, bundled });
       return YES;
     }
     print(
@@ -74,6 +81,12 @@ export const list: Subcommand<{ json?: boolean }> = {
           '  ',
         )}`,
       );
+    print(
+      `\nPackages inside this command\n${table(
+        bundled.map(({ name, version }) => [name, version]),
+        '  ',
+      )}`,
+    );
     return YES;
   },
 };
