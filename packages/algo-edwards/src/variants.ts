@@ -42,7 +42,7 @@ const P448 = 2n ** 448n - 2n ** 224n - 1n;
 // The y of a point of order 8. Those of order 1, 2 and 4 have 1, -1 and 0.
 const EIGHTH = 0x7a03ac9277fdc74ec6cc392cfa53202a0f67100d760b3cba4fd84d3d706a17c7n;
 
-/** RFC 8410 section 3. noble's curves are behind getters, because on Node they load only when used. */
+/** RFC 8410 section 3. */
 export const VARIANTS: readonly Variant[] = [
   {
     id: 1034,
@@ -52,9 +52,7 @@ export const VARIANTS: readonly Variant[] = [
     bits: 253,
     securityBits: 128,
     signs: false,
-    get curve() {
-      return x25519;
-    },
+    curve: x25519,
   },
   {
     id: 1035,
@@ -64,9 +62,7 @@ export const VARIANTS: readonly Variant[] = [
     bits: 448,
     securityBits: 224,
     signs: false,
-    get curve() {
-      return x448;
-    },
+    curve: x448,
   },
   {
     id: 1087,
@@ -76,9 +72,7 @@ export const VARIANTS: readonly Variant[] = [
     bits: 256,
     securityBits: 128,
     signs: true,
-    get curve() {
-      return ed25519;
-    },
+    curve: ed25519,
     prime: P25519,
     smallOrderYs: [0n, 1n, P25519 - 1n, EIGHTH, P25519 - EIGHTH],
     isCofactored: false,
@@ -91,9 +85,7 @@ export const VARIANTS: readonly Variant[] = [
     bits: 456,
     securityBits: 224,
     signs: true,
-    get curve() {
-      return ed448;
-    },
+    curve: ed448,
     prime: P448,
     smallOrderYs: [0n, 1n, P448 - 1n],
     isCofactored: true,

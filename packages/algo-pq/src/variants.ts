@@ -28,37 +28,32 @@ const STRENGTHS = [128, 192, 256];
 
 // Each list is in the order of its OIDs in NIST's register.
 const ML_DSA = [
-  [44, () => ml_dsa44],
-  [65, () => ml_dsa65],
-  [87, () => ml_dsa87],
+  [44, ml_dsa44],
+  [65, ml_dsa65],
+  [87, ml_dsa87],
 ] as const;
 const ML_KEM = [
-  [512, () => ml_kem512],
-  [768, () => ml_kem768],
-  [1024, () => ml_kem1024],
+  [512, ml_kem512],
+  [768, ml_kem768],
+  [1024, ml_kem1024],
 ] as const;
 const SLH_SETS = ['128s', '128f', '192s', '192f', '256s', '256f'] as const;
 const SLH_DSA = (['sha2', 'shake'] as const).flatMap((hash) => SLH_SETS.map((set) => [hash, set] as const));
 
-/** noble's schemes are behind getters, because on Node they load only when used. */
 export const VARIANTS: readonly Variant[] = [
-  ...ML_DSA.map(([set, load], i): Variant => ({
+  ...ML_DSA.map(([set, scheme], i): Variant => ({
     family: 'ML-DSA',
     name: `ML-DSA-${set}`,
     oid: `${NIST}.3.${17 + i}`,
     securityBits: STRENGTHS[i] ?? 0,
-    get scheme() {
-      return load();
-    },
+    scheme,
   })),
-  ...ML_KEM.map(([bits, load], i): Variant => ({
+  ...ML_KEM.map(([bits, scheme], i): Variant => ({
     family: 'ML-KEM',
     name: `ML-KEM-${bits}`,
     oid: `${NIST}.4.${1 + i}`,
     securityBits: STRENGTHS[i] ?? 0,
-    get scheme() {
-      return load();
-    },
+    scheme,
     bits,
   })),
   ...SLH_DSA.map(([hash, set], i): Variant => ({
@@ -66,9 +61,7 @@ export const VARIANTS: readonly Variant[] = [
     name: `SLH-DSA-${hash.toUpperCase()}-${set}`,
     oid: `${NIST}.3.${20 + i}`,
     securityBits: parseInt(set),
-    get scheme() {
-      return slh[`slh_dsa_${hash}_${set}`];
-    },
+    scheme: slh[`slh_dsa_${hash}_${set}`],
   })),
 ];
 

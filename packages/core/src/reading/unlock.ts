@@ -1,7 +1,6 @@
 import { asBytes } from '../bytes/snapshot.js';
 import { asKeyslotError, KeyslotError } from '../errors.js';
 import type { Entry, Lock } from '../formats/entry.js';
-import { pause } from '../platform/pause.js';
 import { passphraseBytes } from '../text/passphrase.js';
 import type { Warning } from '../warnings.js';
 
@@ -80,8 +79,6 @@ export async function unlockEntries(all: Entry[], given: Passphrase | undefined)
   const isNeeded = typeof given === 'function' ? ({ lock, error }: Entry) => lock && error : isLocked;
   if (!entries.some(isNeeded)) return entries;
   const candidates = candidatesOf(typeof given === 'function' ? await given() : given);
-  // On first use, both the format and its ciphers must load, which together would be one long stall.
-  await pause();
   const unlocked = await inTurn(entries, (entry) => unlockOne(entry, candidates));
   for (const candidate of candidates) candidate.fill(0);
   return unlocked;

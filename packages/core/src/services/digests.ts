@@ -29,26 +29,25 @@ type Hash = (data: Uint8Array) => Uint8Array;
 
 const NIST = '2.16.840.1.101.3.4.2';
 
-/** `load` is called late, because on Node noble's hashes load only when used. */
-function digest(name: string, oid: string, bits: number, load: () => Hash, securityBits = bits / 2): Digest {
-  return Object.freeze({ name, oid, size: bits / 8, securityBits, hash: (data: Uint8Array) => load()(data) });
+function digest(name: string, oid: string, bits: number, hash: Hash, securityBits = bits / 2): Digest {
+  return Object.freeze({ name, oid, size: bits / 8, securityBits, hash: (data: Uint8Array) => hash(data) });
 }
 
 const KNOWN = [
   // MD5 and SHA-1 are rated by the cost of their published collisions, as OpenSSL rates them.
-  digest('md5', '1.2.840.113549.2.5', 128, () => md5, 39),
-  digest('sha1', '1.3.14.3.2.26', 160, () => sha1, 63),
+  digest('md5', '1.2.840.113549.2.5', 128, md5, 39),
+  digest('sha1', '1.3.14.3.2.26', 160, sha1, 63),
 
-  digest('sha224', `${NIST}.4`, 224, () => sha224),
-  digest('sha256', `${NIST}.1`, 256, () => sha256),
-  digest('sha384', `${NIST}.2`, 384, () => sha384),
-  digest('sha512', `${NIST}.3`, 512, () => sha512),
-  digest('sha512-224', `${NIST}.5`, 224, () => sha512_224),
-  digest('sha512-256', `${NIST}.6`, 256, () => sha512_256),
-  digest('sha3-224', `${NIST}.7`, 224, () => sha3_224),
-  digest('sha3-256', `${NIST}.8`, 256, () => sha3_256),
-  digest('sha3-384', `${NIST}.9`, 384, () => sha3_384),
-  digest('sha3-512', `${NIST}.10`, 512, () => sha3_512),
+  digest('sha224', `${NIST}.4`, 224, sha224),
+  digest('sha256', `${NIST}.1`, 256, sha256),
+  digest('sha384', `${NIST}.2`, 384, sha384),
+  digest('sha512', `${NIST}.3`, 512, sha512),
+  digest('sha512-224', `${NIST}.5`, 224, sha512_224),
+  digest('sha512-256', `${NIST}.6`, 256, sha512_256),
+  digest('sha3-224', `${NIST}.7`, 224, sha3_224),
+  digest('sha3-256', `${NIST}.8`, 256, sha3_256),
+  digest('sha3-384', `${NIST}.9`, 384, sha3_384),
+  digest('sha3-512', `${NIST}.10`, 512, sha3_512),
 ];
 const BY_NAME = new Map(KNOWN.map((known) => [known.name, known]));
 
