@@ -1,7 +1,6 @@
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Loader } from 'cosmiconfig';
-import { createExplorer, SEARCH_PLACES } from '#explorer';
 import { KeyslotError, messageOf } from '../errors.js';
 import { configLoaders } from './loaders.js';
 
@@ -37,9 +36,11 @@ export async function findConfig(
   configFile: string | undefined,
   searchFrom: string,
 ): Promise<FoundConfig | undefined> {
+  // Imported late, since a config that is given inline does without cosmiconfig.
+  const { createExplorer, SEARCH_PLACES, ...parsers } = await import('#explorer');
   let reading = configFile ?? searchFrom;
   const files: string[] = [];
-  const tracked = Object.entries(configLoaders()).map(([extension, load]): [string, Loader] => [
+  const tracked = Object.entries(configLoaders(parsers)).map(([extension, load]): [string, Loader] => [
     extension,
     (path, content): unknown => {
       files.push((reading = path));

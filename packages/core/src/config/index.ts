@@ -4,7 +4,7 @@ import { KeyslotError } from '../errors.js';
 import { createKeyslot, type Keyslot, type KeyslotOptions } from '../keyslot.js';
 import type { Pack } from '../pack.js';
 import { checkOptions } from '../settings/validate.js';
-import type { FoundConfig } from './find.js';
+import { findConfig, type FoundConfig } from './find.js';
 import { CONFIG_KEYS } from './keys.js';
 import { type BundledPacks, importBundled, importPacks } from './packs.js';
 
@@ -84,11 +84,7 @@ async function find({
   searchFrom = '.',
   requireConfig,
 }: LoadOptions): Promise<FoundConfig | undefined> {
-  // Imported late, since a config that is given inline does without cosmiconfig.
-  const found =
-    configFile === false
-      ? undefined
-      : await (await import('./find.js')).findConfig(configFile, resolve(searchFrom));
+  const found = configFile === false ? undefined : await findConfig(configFile, resolve(searchFrom));
   if (!requireConfig || (found && !found.isEmpty)) return found;
   const problem = found ? `${found.file} is empty` : `none was found from ${resolve(searchFrom)}`;
   throw new KeyslotError('CONFIG', `A config is required, and ${problem}. Deploy it with the application.`);

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import type { Loader, Loaders } from 'cosmiconfig';
-import { loadJson, loadYaml } from '#explorer';
 import { decodeText } from '../text/encoding.js';
 import { importScript, runScript } from './script.js';
 import { importTypeScript } from './typescript.js';
@@ -11,20 +10,22 @@ function decoded(loader: Loader): Loader {
 }
 
 /** cosmiconfig's parser is slow to load, and differs only in its errors. */
-const loadJsonQuickly: Loader = (path, content): unknown => {
-  try {
-    return JSON.parse(content);
-  } catch {
-    return loadJson(path, content);
-  }
-};
+function quickly(loadJson: Loader): Loader {
+  return (path, content): unknown => {
+    try {
+      return JSON.parse(content);
+    } catch {
+      return loadJson(path, content);
+    }
+  };
+}
 
 const loadScript: Loader = (path, contentAsUtf8): unknown =>
   contentAsUtf8.includes('\0') ? decoded(runScript)(path, '') : importScript(path, contentAsUtf8);
 
-export function configLoaders(): Loaders {
+export function configLoaders({ loadJson, loadYaml }: Record<'loadJson' | 'loadYaml', Loader>): Loaders {
   const yaml = decoded(loadYaml);
-  const data = { '.json': decoded(loadJsonQuickly), '.yaml': yaml, '.yml': yaml };
+  const data = { '.json': decoded(quickly(loadJson)), '.yaml': yaml, '.yml': yaml };
   const shouted = Object.fromEntries(
     Object.entries(data).map(([extension, load]) => [extension.toUpperCase(), load]),
   );
