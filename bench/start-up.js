@@ -12,19 +12,23 @@ for (const file of ['rsa-2048', 'ed25519'].map((name) => `test/fixtures/keys/${n
   };
   races[`inspect ${file.split('/').at(-1)}`] = inMilliseconds(await race([file], contenders, 21));
 }
-const PROGRAM = `import { readFileSync } from 'node:fs';
-  import { allPacks, createKeyslot } from 'keyslot';
-  console.log(createKeyslot({ packs: allPacks }).readKey(readFileSync('test/fixtures/keys/ec-P-256.pem')).bits);`;
-races['import keyslot and read a key'] = inMilliseconds(
-  await race(
-    [PROGRAM],
-    {
-      Keyslot: contender([process.execPath, '--input-type=module', '-e', PROGRAM], /256/),
-      'node -e 0': contender([process.execPath, '-e', '0'], /^$/),
-    },
-    21,
-  ),
-);
+const withPack = (name) =>
+  `import { createKeyslot } from '@keyslot/core'; import pack from '@keyslot/${name}'; const packs = [pack];`;
+const IMPORTS = {
+  keyslot: ["import { allPacks as packs, createKeyslot } from 'keyslot';", 'ec-P-256'],
+  'core and algo-rsa': [withPack('algo-rsa'), 'rsa-2048'],
+  'core and algo-ec': [withPack('algo-ec'), 'ec-P-256'],
+  'core and algo-edwards': [withPack('algo-edwards'), 'ed25519'],
+};
+for (const [label, [imports, name]] of Object.entries(IMPORTS)) {
+  const program = `import { readFileSync } from 'node:fs'; ${imports}
+    console.log(createKeyslot({ packs }).readKey(readFileSync('test/fixtures/keys/${name}.pem')).type);`;
+  const contenders = {
+    Keyslot: contender([process.execPath, '--input-type=module', '-e', program], /private/),
+    'node -e 0': contender([process.execPath, '-e', '0'], /^$/),
+  };
+  races[`import ${label}, and read a key`] = inMilliseconds(await race([program], contenders, 21));
+}
 printRaces('From cold, ms', races, 'node -e 0');
 
 const BUNDLES = {

@@ -23,13 +23,13 @@ async function bundleCore() {
     outExtension: { '.js': '.cjs' },
   });
   // The entries share their classes through chunks. The toolkit's is apart, so that a bundler can leave it out.
-  const entries = ['index', 'config/index', 'config/explorer', 'testing/index', 'toolkit/index'];
+  const entries = ['index', 'config/index', 'config/explorer', 'testing/index', 'toolkit/index', 'platform/node', 'platform/node.browser'];
   await build({
     ...OPTIONS,
     entryPoints: entries.map((entry) => join(src, `${entry}.ts`)),
     outdir,
     splitting: true,
-    external: ['#explorer', '#container'],
+    external: ['#*'],
   });
 }
 
