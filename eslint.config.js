@@ -77,7 +77,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['examples/web/app.js', 'test/runtimes/*.js'], languageOptions: { globals: globals.browser } },
-  { files: ['**/*.{ts,cts}'], extends: [tseslint.configs.recommended] },
+  { files: ['**/*.{ts,cts,mts}'], extends: [tseslint.configs.recommended] },
   {
     files: ['packages/*/src/**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],

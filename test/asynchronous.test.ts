@@ -1,5 +1,4 @@
 import { constants, createPublicKey, verify } from 'node:crypto';
-import { join } from 'node:path';
 import { der, DerReader, tasks } from '@keyslot/core';
 import { fromDER, ObjectIdentifier } from 'asn1js';
 import fc from 'fast-check';
@@ -15,9 +14,7 @@ import {
   keys,
   pem,
   recorded,
-  ROOT,
   SEED,
-  spawn,
   unarmour,
 } from '#support';
 
@@ -161,22 +158,4 @@ test("object identifiers are asn1js's", () => {
     }),
     { seed: SEED, numRuns: 2000 },
   );
-});
-
-test("Node's copy has every export, and reads a key without loading a heavy dependency", async () => {
-  const input = `import { createRequire } from 'node:module';
-    import * as keyslot from 'keyslot';
-    const key = keyslot.createKeyslot({ packs: keyslot.allPacks }).readKey(process.env.KEY);
-    console.log(JSON.stringify([key.constructor.name, keyslot.KeyslotError.name, Object.keys(keyslot), Object.keys(createRequire(import.meta.url).cache)]));`;
-  const { stdout } = spawn(process.execPath, ['--input-type=module'], {
-    cwd: join(ROOT, 'examples'),
-    input,
-    env: { KEY: pem('ec-P-256') },
-  });
-  expect(JSON.parse(stdout)).toEqual([
-    'Key',
-    'KeyslotError',
-    Object.keys(await import('keyslot')).sort(),
-    [],
-  ]);
 });

@@ -87,3 +87,9 @@ test('list gives the versions inside the command', () => {
   );
   expect(cli('list').stdout).toMatch(new RegExp(`@noble/curves +${version}`));
 });
+
+test('the built package has every export of the source', async () => {
+  expect(inNode(`console.log(JSON.stringify(Object.keys(await import('keyslot'))));`)).toEqual(
+    Object.keys(await import('keyslot')).sort(),
+  );
+});

@@ -2,7 +2,16 @@
 // The git install takes the last commit, so commit first.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -92,6 +101,26 @@ function assertSamePacks({ script }) {
   }
 }
 
+/** A change to an installed dependency reaches the library. */
+function assertRunsDependencies({ cwd, script }) {
+  const patched = [
+    '@noble/hashes/sha2.js',
+    '@noble/curves/ed25519.js',
+    'asn1js/build/index.js',
+    'tsyringe/dist/cjs/dependency-container.js',
+  ];
+  for (const file of patched)
+    appendFileSync(
+      join(cwd, 'node_modules', file),
+      '\n;globalThis.patches = (globalThis.patches ?? 0) + 1;\n',
+    );
+  for (const [type, load] of [
+    ['module', "await import('keyslot')"],
+    ['commonjs', "require('keyslot')"],
+  ])
+    assert.equal(script(type, `${load}; console.log(globalThis.patches)`), String(patched.length));
+}
+
 const CHECKS = {
   'npm install from git gives the command and the library'() {
     const installed = project('git');
@@ -109,6 +138,7 @@ const CHECKS = {
     });
     inside(...NPM_INSTALL, ...PACKAGES.map(shipped), tarball('keyslot-example-hss-lms'), '@types/node@20');
     assertLibraryAndCommand(installed);
+    assertRunsDependencies(installed);
     assertSamePacks(installed);
     assertReleasedPrograms(installed);
 
