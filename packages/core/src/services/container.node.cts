@@ -2,15 +2,4 @@
 /* eslint-disable @typescript-eslint/no-require-imports */
 require('./reflect.cjs');
 
-type Exports = Record<string, unknown>;
-
-/** Its container's own file, which spares loading the decorators. A version that has moved it still has the main entry. */
-function ownFile(): Exports {
-  try {
-    return require('tsyringe/dist/cjs/dependency-container.js') as Exports;
-  } catch {
-    return {};
-  }
-}
-
-(exports as Exports).container = ownFile().instance ?? (require('tsyringe') as Exports).container;
+(exports as Record<string, unknown>).container = (require('tsyringe') as Record<string, unknown>).container;
