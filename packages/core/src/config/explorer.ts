@@ -1,7 +1,7 @@
 // All that Keyslot uses of cosmiconfig. Bundlers get a prepared copy of this file instead, through "#explorer":
 // cosmiconfig's own files import TypeScript's compiler, and require Node's modules in a way that an ESM bundle cannot.
 import { defaultLoaders, getDefaultSearchPlaces, type Loaders, type PublicExplorer } from 'cosmiconfig';
-import explorerModule from 'cosmiconfig/dist/Explorer.js';
+import * as explorerModule from 'cosmiconfig/dist/Explorer.js';
 
 // cosmiconfig() first obeys a "meta config" in the working directory: it runs .config/config.js, lets that
 // override searchFrom, and fails on a package.json with a byte-order mark. Its Explorer does none of this.
