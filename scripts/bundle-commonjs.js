@@ -7,13 +7,12 @@ import { BUNDLE_OPTIONS, packagesIn, writeNotices } from './bundling.js';
 import { manifestIn, PACKAGES, ROOT } from './run.js';
 
 const OWN_IMPORTS = {
-  '#node-platform': 'platform/node.ts',
   '#explorer': 'config/explorer.ts',
   '#container': 'services/container.node.cts',
 };
 const STAND_INS = join(ROOT, 'scripts/commonjs');
 // TypeScript is only named by cosmiconfig's own loader, which Keyslot does not use.
-const SHARED = ['typescript', '@keyslot/*', 'reflect-metadata/*', 'tsyringe', 'tsyringe/*', 'koffi'];
+const SHARED = ['typescript', '@keyslot/*', 'reflect-metadata/*', 'tsyringe', 'koffi'];
 
 function setup(bundler) {
   bundler.onResolve({ filter: /^\.\/(modules|locate)\.js$/ }, ({ resolveDir }) =>

@@ -23,7 +23,7 @@ async function bundleCore() {
     outExtension: { '.js': '.cjs' },
   });
   // The entries share their classes through chunks. The toolkit's is apart, so that a bundler can leave it out.
-  const entries = ['index', 'config/index', 'config/explorer', 'testing/index', 'toolkit/index', 'platform/node', 'platform/node.browser'];
+  const entries = ['index', 'config/index', 'config/explorer', 'testing/index', 'toolkit/index'];
   await build({
     ...OPTIONS,
     entryPoints: entries.map((entry) => join(src, `${entry}.ts`)),

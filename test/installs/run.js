@@ -107,7 +107,7 @@ function assertRunsDependencies({ cwd, script }) {
     '@noble/hashes/sha2.js',
     '@noble/curves/ed25519.js',
     'asn1js/build/index.js',
-    'tsyringe/dist/cjs/dependency-container.js',
+    'tsyringe/dist/cjs/index.js',
   ];
   for (const file of patched)
     appendFileSync(

@@ -5,7 +5,7 @@ import type { KeyObject } from 'node:crypto';
 import { KeyslotError, quote } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
-import { toKeyObject as importIntoNode } from '#node-platform';
+import { toKeyObject as importIntoNode } from '../platform/node.js';
 import { type RuntimeCryptoKey, toCryptoKey as importIntoWebCrypto } from '../platform/web-crypto.js';
 import { checkOptions } from '../settings/validate.js';
 import { platformKeyOf } from './platform-key.js';

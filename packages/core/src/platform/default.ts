@@ -1,4 +1,4 @@
-import { nodePlatform } from '#node-platform';
+import { nodePlatform } from './node.js';
 import type { Platform } from './platform.js';
 import { runtime } from './runtime.js';
 import { webCryptoPlatform } from './web-crypto.js';

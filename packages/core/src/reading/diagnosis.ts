@@ -30,7 +30,7 @@ export function recogniseLabel(label: string, loaded: readonly string[]): Keyslo
 /** An error for a key that shares a file with data in another encoding, or with binary data. */
 export function buriedKey(): KeyslotError {
   return unsupported(
-    'Part of the input looks like a key, but is damaged, inside other binary data, or in another encoding. Put a fresh copy in a file of its own.',
+    'Part of the input looks like a key, but is damaged or inside other data. Put a fresh copy in a file of its own.',
   );
 }
 

@@ -18,7 +18,7 @@ function readJson(text: string, line: number, layer: Layer): Entry[] | KeyslotEr
   const entries = readJsonValue(parsed.value, layer);
   if (!lostJwk(text, parsed.value))
     return line === 1 ? entries : entries.map((entry) => ({ ...entry, line }));
-  const message = 'The JSON has a name twice, which hides a JWK. Give each member a name of its own.';
+  const message = 'The JSON has a name twice, which hides a JWK. Rename one.';
   return [...entries, { kind: 'unknown', line, error: new KeyslotError('MALFORMED', message, { line }) }];
 }
 
@@ -29,7 +29,7 @@ function readRegion(region: Region, text: string, line: number, layer: Layer): E
     // A format that makes no claims may be another pack's reader for the same files.
     const formats = context.formats().filter((format) => format === region.owner || !format.claim);
     const entries = offerText(text.slice(region.start, region.end), line, formats, layer);
-    const message = `This looks like ${region.owner.name}, and cannot be read as that. Get a fresh copy of it.`;
+    const message = `This looks like a key for ${region.owner.name}, and cannot be read as one. Get a fresh copy of it.`;
     return (
       entries ??
       (region.owner.claim

@@ -19,7 +19,7 @@ const FINDERS = [
   [findByteStrings, 'bytes'],
   [findHex, 'hexadecimal'],
   [findHexGroups, 'hexadecimal'],
-  [findByteLists, 'hexadecimal or decimal'],
+  [findByteLists, 'bytes'],
   [findBase64, 'base64'],
 ] as const;
 
@@ -123,7 +123,7 @@ export function readLeftover(
       'wrapping',
       isBare
         ? `it is bare ${encoding ?? ''}, with no BEGIN and END lines`
-        : `it is a ${encoding ?? ''} value inside another file`,
+        : `it is ${encoding ?? ''} inside another file`,
     );
   const error = owned ? undefined : errorFor(rest, line, isBrokenJson, context.registry.loadedPacks);
   if (error) entries.push({ kind: 'unknown', line, error });

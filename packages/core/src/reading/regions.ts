@@ -36,7 +36,7 @@ function claimsOf(owner: Format, text: string): Region[] {
     const claims: Iterable<Claim> = owner.claim?.(text) ?? (owner.ownsLine ? ownedLines(text, owner) : []);
     return Array.from(claims, ({ start, end, inDocument }) => {
       if (!(Number.isInteger(start + end) && start >= 0 && start <= end && end <= text.length))
-        throw new RangeError('A claim must lie inside the text.');
+        throw new RangeError('A claim is outside the text.');
       return { kind: 'claim' as const, start, end, inDocument, owner };
     }).filter(({ start, end }) => start < end);
   } catch (error) {

@@ -68,21 +68,19 @@ export function findByteLists(text: string, take: Take): void {
   search(text, [FIRST_NUMBER, NEXT_NUMBER], item, readings, take);
 }
 
-function decodeHex(items: readonly string[]): Uint8Array[] {
-  const digits = items.join('');
-  // A key with a digit lost is still to be seen, and is then cut short.
-  return [hexToBytes(digits.slice(0, digits.length & ~1))];
+function hexFinder(patterns: readonly [RegExp, RegExp]) {
+  const decode = (items: readonly string[]) => {
+    const digits = items.join('');
+    // A key with a digit lost is still to be seen, and is then cut short.
+    return [hexToBytes(digits.slice(0, digits.length & ~1))];
+  };
+  return (text: string, take: Take): void => {
+    search(text, patterns, ([, digits = '']) => digits, decode, take);
+  };
 }
 
-const digitsOf = ([, digits = '']: RegExpExecArray) => digits;
-
-export function findHex(text: string, take: Take): void {
-  search(text, [FIRST_DIGITS, MORE_DIGITS], digitsOf, decodeHex, take);
-}
-
-export function findHexGroups(text: string, take: Take): void {
-  search(text, [FIRST_GROUP, NEXT_GROUP], digitsOf, decodeHex, take);
-}
+export const findHex = hexFinder([FIRST_DIGITS, MORE_DIGITS]);
+export const findHexGroups = hexFinder([FIRST_GROUP, NEXT_GROUP]);
 
 /** Bytes as Python prints them, where those that are ASCII stand for themselves. */
 export function findByteStrings(text: string, take: Take): void {

@@ -181,7 +181,7 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
   },
   {
     what: 'a multibase key, as in did:key or a Multikey',
-    advice: 'No loaded pack reads it. A DID resolver gives it as a JWK ("publicKeyJwk").',
+    advice: 'Resolve it to a JWK.',
     content:
       /\bdid:key:z\w{32}|(?:public|private|secret)Key(?:Multibase|Base58)\W{1,8}\w{32}|\bz(?:6Mk|6LS|Dna|Q3s|82L|2J9)[1-9A-HJ-NP-Za-km-z]{44,94}\b(?![+/=-])/,
   },

@@ -10,7 +10,7 @@ const utf8 = new TextDecoder('utf-8', { fatal: true });
 export function mangledError(): KeyslotError {
   return new KeyslotError(
     'MALFORMED',
-    'The input is binary data that was read as text, which damages it. Get the original, and copy and pass it as bytes, with no encoding or filter.',
+    'The input is binary data that was read as text, which damages it. Pass the original bytes, with no encoding.',
     { offset: 0 },
   );
 }
