@@ -15,12 +15,14 @@ const FUNCTIONS = {
   C_OpenSession: [12, 'number', 'number', 'bytes', 'bytes', 'bytes'],
   C_CloseSession: [13, 'number'],
   C_Login: [18, 'number', 'number', 'bytes', 'number'],
+  C_DestroyObject: [22, 'number', 'number'],
   C_GetAttributeValue: [24, 'number', 'number', 'attribute', 'number'],
   C_FindObjectsInit: [26, 'number', 'template', 'number'],
   C_FindObjects: [27, 'number', 'bytes', 'number', 'bytes'],
   C_FindObjectsFinal: [28, 'number'],
   C_SignInit: [42, 'number', 'template', 'number'],
   C_Sign: [43, 'number', 'bytes', 'number', 'bytes', 'bytes'],
+  C_GenerateKeyPair: [59, 'number', 'template', 'template', 'number', 'template', 'number', 'bytes', 'bytes'],
 } as const;
 
 export type FunctionName = keyof typeof FUNCTIONS;
@@ -85,7 +87,10 @@ async function bind(path: string): Promise<Cryptoki> {
   const list = [null];
   const getList = library.func('C_GetFunctionList', 'ulong', [koffi.out(koffi.pointer('void *'))]);
   ensureOk(Number(getList(list)), 'list its functions');
-  const layout = struct({ version: 'uint16_t', pointers: koffi.array('void *', FUNCTIONS.C_Sign[0] + 1) });
+  const layout = struct({
+    version: 'uint16_t',
+    pointers: koffi.array('void *', FUNCTIONS.C_GenerateKeyPair[0] + 1),
+  });
   const { pointers } = koffi.decode(list[0], layout) as { pointers: unknown[] };
   const bound = new Map(
     Object.entries(FUNCTIONS).map(([name, [place, ...kinds]]) => {

@@ -18,12 +18,10 @@ export class Session {
     this.#handle = handle;
   }
 
-  static async open(token: Token): Promise<Session> {
+  static async open(token: Token, { readWrite = false } = {}): Promise<Session> {
+    const flags = CKF.SERIAL_SESSION | (readWrite ? CKF.RW_SESSION : 0);
     const handle = ulongs(0);
-    ensureOk(
-      await token.call('C_OpenSession', token.slot, CKF.SERIAL_SESSION, null, null, handle),
-      'open a session',
-    );
+    ensureOk(await token.call('C_OpenSession', token.slot, flags, null, null, handle), 'open a session');
     return new Session(token, ulongAt(handle));
   }
 
