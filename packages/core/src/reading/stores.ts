@@ -13,8 +13,11 @@ import { candidatesOf, type Passphrase } from './unlock.js';
 /** What core offers a store while it opens a URI. */
 export interface StoreContext {
   readonly services: Services;
-  /** The PIN or passphrase, if one is given. It may prompt, so call it only when one is needed. It is zeroed when `open` ends. */
-  readonly passphrase: () => Promise<Uint8Array | undefined>;
+  /**
+   * The PIN or passphrase, if one is given. It may prompt, so call it only when one is needed. It is zeroed when `open` ends.
+   * With `isLastTry` there is one only from a person who was told that a wrong one locks the store.
+   */
+  readonly passphrase: (request?: { readonly isLastTry?: boolean }) => Promise<Uint8Array | undefined>;
   /** As `keys.read`. */
   readonly read: (input: Source) => Entry[];
   /** As `keys.externalKey`. */
@@ -76,16 +79,22 @@ export async function openStore(
   given: Passphrase | undefined,
   context: Omit<StoreContext, 'passphrase'>,
 ): Promise<Entry[]> {
-  let pin = typeof given === 'function' ? undefined : onlyOne(given);
-  let asking: Promise<Uint8Array | undefined> | undefined;
-  const ask = async () => (typeof given === 'function' ? (pin = onlyOne(await given())) : pin);
+  const ask = typeof given === 'function' ? given : undefined;
+  const pins = [typeof given === 'function' ? undefined : onlyOne(given)];
+  const answers: Promise<Uint8Array | undefined>[] = [];
+  const answer = async (at: number) =>
+    ask ? (pins[at] = onlyOne(await (at ? ask.atLastTry?.() : ask()))) : pins[at];
+  const passphrase: StoreContext['passphrase'] = (request) => {
+    const at = request?.isLastTry ? 1 : 0;
+    return (answers[at] ??= answer(at));
+  };
   try {
-    const entries = await store.open(uri, { ...context, passphrase: () => (asking ??= ask()) });
+    const entries = await store.open(uri, { ...context, passphrase });
     if (entries.length > 0) return context.read(entries);
   } catch (error) {
     throw asKeyslotError(error, `opening a "${store.scheme}:" URI`);
   } finally {
-    pin?.fill(0);
+    for (const pin of pins) pin?.fill(0);
   }
   throw new KeyslotError('NOT_FOUND', `Nothing in the "${store.scheme}:" store fits the URI.`);
 }

@@ -6,8 +6,13 @@ import type { Warning } from '../warnings.js';
 
 type Given = string | Uint8Array | readonly (string | Uint8Array)[];
 
-/** Text, its bytes, a list of those to try in turn, or a function that is called at most once, and only if a passphrase is needed. */
-export type Passphrase = Given | (() => Given | undefined | Promise<Given | undefined>);
+type Ask = () => Given | undefined | Promise<Given | undefined>;
+
+/**
+ * Text, its bytes, a list of those to try in turn, or a function that is called at most once, and only if a passphrase is needed.
+ * When one more wrong PIN would lock a token, only the function's `atLastTry` is asked, which must say so to a person.
+ */
+export type Passphrase = Given | (Ask & { readonly atLastTry?: Ask });
 
 // A store, a part of it, and a key inside that.
 const MOST_LOCKS = 3;
