@@ -1,4 +1,4 @@
-// Run in a fresh process, where the format's code is still to be loaded.
+// Run in a fresh process, where nothing is compiled yet.
 import { readFileSync } from 'node:fs';
 import { allPacks, createKeyslot } from 'keyslot';
 import { watch } from './measure.js';
