@@ -1,6 +1,7 @@
-import { asKeyslotError, invalidKey, type KeyslotError } from '../errors.js';
+import { asKeyslotError, invalidKey, KeyslotError } from '../errors.js';
 import { Slots, type SlotTypes } from '../methods/slots.js';
 import { Key } from './key.js';
+import { isUnproved, UNPROVED } from './proof.js';
 
 /** A key that did not pass `audit`. */
 export interface Finding {
@@ -26,16 +27,21 @@ interface Member {
 export function audit(keys: readonly Key[], own: (key: Key) => Key, { onProgress }: AuditOptions): Finding[] {
   const findings = new Map<number, Finding>();
   const groups = new Map<SlotTypes<unknown>['crossCheck'], Member[]>();
+  const unproved: number[] = [];
   for (const [index, given] of keys.entries()) {
     onProgress?.('checking', index / keys.length);
     try {
       const key = own(given);
-      const { method, type, data } = Key.stateOf(key);
+      const state = Key.stateOf(key);
+      const { method, type, data } = state;
       const crossCheck = type === 'parameters' ? undefined : method.get(Slots.crossCheck);
       // A key that is bad in itself can still give another away.
       if (crossCheck && !groups.get(crossCheck)?.push({ index, data }))
         groups.set(crossCheck, [{ index, data }]);
-      key.check();
+      if (isUnproved(state)) {
+        key.checkPublic();
+        unproved.push(index);
+      } else key.check();
     } catch (error) {
       findings.set(index, { index, error: asKeyslotError(error, 'checking a key') });
     }
@@ -56,5 +62,9 @@ export function audit(keys: readonly Key[], own: (key: Key) => Key, { onProgress
       for (const { index } of members) if (!findings.has(index)) findings.set(index, { index, error });
     }
   }
+  // Last, so that it hides no fault.
+  for (const index of unproved)
+    if (!findings.has(index))
+      findings.set(index, { index, error: new KeyslotError('UNSUPPORTED_OPERATION', UNPROVED) });
   return [...findings.values()].sort((a, b) => a.index - b.index);
 }

@@ -1,9 +1,12 @@
+import { snapshot } from '../bytes/snapshot.js';
 import { KeyslotError } from '../errors.js';
 import { requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import { checkOptions } from '../settings/validate.js';
+import { Custody } from './custody.js';
 import { Key, type KeyHost } from './key.js';
-import type { ExternalSign } from './state.js';
+import { answerBytes, fittingAnswer } from './sign.js';
+import type { ExternalSign, KeyState, Signer } from './state.js';
 
 /** Options of `externalKey`. */
 export interface ExternalKeyOptions {
@@ -35,9 +38,19 @@ export function externalKey(
   checkOptions(options, ['comment', 'onFree'], 'the options of externalKey', 'INVALID_ARGUMENT');
   if (typeof sign !== 'function')
     throw new KeyslotError('INVALID_ARGUMENT', 'externalKey needs a function that signs.');
-  const state = Key.stateOf(publicKey.publicKey());
+  const half = Key.stateOf(publicKey.publicKey());
   // What the signer gives is always verified.
-  requireSlot(state.method, Slots.verify, 'sign');
+  requireSlot(half.method, Slots.verify, 'sign');
+  const signer: Signer = async (key, data, chosen, services) => {
+    const ask = async () => answerBytes(await reporting(sign)(snapshot({ data, options: chosen })));
+    // A copy borrows the original, so it signs neither after `free` nor while `onFree` runs.
+    const answer = await (key === state ? ask() : custody.lend('signing', ask));
+    const signature = await fittingAnswer(key, data, [answer], chosen, services);
+    signer.isProved = true;
+    return signature;
+  };
   const attributes = { ...publicKey.attributes, comment: options.comment ?? publicKey.comment };
-  return new Key(host, { ...state, attributes, signer: { sign: reporting(sign), onFree: options.onFree } });
+  const state: KeyState = { ...half, attributes, signer: { sign: signer, onFree: options.onFree } };
+  const custody = new Custody(state);
+  return new Key(host, state, custody);
 }

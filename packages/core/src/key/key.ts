@@ -13,6 +13,7 @@ import { checkChoice, checkOptions } from '../settings/validate.js';
 import { cloneError } from '../text/input.js';
 import { indentLines } from '../toolkit/print.js';
 import { run, runNow, type Task } from '../toolkit/tasks.js';
+import type { Warning } from '../warnings.js';
 import { admit } from './admit.js';
 import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
@@ -22,6 +23,7 @@ import type { ExportFormats, ExportOptions } from './export-options.js';
 import { publicMetadata, thumbprint } from './jwk.js';
 import type { Mark } from './mark.js';
 import { type CryptoKeyOptions, type NodeKeyObject, toCryptoKey, toKeyObject } from './native.js';
+import { isUnproved, prove, UNPROVED } from './proof.js';
 import { signBytes, verifyBytes } from './sign.js';
 import { signItem, verifyItem } from './sign-item.js';
 import {
@@ -39,6 +41,7 @@ import {
 export interface KeyHost {
   readonly registry: Registry;
   services(): Services;
+  warn(warning: Warning): void;
   exportKey(key: Key, options: ExportOptions): Task<unknown>;
 }
 
@@ -246,15 +249,20 @@ export class Key {
     return indentLines(text ?? `${PART_TITLES[part]} algorithm "${this.algorithm}" unsupported\n`, indent);
   }
 
-  /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. */
+  /** Checks everything that the key holds, and throws `INVALID_KEY` with the reason. An external key that has never signed gets a warning. */
   check(): void {
     runNow(checkKey(this.#allowed, this.#state.type, this.#host.services()));
+    if (isUnproved(this.#state)) this.#host.warn({ code: 'unverified', message: UNPROVED });
   }
 
-  /** `check`, or the check of one part, without stalling the thread. */
+  /** `check`, or the check of one part, without stalling the thread. An external key signs a challenge, to prove its public half. */
   async checkAsync(part?: KeyType): Promise<void> {
     checkChoice(part, PARTS, 'part to check');
-    await this.#lend('checking', (state) => run(checkKey(state, part ?? state.type, this.#host.services())));
+    await this.#lend('checking', (state) =>
+      state.signer && (part ?? 'private') === 'private'
+        ? prove(state, this.#host.services())
+        : run(checkKey(state, part ?? state.type, this.#host.services())),
+    );
   }
 
   /** Checks the public value, and the parameters that it depends on. */

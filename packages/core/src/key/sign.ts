@@ -6,7 +6,7 @@ import { normalizeDigestName } from '../services/digests.js';
 import type { Services } from '../services/services.js';
 import { enforceStrength } from '../settings/policy.js';
 import { checkChoice } from '../settings/validate.js';
-import { copyOfBytes, snapshot } from '../bytes/snapshot.js';
+import { copyOfBytes } from '../bytes/snapshot.js';
 import { platformKeyOf } from './platform-key.js';
 import { type KeyState, requirePart } from './state.js';
 
@@ -94,28 +94,50 @@ export async function verifyBytes(
   if (verdict !== true) throw forged();
 }
 
+/** A signer may hold another key than the public one that we were given. Gives the first reading of its answer that fits. */
+export async function fittingAnswer(
+  state: KeyState,
+  data: Uint8Array,
+  readings: readonly Uint8Array[],
+  options: SignOptions,
+  services: Services,
+): Promise<Uint8Array> {
+  for (const signature of readings) {
+    try {
+      await verifyBytes(state, data, signature, options, services);
+      return signature;
+    } catch (error) {
+      if (!hasCode(error, 'BAD_SIGNATURE')) throw error;
+    }
+  }
+  throw badSignature(
+    "the signer's answer does not fit the public key. It may hold another key, or have ignored the options",
+  );
+}
+
+export function answerBytes(answer: unknown): Uint8Array {
+  const signature = copyOfBytes(answer);
+  if (signature) return signature;
+  throw new TypeError('The signer did not give bytes.');
+}
+
 export async function signBytes(
   state: KeyState,
   data: unknown,
   given: SignOptions,
   services: Services,
 ): Promise<Uint8Array> {
-  const { signer } = state;
-  const sign = signer ? undefined : requireSlot(state.method, Slots.sign, 'sign');
+  if (state.signer) {
+    const options = signingOptions(state, given, services);
+    return await state.signer.sign(state, dataBytes(data), options, services);
+  }
+  const sign = requireSlot(state.method, Slots.sign, 'sign');
   const options = signingOptions(state, given, services);
   const bytes = dataBytes(data);
-  const made = await (sign
-    ? sign(state.data, { data: bytes, options, platformKey: platformKeyOf(state, 'private') }, services)
-    : signer?.sign(snapshot({ data: bytes, options })));
-  const signature = copyOfBytes(made);
-  if (!signature) throw new TypeError('The signer did not give bytes.');
-  // A remote signer may hold another key than the public one that we were given.
-  if (state.type === 'public' && state.method.get(Slots.verify))
-    await verifyBytes(state, bytes, signature, options, services).catch((error: unknown) => {
-      if (!hasCode(error, 'BAD_SIGNATURE')) throw error;
-      throw badSignature(
-        "the signer's answer does not fit the public key. It may hold another key, or have ignored the options",
-      );
-    });
-  return signature;
+  const request = { data: bytes, options, platformKey: platformKeyOf(state, 'private') };
+  const signature = answerBytes(await sign(state.data, request, services));
+  // Only an engine signs with a public key.
+  return state.type === 'public' && state.method.get(Slots.verify)
+    ? await fittingAnswer(state, bytes, [signature], options, services)
+    : signature;
 }

@@ -2,7 +2,7 @@ import { encode } from '../der/writer.js';
 import { KeyslotError } from '../errors.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
-import type { SignRequest } from '../methods/signing.js';
+import type { SignOptions, SignRequest } from '../methods/signing.js';
 import { type EncodeOptions, type KeyType, Slots } from '../methods/slots.js';
 import type { KeyParts } from '../envelope/parts.js';
 import type { PlatformKey } from '../platform/platform.js';
@@ -27,6 +27,14 @@ export type ExternalSign = (
   request: Pick<SignRequest, 'data' | 'options'>,
 ) => Uint8Array | ArrayBuffer | Promise<Uint8Array | ArrayBuffer>;
 
+/** The way to a private half that is held elsewhere. All copies of a key share it. */
+export interface Signer {
+  /** Gives a signature that it has verified under `key`. */
+  (key: KeyState, data: Uint8Array, options: SignOptions, services: Services): Promise<Uint8Array>;
+  /** Whether one of its answers has fitted the public half. */
+  isProved?: boolean;
+}
+
 /** What is inside a `Key`. */
 export interface KeyState {
   readonly method: KeyMethod;
@@ -39,7 +47,7 @@ export interface KeyState {
   /** What the platform knows it by, made on first use. */
   handles?: { readonly of: KeyState; private?: PlatformKey; public?: PlatformKey };
   /** Present if the private half is held elsewhere. The type is then `public`, since that is all that slots can be given. */
-  readonly signer?: { readonly sign: ExternalSign; readonly onFree?: () => void };
+  readonly signer?: { readonly sign: Signer; readonly onFree?: () => void };
 }
 
 export function oidOf(method: KeyMethod): string {
