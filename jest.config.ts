@@ -13,6 +13,7 @@ export default {
     '^#support$': '<rootDir>/test/support/index.ts',
     '^#explorer$': '<rootDir>/packages/core/src/config/explorer.ts',
     '^#container$': '<rootDir>/packages/core/src/services/container.node.cts',
+    '^#node-shortcuts$': '<rootDir>/packages/core/src/platform/node-shortcuts.ts',
     '^keyslot$': '<rootDir>/packages/keyslot/src/index.ts',
     '^@keyslot/core/(.*)$': '<rootDir>/packages/core/src/$1/index.ts',
     '^@keyslot/(.*)$': '<rootDir>/packages/$1/src/index.ts',

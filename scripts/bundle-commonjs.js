@@ -8,6 +8,7 @@ import { manifestIn, PACKAGES, ROOT } from './run.js';
 
 const OWN_IMPORTS = {
   '#explorer': 'config/explorer.ts',
+  '#node-shortcuts': 'platform/node-shortcuts.ts',
   '#container': 'services/container.node.cts',
 };
 const STAND_INS = join(ROOT, 'scripts/commonjs');

@@ -22,6 +22,14 @@ async function bundleCore() {
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
   });
+  // These have their own copies of a few helpers, since sharing them would give Node more chunks to load.
+  await build({
+    ...OPTIONS,
+    entryPoints: ['node-shortcuts.ts', 'node-shortcuts.browser.ts'].map((file) =>
+      join(src, 'platform', file),
+    ),
+    outdir: join(outdir, 'platform'),
+  });
   // The entries share their classes through chunks. The toolkit's is apart, so that a bundler can leave it out.
   const entries = ['index', 'config/index', 'config/explorer', 'testing/index', 'toolkit/index'];
   await build({

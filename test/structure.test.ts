@@ -31,7 +31,9 @@ test('no source file imports itself through others, even for types', () => {
 test('every source file is reached from an entry point', () => {
   const reached = reachableFrom(
     sources.filter((file) =>
-      /src.((config|testing).)?(index|bin|browser|explorer)\.ts$|container\.ts$/.test(file),
+      /src.((config|testing).)?(index|bin|browser|explorer)\.ts$|(container|node-shortcuts(\.browser)?)\.ts$/.test(
+        file,
+      ),
     ),
   );
   expect(named(sources.filter((file) => !reached.has(file)))).toEqual([]);

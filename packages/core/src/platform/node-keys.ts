@@ -1,6 +1,7 @@
 import type * as NodeCrypto from 'node:crypto';
 import { encodeBase64Url } from '../bytes/base64.js';
 import { withCleanPool } from './buffer-pool.js';
+import { fromDer } from './node-der.js';
 import type { PlatformKey, PlatformScheme } from './platform.js';
 import { builtin, hasFastDecoder, runtime } from './runtime.js';
 
@@ -52,17 +53,6 @@ export function fromSecret(
     if (!hasRawImport || !String(error).includes('.format')) return undefined;
     hasRawImport = false;
     return fromSecret(crypto, name, key, namedCurve);
-  }
-}
-
-export function fromDer(crypto: Crypto, key: PlatformKey): NodeCrypto.KeyObject {
-  const der = key.der() as Buffer;
-  try {
-    return key.type === 'private'
-      ? crypto.createPrivateKey({ key: der, format: 'der', type: 'pkcs8' })
-      : crypto.createPublicKey({ key: der, format: 'der', type: 'spki' });
-  } finally {
-    der.fill(0);
   }
 }
 

@@ -1,10 +1,9 @@
 import type * as NodeCrypto from 'node:crypto';
+import { firstUse, importKey, NO_SHORTCUT, nodeOnly } from '#node-shortcuts';
 import { concat, fromBigInt } from '../bytes/bytes.js';
 import { KeyslotError } from '../errors.js';
 import { hasInlineBudget, inPool, spendInline } from './scheduling.js';
-import { generateSmallKey, isSmallKey } from './node-generate.js';
-import { firstUse, fromDer, importKey, NO_SHORTCUT } from './node-keys.js';
-import { publicKeyOf, publicModPow } from './node-numbers.js';
+import { fromDer } from './node-der.js';
 import { pause } from './pause.js';
 import type {
   Derivation,
@@ -181,10 +180,11 @@ export function nodePlatform(): Platform | undefined {
     if (found === LACKING) assertMayFallBack({ platform });
     return found;
   };
+  const quick = isNode ? nodeOnly : undefined;
   const platform: Platform = {
-    ...(isNode && {
-      publicKeyOf: (spec, secret) => publicKeyOf(crypto(), spec, secret),
-      publicModPow: (...numbers) => publicModPow(crypto(), ...numbers),
+    ...(quick && {
+      publicKeyOf: (spec, secret) => quick.publicKeyOf(crypto(), spec, secret),
+      publicModPow: (...numbers) => quick.publicModPow(crypto(), ...numbers),
     }),
     name: NAME,
     isExclusive: isFipsMode,
@@ -237,9 +237,9 @@ export function nodePlatform(): Platform | undefined {
     },
     generate(spec) {
       const { name, curve } = spec;
-      if (!isNode || !isSmallKey(curve ?? name)) return generate(crypto(), spec);
+      if (!quick?.isSmallKey(curve ?? name)) return generate(crypto(), spec);
       // These are too quick for the thread pool.
-      const inline = () => spendInline(() => attempt(() => generateSmallKey(crypto(), name, curve)));
+      const inline = () => spendInline(() => attempt(() => quick.generateSmallKey(crypto(), name, curve)));
       return hasInlineBudget() ? inline() : pause().then(inline);
     },
     derive: (job) =>
