@@ -24,7 +24,7 @@ import {
 } from './key.js';
 import { ALIASES, SIGNATURES } from './oids.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
-import { printSignature, sign, verify } from './signature.js';
+import { planExternal, printSignature, sign, verify } from './signature.js';
 
 function dsaMethod() {
   return new KeyMethod<DsaKey>({
@@ -58,6 +58,7 @@ function dsaMethod() {
     .setFree(primeGroup.free)
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
+    .set(Slots.planExternal, planExternal)
     .set(Slots.sigPrint, printSignature)
     .set(Slots.generate, generate)
     .set(Slots.oldPrivDecode, decodeTraditional)

@@ -5,9 +5,11 @@ import {
   bytes,
   dssSignature,
   ensureValid,
+  type ExternalPlan,
   KeyslotError,
   primeGroup,
   type Services,
+  type SignOptions,
   type SignRequest,
   type VerifyRequest,
 } from '@keyslot/core';
@@ -33,6 +35,12 @@ export async function sign(
     'UNSUPPORTED_OPERATION',
     `This runtime (${platform.name}) cannot make that DSA signature, and doing it in JavaScript would leak the key through timing. Check the key, and use Node.`,
   );
+}
+
+export function planExternal(key: DsaKey, options: SignOptions): ExternalPlan {
+  const { group } = complete(key);
+  primeGroup.checkSize(group);
+  return dssSignature.planExternal(options, Math.ceil(bytes.bitLength(group.q) / 8));
 }
 
 /** FIPS 186-4 section 4.7. It handles nothing secret. */

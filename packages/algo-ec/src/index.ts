@@ -32,7 +32,7 @@ import type { CurveDefinition, PointForm } from './options.js';
 import { POINT_FORMS } from './point.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { fromRawPrivate, fromRawPublic } from './raw.js';
-import { sign, verify } from './signature.js';
+import { planExternal, sign, verify } from './signature.js';
 import { mendParts } from './vendors.js';
 import { webCryptoAlgorithm } from './web-crypto.js';
 
@@ -92,6 +92,7 @@ function ecMethod(curves: Curves) {
     .setFree(free)
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
+    .set(Slots.planExternal, planExternal)
     .set(Slots.generate, (settings, services, template) => generate(settings, curves, services, template))
     .set(Slots.jwkDecode, (jwk, services) => decodeJwk(jwk, curves, services))
     .set(Slots.jwkEncode, encodeJwk)

@@ -1,7 +1,9 @@
 import {
   dssSignature,
+  type ExternalPlan,
   KeyslotError,
   type Services,
+  type SignOptions,
   type SignRequest,
   type VerifyRequest,
 } from '@keyslot/core';
@@ -53,6 +55,11 @@ export async function sign(
       extraEntropy: random(ENTROPY_BYTES),
     });
   return dssSignature.fromFixed(fixed, options);
+}
+
+export function planExternal({ domain: { curve } }: EcKey, options: SignOptions): ExternalPlan {
+  // SM2 hashes the signer's ID and key in with the data.
+  return { ...dssSignature.planExternal(options, curve.scalarBytes), signsDigest: curve.name !== 'SM2' };
 }
 
 export async function verify(

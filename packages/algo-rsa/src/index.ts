@@ -10,7 +10,7 @@ import { RSA_ENCRYPTION, RSASSA_PSS, SIGNATURES } from './oids.js';
 import { decodePrivate, decodePublic, encodePrivate, encodePublic } from './pkcs1.js';
 import { printParameters, printPrivate, printPublic } from './print.js';
 import { findSharedPrimes } from './shared-primes.js';
-import { sign, verify } from './signature.js';
+import { planExternal, sign, verify } from './signature.js';
 import { webCryptoAlgorithm } from './web-crypto.js';
 
 declare module '@keyslot/core' {
@@ -67,6 +67,7 @@ function baseMethod(
     .setItem({ sign: itemSign, verify: itemVerify })
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
+    .set(Slots.planExternal, planExternal)
     .set(Slots.jwkEncode, encodeJwk)
     .set(Slots.webCryptoAlgorithm, webCryptoAlgorithm)
     .set(Slots.pkeyDetails, details)

@@ -7,12 +7,11 @@ import {
   printBytes,
   type Services,
   type SignatureStrength,
-  type SignOptions,
   type SlotTypes,
 } from '@keyslot/core';
 import type { PssParameters, RsaKey } from './key.js';
 import { RSASSA_PSS } from './oids.js';
-import { choosePss } from './pss-options.js';
+import { choosePss, optionsFor } from './pss-options.js';
 import {
   decodePssParameters,
   DEFAULT_DIGEST,
@@ -29,10 +28,6 @@ function parametersOf({ parameters }: AlgorithmIdentifier, services: Services): 
     'MALFORMED',
     'The RSA-PSS signature does not state its parameters, as RFC 4055 requires.',
   );
-}
-
-function optionsFor({ digest, mgf1Digest, saltLength }: PssParameters): SignOptions {
-  return { padding: 'pss', digest: digest.name, mgf1Digest: mgf1Digest.name, saltLength };
 }
 
 export const itemSign: SlotTypes<RsaKey>['itemSign'] = (key, { options }, services) => {

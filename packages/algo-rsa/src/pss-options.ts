@@ -1,4 +1,4 @@
-import { KeyslotError, type Services } from '@keyslot/core';
+import { KeyslotError, type Services, type SignOptions } from '@keyslot/core';
 import type { PssParameters, RsaKey } from './key.js';
 
 interface PssOptions {
@@ -35,4 +35,8 @@ export function choosePss(key: RsaKey, options: PssOptions, services: Services):
     'UNSUPPORTED_OPERATION',
     `This RSA-PSS key is restricted to ${restriction}. Leave the option out, and that is used.`,
   );
+}
+
+export function optionsFor({ digest, mgf1Digest, saltLength }: PssParameters): SignOptions {
+  return { padding: 'pss', digest: digest.name, mgf1Digest: mgf1Digest.name, saltLength };
 }

@@ -6,6 +6,7 @@ import {
   checkChoice,
   enforceDigest,
   ensureValid,
+  type ExternalPlan,
   KeyslotError,
   type PlatformScheme,
   type Services,
@@ -13,9 +14,9 @@ import {
   type SignRequest,
   type VerifyRequest,
 } from '@keyslot/core';
-import { bits, type RsaKey } from './key.js';
+import { bits, type PssParameters, type RsaKey } from './key.js';
 import { padPkcs1, padPss, pssSaltLength, saltRoom } from './padding.js';
-import { brokenRestriction, choosePss, completePss } from './pss-options.js';
+import { brokenRestriction, choosePss, completePss, optionsFor } from './pss-options.js';
 
 const PKCS1 = 'RSASSA-PKCS1-v1_5';
 const PADDINGS = ['pkcs1', 'pss'] as const;
@@ -40,6 +41,21 @@ function tooShort(key: RsaKey): KeyslotError {
   );
 }
 
+function allowedPss(key: RsaKey, options: SignOptions, services: Services): PssParameters {
+  const pss = choosePss(key, options, services);
+  enforceDigest(pss.mgf1Digest.name, services);
+  if (pss.saltLength > saltRoom(bits(key), pss.digest)) throw tooShort(key);
+  return pss;
+}
+
+export function planExternal(key: RsaKey, options: SignOptions, services: Services): ExternalPlan {
+  if (usesPss(key, options))
+    return { options: { ...options, ...optionsFor(allowedPss(key, options, services)) }, signsDigest: true };
+  if (!padPkcs1(new Uint8Array(), services.digests.byName(options.digest ?? ''), key.n.length))
+    throw tooShort(key);
+  return { options, signsDigest: true };
+}
+
 /** The scheme for the platform, and the padded block for one that lacks the scheme. */
 function prepare(
   key: RsaKey,
@@ -52,10 +68,8 @@ function prepare(
       () => padPkcs1(data, services.digests.byName(options.digest ?? ''), key.n.length),
     ];
   }
-  const pss = choosePss(key, options, services);
+  const pss = allowedPss(key, options, services);
   const { digest, mgf1Digest, saltLength } = pss;
-  enforceDigest(mgf1Digest.name, services);
-  if (saltLength > saltRoom(bits(key), digest)) throw tooShort(key);
   const scheme =
     digest.oid === mgf1Digest.oid ? { name: 'RSA-PSS', digest: digest.name, saltLength } : undefined;
   return [scheme, () => padPss(data, services.random(saltLength), pss, bits(key))];

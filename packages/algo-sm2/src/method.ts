@@ -6,7 +6,7 @@ import {
   Slots,
   type SlotTypes,
 } from '@keyslot/core';
-import { checkScalar, sign, verify } from './signature.js';
+import { checkRequest, checkScalar, sign, verify } from './signature.js';
 import { sm3 } from './sm3.js';
 
 export const CURVE_NAME = 'SM2';
@@ -43,6 +43,11 @@ export function extendEc(method: KeyMethod, base: KeyMethod): void {
       if (isSm2(key)) return verify(pointOf(key), request, services);
       refuseId(request.options);
       return slot('verify')(key, request, services);
+    })
+    .set(Slots.planExternal, (key, options, services) => {
+      if (isSm2(key)) checkRequest(options, services);
+      else refuseId(options);
+      return base.get(Slots.planExternal)?.(key, options, services) ?? { options };
     })
     .setCheck((key, services) => {
       if (isSm2(key)) checkScalar(scalarOf(key));

@@ -50,13 +50,14 @@ function digestOf(point: Uint8Array, id: unknown, data: Uint8Array): bigint {
 }
 
 /** With another digest, a signature could not be told from one that is labelled ECDSA. */
-function checkRequest({ digest }: SignOptions, services: Services): void {
+export function checkRequest({ digest, signerId }: SignOptions, services: Services): void {
   if (digest !== sm3.name)
     throw new KeyslotError(
       'UNSUPPORTED_OPERATION',
       'Keys on the SM2 curve make only SM2 signatures, with the digest sm3.',
     );
   assertMayFallBack(services);
+  idBytes(signerId ?? STANDARD_ID);
 }
 
 export function checkScalar(scalar: Uint8Array): bigint {

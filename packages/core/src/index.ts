@@ -44,6 +44,7 @@ export {
 export type { EncodedKeyParts, FoundParts, KeyParts, MendedParts } from './envelope/parts.js';
 export type {
   EncodeBody,
+  ExternalPlan,
   GenerateSettings,
   ItemSignOutcome,
   ItemVerifyOutcome,

@@ -25,6 +25,9 @@ export function runControl(
       'UNSUPPORTED_OPERATION',
       `${nameOf(state.method)} keys have no control ${quote(op)}.`,
     );
+  const stated = op === 'defaultDigest' && state.signer?.sign.stated?.digest;
+  if (stated)
+    return { result: { digest: services.digests.byName(stated).name, mandatory: true }, isKey: false };
   const isKey = op === 'setTlsEncodedPoint';
   if (op === 'getTlsEncodedPoint') requirePart(state, 'public', 'get its point');
   if (isKey ? !asBytes(argument) : op === 'signerAlgorithm' && typeof argument !== 'string') {

@@ -1,8 +1,9 @@
 import { snapshot } from '../bytes/snapshot.js';
 import { KeyslotError } from '../errors.js';
 import { requireSlot } from '../methods/key-method.js';
+import type { SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
-import { checkOptions } from '../settings/validate.js';
+import { checkChoice, checkOptions } from '../settings/validate.js';
 import { Custody } from './custody.js';
 import { Key, type KeyHost } from './key.js';
 import { answerBytes, fittingAnswer } from './sign.js';
@@ -12,6 +13,10 @@ import type { ExternalSign, KeyState, Signer } from './state.js';
 export interface ExternalKeyOptions {
   /** Becomes `key.comment`. */
   comment?: string;
+  /** The only `digest`, `padding` and so on that the key signs with. They are its defaults, and other values are refused. */
+  signOptions?: Omit<SignOptions, 'dsaEncoding'>;
+  /** What the signer gets as `data`: the data itself, by default, or its digest under `options.digest`. */
+  input?: 'data' | 'digest';
   /** Runs once, when the key is freed and no signing is under way. */
   onFree?: () => void;
 }
@@ -35,20 +40,45 @@ export function externalKey(
   sign: ExternalSign,
   options: ExternalKeyOptions,
 ): Key {
-  checkOptions(options, ['comment', 'onFree'], 'the options of externalKey', 'INVALID_ARGUMENT');
+  checkOptions(
+    options,
+    ['comment', 'onFree', 'signOptions', 'input'],
+    'the options of externalKey',
+    'INVALID_ARGUMENT',
+  );
+  const wantsDigest = checkChoice(options.input, ['data', 'digest'], 'input') === 'digest';
   if (typeof sign !== 'function')
     throw new KeyslotError('INVALID_ARGUMENT', 'externalKey needs a function that signs.');
   const half = Key.stateOf(publicKey.publicKey());
   // What the signer gives is always verified.
   requireSlot(half.method, Slots.verify, 'sign');
   const signer: Signer = async (key, data, chosen, services) => {
-    const ask = async () => answerBytes(await reporting(sign)(snapshot({ data, options: chosen })));
+    const plan = key.method.get(Slots.planExternal)?.(key.data, chosen, services) ?? { options: chosen };
+    if (wantsDigest && !plan.signsDigest)
+      throw new KeyslotError(
+        'UNSUPPORTED_OPERATION',
+        'This key does not sign a digest. Leave the input out.',
+      );
+    const request = {
+      data: wantsDigest ? services.digests.byName(plan.options.digest ?? '').hash(data) : data,
+      options: plan.options,
+    };
+    const ask = async () => answerBytes(await reporting(sign)(snapshot(request)));
     // A copy borrows the original, so it signs neither after `free` nor while `onFree` runs.
     const answer = await (key === state ? ask() : custody.lend('signing', ask));
-    const signature = await fittingAnswer(key, data, [answer], chosen, services);
+    const signature = await fittingAnswer(
+      key,
+      data,
+      plan.readings?.(answer) ?? [answer],
+      plan.options,
+      services,
+    );
     signer.isProved = true;
     return signature;
   };
+  signer.stated = Key.checkedSignOptions(publicKey, options.signOptions);
+  if (signer.stated.dsaEncoding)
+    throw new KeyslotError('INVALID_ARGUMENT', 'Leave the dsaEncoding out. Either form is taken.');
   const attributes = { ...publicKey.attributes, comment: options.comment ?? publicKey.comment };
   const state: KeyState = { ...half, attributes, signer: { sign: signer, onFree: options.onFree } };
   const custody = new Custody(state);

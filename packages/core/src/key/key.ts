@@ -24,7 +24,7 @@ import { publicMetadata, thumbprint } from './jwk.js';
 import type { Mark } from './mark.js';
 import { type CryptoKeyOptions, type NodeKeyObject, toCryptoKey, toKeyObject } from './native.js';
 import { isUnproved, prove, UNPROVED } from './proof.js';
-import { signBytes, verifyBytes } from './sign.js';
+import { signBytes, verifyBytes, withStated } from './sign.js';
 import { signItem, verifyItem } from './sign-item.js';
 import {
   decodePublic,
@@ -99,6 +99,11 @@ export class Key {
   static withAttributes(key: Key, changes: KeyAttributes): Key {
     const state = key.#state;
     return new Key(key.#host, { ...state, attributes: { ...state.attributes, ...changes } }, key.#custody);
+  }
+
+  /** @internal */
+  static checkedSignOptions(key: Key, options: SignOptions | undefined): SignOptions {
+    return key.#checked(options);
   }
 
   get #state(): KeyState {
@@ -290,7 +295,7 @@ export class Key {
     options?: SignOptions,
   ): Promise<void> {
     await this.#lend('verifying', (state) =>
-      verifyBytes(state, data, signature, this.#checked(options), this.#host.services()),
+      verifyBytes(state, data, signature, withStated(state, this.#checked(options)), this.#host.services()),
     );
   }
 

@@ -60,8 +60,27 @@ function withDigest({ method, data }: KeyState, options: SignOptions, services: 
   return { ...options, digest: digest.name };
 }
 
+/** Adds the options that an external key states, and refuses other values for them. */
+export function withStated({ signer }: KeyState, given: SignOptions): SignOptions {
+  if (!signer) return given;
+  const options: Record<string, unknown> = { ...given };
+  // A digest has several spellings.
+  const spelling = (name: string, value: unknown) =>
+    /digest$/i.test(name) ? normalizeDigestName(String(value)) : String(value);
+  for (const [name, value] of Object.entries<unknown>({ ...signer.sign.stated })) {
+    options[name] ??= value;
+    if (value !== undefined && spelling(name, options[name]) !== spelling(name, value))
+      throw new KeyslotError(
+        'UNSUPPORTED_OPERATION',
+        `This key signs only with the ${name} ${spelling(name, value)}. Leave the option out, and that is used.`,
+      );
+  }
+  return options;
+}
+
 /** The options to sign with, once the key is known to be able to. */
-export function signingOptions(state: KeyState, options: SignOptions, services: Services): SignOptions {
+export function signingOptions(state: KeyState, given: SignOptions, services: Services): SignOptions {
+  const options = withStated(state, given);
   const signsElsewhere = state.signer ?? state.method.get(Slots.canSign)?.(state.data);
   requirePart(state, signsElsewhere ? 'public' : 'private', 'sign');
   const chosen = withDigest(state, options, services);

@@ -22,7 +22,7 @@ export interface KeyAttributes {
   readonly keptMarks?: readonly Mark[];
 }
 
-/** Signs with a key that is held elsewhere. It gets what the `sign` slot does, and gives the signature in the same form. */
+/** Signs with a key that is held elsewhere. It gets what the `sign` slot does. A DSA or ECDSA answer may be DER, or r and s side by side. */
 export type ExternalSign = (
   request: Pick<SignRequest, 'data' | 'options'>,
 ) => Uint8Array | ArrayBuffer | Promise<Uint8Array | ArrayBuffer>;
@@ -33,6 +33,8 @@ export interface Signer {
   (key: KeyState, data: Uint8Array, options: SignOptions, services: Services): Promise<Uint8Array>;
   /** Whether one of its answers has fitted the public half. */
   isProved?: boolean;
+  /** The options that it always signs with. */
+  stated?: SignOptions;
 }
 
 /** What is inside a `Key`. */

@@ -22,6 +22,16 @@ export interface VerifyRequest extends SignRequest {
   readonly signature: Uint8Array;
 }
 
+/** What the `planExternal` slot gives: how to ask a signer that is elsewhere, and how to take its answer. */
+export interface ExternalPlan {
+  /** With nothing left to a default. The signer gets them, and its answer is verified under them. */
+  readonly options: SignOptions;
+  /** True if the scheme signs the plain digest of the data, so that a signer can be given that alone. */
+  readonly signsDigest?: boolean;
+  /** Each signature that an answer could be, in the form that the options ask for. By default, the answer itself. */
+  readonly readings?: (answer: Uint8Array) => Uint8Array[];
+}
+
 /** The three fields of a signed ASN.1 structure. */
 export interface SignedParts {
   /** The to-be-signed bytes. */

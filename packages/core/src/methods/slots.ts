@@ -7,6 +7,7 @@ import type { Services } from '../services/services.js';
 import type { ControlTable } from './controls.js';
 import type {
   EncodeBody,
+  ExternalPlan,
   GenerateSettings,
   ItemSignOutcome,
   ItemVerifyOutcome,
@@ -120,6 +121,8 @@ export interface SlotTypes<K> {
   verify: (key: K, request: VerifyRequest, services: Services) => boolean | Promise<boolean>;
   /** True if `sign` needs only the public key, because the private one is elsewhere. */
   canSign: (key: K) => boolean;
+  /** Runs before an external key's signer is called. Throws for options that `sign` would refuse. */
+  planExternal: (key: K, options: SignOptions, services: Services) => ExternalPlan;
   /** `parameters` have been checked, and come in place of settings. */
   generate: (settings: GenerateSettings, services: Services, parameters: K | undefined) => K | Promise<K>;
   /** Gives `undefined` for a JWK of another algorithm, and refuses one whose halves disagree. */
@@ -174,7 +177,8 @@ const NAMES = [
   ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck', 'crossCheck'] as const),
   ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey', 'rawNumberWidth'] as const),
   ...(['itemSign', 'itemVerify', 'siginfSet', 'sigPrint'] as const),
-  ...(['sign', 'verify', 'canSign', 'generate', 'jwkDecode', 'jwkEncode', 'webCryptoAlgorithm'] as const),
+  ...(['sign', 'verify', 'canSign', 'planExternal'] as const),
+  ...(['generate', 'jwkDecode', 'jwkEncode', 'webCryptoAlgorithm'] as const),
 ];
 
 /** The token of each of core's slots, for `method.set` and `method.get`. */

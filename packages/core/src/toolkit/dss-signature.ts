@@ -3,7 +3,7 @@ import { Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
 import { toBigInt, trim } from '../bytes/bytes.js';
 import { hasCode } from '../errors.js';
-import type { SignOptions, VerifyRequest } from '../methods/signing.js';
+import type { ExternalPlan, SignOptions, VerifyRequest } from '../methods/signing.js';
 import { indentLines, printNumber } from './print.js';
 
 // Dss-Sig-Value ::= SEQUENCE { r INTEGER, s INTEGER }, which DSA and ECDSA share (RFC 3279 section 2.2).
@@ -36,7 +36,10 @@ function decode(signature: Uint8Array): [r: Uint8Array, s: Uint8Array] | undefin
 }
 
 /** The signature as r and s of `width` bytes each. Anything but the one right encoding gives `undefined`. */
-export function toFixed({ signature, options }: VerifyRequest, width: number): Uint8Array | undefined {
+export function toFixed(
+  { signature, options }: Pick<VerifyRequest, 'signature' | 'options'>,
+  width: number,
+): Uint8Array | undefined {
   if (options.dsaEncoding === 'ieee-p1363') return signature.length === 2 * width ? signature : undefined;
   const [r, s] = decode(signature) ?? [];
   if (!r || !s || r.length > width || s.length > width) return undefined;
@@ -57,6 +60,16 @@ export function fromFixed(fixed: Uint8Array, { dsaEncoding }: SignOptions): Uint
   if (dsaEncoding === 'ieee-p1363') return fixed;
   const half = fixed.length / 2;
   return der.encode(der.sequence(der.integer(fixed.subarray(0, half)), der.integer(fixed.subarray(half))));
+}
+
+/** For the `planExternal` slot. A signer may answer in either encoding, and a few answers can be read as both. */
+export function planExternal(options: SignOptions, width: number): ExternalPlan {
+  const readings = (signature: Uint8Array) =>
+    (['der', 'ieee-p1363'] as const).flatMap((dsaEncoding) => {
+      const fixed = toFixed({ signature, options: { dsaEncoding } }, width);
+      return fixed ? [fromFixed(fixed, options)] : [];
+    });
+  return { options, signsDigest: true, readings };
 }
 
 /** r and s as OpenSSL prints a DSA signature, or `undefined` if they cannot be read. */
