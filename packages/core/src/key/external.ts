@@ -22,16 +22,14 @@ export interface ExternalKeyOptions {
 }
 
 /** What the signer throws may hold credentials, so it stays in `cause`. */
-function reporting(sign: ExternalSign): ExternalSign {
-  return async (request) => {
-    try {
-      return await sign(request);
-    } catch (cause) {
-      if (cause instanceof KeyslotError) throw cause;
-      const message = `The external key's signer failed. The error's "cause" has the details.`;
-      throw new KeyslotError('PACK_FAILED', message, { cause });
-    }
-  };
+async function ask(sign: ExternalSign, request: Parameters<ExternalSign>[0]): Promise<unknown> {
+  try {
+    return await sign(snapshot(request));
+  } catch (cause) {
+    if (cause instanceof KeyslotError) throw cause;
+    const message = `The external key's signer failed. The error's "cause" has the details.`;
+    throw new KeyslotError('PACK_FAILED', message, { cause });
+  }
 }
 
 export function externalKey(
@@ -63,9 +61,10 @@ export function externalKey(
       data: wantsDigest ? services.digests.byName(plan.options.digest ?? '').hash(data) : data,
       options: plan.options,
     };
-    const ask = async () => answerBytes(await reporting(sign)(snapshot(request)));
     // A copy borrows the original, so it signs neither after `free` nor while `onFree` runs.
-    const answer = await (key === state ? ask() : custody.lend('signing', ask));
+    const answer = answerBytes(
+      await (key === state ? ask(sign, request) : custody.lend('signing', () => ask(sign, request))),
+    );
     const signature = await fittingAnswer(
       key,
       data,

@@ -8,7 +8,7 @@ import { signBytes } from './sign.js';
 import type { KeyState } from './state.js';
 
 export const UNPROVED =
-  'The key is held elsewhere and has not signed yet, so only its public half was checked. checkAsync proves that the halves belong together.';
+  'The private half is held elsewhere, so only the public half was checked. Use checkAsync.';
 
 export function isUnproved({ signer }: KeyState): boolean {
   return signer !== undefined && !signer.sign.isProved;
@@ -23,7 +23,7 @@ export async function prove(state: KeyState, services: Services): Promise<void> 
     // These codes would call the key bad, and we have not seen the key that signs.
     if (!(cause instanceof KeyslotError && /^(BAD_SIGNATURE|INVALID_KEY|POLICY)$/.test(cause.code)))
       throw cause;
-    const message = `The key that is held elsewhere did not prove its public half. ${cause.message}`;
+    const message = `The external key did not prove its public half. ${cause.message}`;
     throw new KeyslotError('PACK_FAILED', message, { cause });
   }
 }

@@ -56,28 +56,25 @@ export function fromSecret(
   }
 }
 
-/** The usual way must be taken. It says nothing of whether the runtime can do the work. */
-export const NO_SHORTCUT = Symbol();
-
 function sourceOf({ name, curve }: PlatformScheme, key: PlatformKey): object | undefined {
   if (key.type === 'private') return curve === 'P-256' ? rawSource('EC', key.raw?.(), curve) : undefined;
   if (curve && IS_DER_FAST) return { key: key.der(), format: 'der', type: 'spki' };
   return curve === 'P-256' || name.startsWith('RSA') ? { key: key.jwk(), format: 'jwk' } : undefined;
 }
 
-/** Most keys are used once, so the first `work` does without a KeyObject. Any failure is left for the usual way to explain. */
+/** Most keys are used once, so the first `work` does without a KeyObject. On any failure it gives nothing, and the usual way explains. */
 export function firstUse<T>(
   scheme: PlatformScheme,
   key: PlatformKey & { [USED]?: true },
   work: (source: object) => T,
-): T | typeof NO_SHORTCUT {
-  if (key[USED] || runtime() !== 'node') return NO_SHORTCUT;
+): T | undefined {
+  if (key[USED] || runtime() !== 'node') return undefined;
   key[USED] = true;
   try {
     const source = sourceOf(scheme, key);
-    return source ? work(source) : NO_SHORTCUT;
+    return source ? work(source) : undefined;
   } catch {
-    return NO_SHORTCUT;
+    return undefined;
   }
 }
 

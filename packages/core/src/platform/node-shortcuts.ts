@@ -1,10 +1,22 @@
 // What "#node-shortcuts" gives: all that only makes the node:crypto adapter quicker.
+import type * as NodeCrypto from 'node:crypto';
 import { generateSmallKey, isSmallKey } from './node-generate.js';
+import { firstUse, importKey } from './node-keys.js';
 import { publicKeyOf, publicModPow } from './node-numbers.js';
+import type { Platform, PlatformKeySpec } from './platform.js';
 
-export { firstUse, importKey, NO_SHORTCUT } from './node-keys.js';
+type Crypto = typeof NodeCrypto;
 
-const ALL = { generateSmallKey, isSmallKey, publicKeyOf, publicModPow };
+const ALL = {
+  firstUse,
+  importKey,
+  arithmetic: (crypto: () => Crypto): Partial<Platform> => ({
+    publicKeyOf: (spec, secret) => publicKeyOf(crypto(), spec, secret),
+    publicModPow: (...numbers) => publicModPow(crypto(), ...numbers),
+  }),
+  /** What makes the key, if that is too quick for the thread pool. */
+  quickMaker: (crypto: Crypto, { name, curve }: PlatformKeySpec) =>
+    isSmallKey(curve ?? name) && (() => generateSmallKey(crypto, name, curve)),
+};
 
-/** For Node itself, and not for its imitations. */
-export const nodeOnly = ALL as typeof ALL | undefined;
+export const shortcuts = ALL as typeof ALL | undefined;

@@ -1,5 +1,5 @@
 import type * as NodeCrypto from 'node:crypto';
-import { firstUse, importKey, NO_SHORTCUT, nodeOnly } from '#node-shortcuts';
+import { shortcuts } from '#node-shortcuts';
 import { concat, fromBigInt } from '../bytes/bytes.js';
 import { KeyslotError } from '../errors.js';
 import { hasInlineBudget, inPool, spendInline } from './scheduling.js';
@@ -84,7 +84,7 @@ function importIfKnown(
   key: PlatformKey,
 ): NodeCrypto.KeyObject | Lacking {
   try {
-    return importKey(crypto, scheme, key);
+    return shortcuts?.importKey(crypto, scheme, key) ?? fromDer(crypto, key);
   } catch (error) {
     assertLacking(error, UNKNOWN_KEY);
     const half = runtime() === 'node' ? key.publicHalf?.() : undefined;
@@ -180,12 +180,9 @@ export function nodePlatform(): Platform | undefined {
     if (found === LACKING) assertMayFallBack({ platform });
     return found;
   };
-  const quick = isNode ? nodeOnly : undefined;
+  const quick = isNode ? shortcuts : undefined;
   const platform: Platform = {
-    ...(quick && {
-      publicKeyOf: (spec, secret) => quick.publicKeyOf(crypto(), spec, secret),
-      publicModPow: (...numbers) => quick.publicModPow(crypto(), ...numbers),
-    }),
+    ...quick?.arithmetic(crypto),
     name: NAME,
     isExclusive: isFipsMode,
     sign(scheme, platformKey, data) {
@@ -202,8 +199,8 @@ export function nodePlatform(): Platform | undefined {
         });
       const signWith = (key: object) => plain(crypto().sign(digest, data, signingKey(crypto(), scheme, key)));
       return spendInline(() => {
-        const made = firstUse(scheme, platformKey, signWith);
-        if (made !== NO_SHORTCUT) return made;
+        const made = shortcuts?.firstUse(scheme, platformKey, signWith);
+        if (made !== undefined) return made;
         const key = keyObject(scheme, platformKey);
         if (key === LACKING) return LACKING;
         if (isBare)
@@ -227,8 +224,8 @@ export function nodePlatform(): Platform | undefined {
           });
         });
       return spendInline(() => {
-        const verdict = firstUse(scheme, platformKey, verifyWith);
-        if (verdict !== NO_SHORTCUT) return verdict;
+        const verdict = shortcuts?.firstUse(scheme, platformKey, verifyWith);
+        if (verdict !== undefined) return verdict;
         const key = keyObject(scheme, platformKey);
         if (key === LACKING) return LACKING;
         const isGood = attempt(() => verifyWith(key));
@@ -236,10 +233,9 @@ export function nodePlatform(): Platform | undefined {
       });
     },
     generate(spec) {
-      const { name, curve } = spec;
-      if (!quick?.isSmallKey(curve ?? name)) return generate(crypto(), spec);
-      // These are too quick for the thread pool.
-      const inline = () => spendInline(() => attempt(() => quick.generateSmallKey(crypto(), name, curve)));
+      const make = quick?.quickMaker(crypto(), spec);
+      if (!make) return generate(crypto(), spec);
+      const inline = () => spendInline(() => attempt(make));
       return hasInlineBudget() ? inline() : pause().then(inline);
     },
     derive: (job) =>
