@@ -31,7 +31,7 @@ import {
   selectKey,
   selectParameters,
 } from './reading/select.js';
-import { isStoreUri, openStore, storeFor, STORES } from './reading/stores.js';
+import { isStoreUri, openStore, type Store, storeFor, STORES } from './reading/stores.js';
 import type { Passphrase } from './reading/unlock.js';
 import { Injector, type Token } from './services/injector.js';
 import {
@@ -179,15 +179,7 @@ export class Keyslot {
   async open(uri: string, options: OpenOptions = {}): Promise<Entry[]> {
     return await KeyslotError.traced(() => {
       checkOptions(options, ['passphrase'], 'the options of open', 'INVALID_ARGUMENT');
-      const store = storeFor(
-        uri,
-        this.#injector.all(STORES).map((added) => added.store),
-      );
-      return openStore(store, uri, options.passphrase, {
-        services: this.#host.services(),
-        read: (input) => this.read(input),
-        externalKey: this.externalKey.bind(this),
-      });
+      return this.#openIn(this.#storeFor(uri), uri, options.passphrase);
     });
   }
 
@@ -274,6 +266,27 @@ export class Keyslot {
     return await KeyslotError.traced(() => generateKey(this.#host, algorithm, options));
   }
 
+  /** A new private key that is made in a store, such as an HSM, at the place that the URI names. */
+  async generateKeyIn(
+    uri: string,
+    algorithm: string,
+    options: GenerateOptions & OpenOptions = {},
+  ): Promise<Key> {
+    return await KeyslotError.traced(async () => {
+      const store = this.#storeFor(uri);
+      const generate = store.generate?.bind(store);
+      if (!generate)
+        throw new KeyslotError('UNSUPPORTED_OPERATION', `The "${store.scheme}:" store cannot make keys.`);
+      const { passphrase, ...settings } = options;
+      // A throwaway key puts the settings through the algorithm's own defaults and checks, and the policy.
+      const sample = await this.generateKey(algorithm, settings);
+      const like = sample.publicKey();
+      sample.free();
+      const open: Store['open'] = async (_, context) => [await generate(uri, like, context)];
+      return this.readKey(await this.#openIn({ scheme: store.scheme, open }, uri, passphrase));
+    });
+  }
+
   /** Describes a signature algorithm. An unknown one is described as not `valid`. */
   signatureInfo(algorithm: AlgorithmIdentifier): SignatureInfo {
     return signatureInfo(algorithm, this.registry, this.#host.services());
@@ -297,6 +310,21 @@ export class Keyslot {
   /** The current value of a service. */
   resolve<T>(token: Token<T>): T {
     return this.#injector.resolve(token);
+  }
+
+  #storeFor(uri: string): Store {
+    return storeFor(
+      uri,
+      this.#injector.all(STORES).map((added) => added.store),
+    );
+  }
+
+  #openIn(store: Store, uri: string, passphrase: Passphrase | undefined): Promise<Entry[]> {
+    return openStore(store, uri, passphrase, {
+      services: this.#host.services(),
+      read: (input) => this.read(input),
+      externalKey: this.externalKey.bind(this),
+    });
   }
 
   #reader(options: ReadKeyOptions & { algorithm?: string }, known: readonly string[] = ['strict']): Reader {

@@ -32,6 +32,11 @@ export interface Store {
   readonly help?: string;
   /** What the URI names. Keep the URI out of messages: it may hold a secret. */
   open(uri: string, context: StoreContext): Entry[] | Promise<Entry[]>;
+  /**
+   * Makes a key at the URI, with the algorithm, size and parameters of `like`: a public key that the policy allows.
+   * It replaces nothing, and leaves nothing behind if it fails.
+   */
+  generate?(uri: string, like: Key, context: StoreContext): Entry | Promise<Entry>;
 }
 
 export const STORES = defineToken<{ store: Store; pack: string }>('stores');
@@ -81,7 +86,7 @@ export async function openStore(
 ): Promise<Entry[]> {
   const ask = typeof given === 'function' ? given : undefined;
   const pins = [typeof given === 'function' ? undefined : onlyOne(given)];
-  const answers: Promise<Uint8Array | undefined>[] = [];
+  const answers: (Promise<Uint8Array | undefined> | undefined)[] = [];
   const answer = async (at: number) =>
     ask ? (pins[at] = onlyOne(await (at ? ask.atLastTry?.() : ask()))) : pins[at];
   const passphrase: StoreContext['passphrase'] = (request) => {
