@@ -45,5 +45,5 @@ export async function signerOptions(
   if (pss && (option?.padding ?? 'pss') !== 'pss')
     throw usageError('--pss and --padding disagree. Leave one out.');
   const signature = joinOptions({ digest }, option, pss ? { padding: 'pss' } : {});
-  return { key: await session.key(key), signature };
+  return { key: await session.signingKey(key), signature };
 }

@@ -10,6 +10,7 @@ export interface GlobalFlags extends RawFlags {
   strict?: boolean;
   debug?: boolean;
   passin?: string[];
+  pin?: string;
 }
 
 /** The instance that the config describes, and the file that its warnings are about. */
@@ -17,6 +18,9 @@ export interface Loaded {
   readonly keys: LoadedKeyslot;
   readonly current: { file: string };
 }
+
+// Ours, but installed apart, since it needs a native library.
+const OWN_STORE = '@keyslot/store-pkcs11';
 
 const ABOUT_OUTPUT: readonly Warning['code'][] = ['issuance', 'ignored', 'secret'];
 
@@ -31,7 +35,7 @@ export async function load({ config, strict }: GlobalFlags): Promise<Loaded> {
       tell(`warning: ${ABOUT_OUTPUT.includes(code) ? '' : `${displayName(current.file)}: `}${message}`);
     },
     onPack(name, configFile) {
-      if (!Object.hasOwn(SHIPPED_PACKS, name))
+      if (!Object.hasOwn(SHIPPED_PACKS, name) && name !== OWN_STORE)
         tell(
           `loading ${name}, a pack that Keyslot does not ${name.startsWith('@keyslot/') ? 'bundle' : 'ship'}, as ${configFile} asks`,
         );

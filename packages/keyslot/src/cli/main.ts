@@ -16,6 +16,7 @@ import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { explained, setDebugging, showCause } from './failure.js';
 import { type GlobalFlags, load, type Loaded } from './load.js';
 import { SOURCES } from './passphrase.js';
+import { hidePin, refusePinsInFlags } from './pins-in-uris.js';
 import { refuseRepeats, repeated } from './repeats.js';
 import { Session, type SessionFlags } from './session.js';
 import { escapeLines, handleOutputErrors, tell } from './terminal.js';
@@ -62,6 +63,10 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
       `the passphrase of encrypted input: ${SOURCES}; repeat it for more (default: ask)`,
       repeated,
     )
+    .option(
+      '--pin <source>',
+      'the PIN of a token, from the same sources (default: the first --passin, or ask)',
+    )
     .addOption(
       new Option(
         '--raw-private <algorithm>',
@@ -90,6 +95,7 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     .addHelpText('after', examplesHelp(SUBCOMMANDS.flatMap(({ examples }) => examples.slice(0, 1))));
 
   refuseRepeats(program);
+  refusePinsInFlags(program);
 
   for (const { name, summary, description } of SUBCOMMANDS) {
     const sentence = `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`;
@@ -105,6 +111,7 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     const loaded = await loadFor(program);
     subcommand.configure(command, loaded.keys);
     refuseRepeats(command);
+    refusePinsInFlags(command);
     command.addHelpText('after', examplesHelp(subcommand.examples)).action(async () => {
       const flags = command.optsWithGlobals<SessionFlags>();
       finish(await subcommand.run(new Session(loaded, flags), command.args, flags as never));
@@ -137,7 +144,9 @@ export async function main(argv: readonly string[], version: string): Promise<nu
   let exitCode = YES;
   try {
     refusePastedKeys(argv);
-    await buildProgram(version, (code) => (exitCode = code)).parseAsync(withHelpAsFlag(argv));
+    await buildProgram(version, (code) => (exitCode = code)).parseAsync(
+      withHelpAsFlag(argv.map((word, i) => (i < 2 ? word : hidePin(word)))),
+    );
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? YES : COULD_NOT_TELL;

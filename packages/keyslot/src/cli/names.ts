@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { createKeyslot, type Keyslot } from '@keyslot/core';
 import { usageError } from './exit.js';
+import { hasHiddenPin } from './pins-in-uris.js';
 
 let stores: Keyslot | undefined;
 
@@ -13,7 +14,7 @@ export function looksLikeUri(argument: string): boolean {
   return /^[a-z][a-z\d+.-]{1,31}:/i.test(argument);
 }
 
-function isStoreUri(argument: string): boolean {
+export function isStoreUri(argument: string): boolean {
   return looksLikeUri(argument) && (stores ??= createKeyslot()).isStoreUri(argument);
 }
 
@@ -27,6 +28,10 @@ export function refuseStoreUri(path: string, flag: string): void {
   if (isStoreUri(path))
     throw usageError(
       `${flag} takes a file, and ${withoutSecret(path)} is the URI of a store. For a file of that name, put ./ before it.`,
+    );
+  if (isStoreUri(path.trimStart()) || hasHiddenPin(path))
+    throw usageError(
+      `${flag} is given what looks like a mistyped URI. Check its scheme, and that nothing stands before it.`,
     );
 }
 

@@ -1,4 +1,11 @@
-import { certificateOf, type Entry, type Key, KeyslotError, Services } from '@keyslot/core';
+import {
+  certificateOf,
+  type Entry,
+  type GenerateOptions,
+  type Key,
+  KeyslotError,
+  Services,
+} from '@keyslot/core';
 import type { LoadedKeyslot } from '@keyslot/core/config';
 import { type Certificate, type CertificateRequest, type Item, itemOf } from '@keyslot/x509';
 import { tellChoice, tellChoiceOfKey } from './choices.js';
@@ -11,8 +18,11 @@ import { ifReadable } from './issuers.js';
 import type { GlobalFlags, Loaded } from './load.js';
 import { displayName, isUri } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
+import { type GivenPin, pinFor } from './pin.js';
+import { restorePin } from './pins-in-uris.js';
 import { withoutProgress, withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
+import { proven } from './proof.js';
 import { type RawFlags, readRawKey } from './raw-keys.js';
 import { tell } from './terminal.js';
 
@@ -43,11 +53,15 @@ function inFile(
   return new KeyslotError(code, `${displayName(file)}: ${message}`, { cause });
 }
 
+const PASSIN_ADVICE = 'Add --passin env:NAME or --passin file:PATH, or run this on a terminal.';
+const PIN_ADVICE =
+  'Add --pin env:NAME or --pin file:PATH (without it, --passin serves), or run this on a terminal.';
+
 /** The library's message names functions, and here a flag is what helps. */
-function withFlagAdvice(entry: Entry): Entry {
+function withFlagAdvice(entry: Entry, advice: string): Entry {
   if (entry.error?.code !== 'PASSPHRASE_REQUIRED') return entry;
   const problem = entry.lock ? `It is encrypted (${entry.format ?? ''}).` : entry.error.message;
-  const message = `${problem} Add --passin env:NAME or --passin file:PATH, or run this on a terminal.`;
+  const message = `${problem} ${advice}`;
   return { ...entry, error: new KeyslotError('PASSPHRASE_REQUIRED', message) };
 }
 
@@ -59,23 +73,39 @@ export class Session {
   readonly ownFiles: readonly FileName[];
   readonly passphrases = new Passphrases();
   readonly #passphrase: Uint8Array[] | undefined;
+  readonly #pin: GivenPin;
   readonly #raw: RawFlags;
   #hasReadStandardInput = false;
 
-  constructor({ keys, current }: Loaded, { passin = [], passout, rawPrivate, rawPublic }: SessionFlags) {
+  constructor({ keys, current }: Loaded, { passin = [], pin, passout, rawPrivate, rawPublic }: SessionFlags) {
     this.ownFiles = [
       ...(keys.configFiles ?? []),
-      ...[...passin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
+      ...[...passin, pin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
     ];
     this.keys = keys;
     this.#current = current;
     this.#passphrase =
       passin.length === 0 ? undefined : passin.flatMap((source) => this.passphrases.next(source, '--passin'));
+    this.#pin = {
+      pin: pin === undefined ? undefined : this.passphrases.next(pin, '--pin')[0],
+      firstPassphrase: this.#passphrase?.[0],
+      passphraseCount: passin.length,
+    };
     this.#raw = { rawPrivate, rawPublic };
   }
 
   /** Every entry of a file or URI, decrypted if possible. One that cannot be read is one entry with the error. */
   async entries(file: string): Promise<Entry[]> {
+    const entries = [];
+    for (const stated of await this.statedEntries(file)) {
+      const entry = await proven(stated);
+      entries.push(entry !== stated && entry.error ? { ...entry, error: explained(entry.error) } : entry);
+    }
+    return entries;
+  }
+
+  /** `entries`, where a key held elsewhere is not asked to prove its public half. */
+  async statedEntries(file: string): Promise<Entry[]> {
     this.#current.file = file;
     let entries: Entry[];
     try {
@@ -84,13 +114,28 @@ export class Session {
       if (!(error instanceof KeyslotError)) throw error;
       entries = [{ kind: 'unknown', error }];
     }
+    const advice = isUri(file) ? PIN_ADVICE : PASSIN_ADVICE;
     return entries.map((entry) =>
-      entry.error ? withFlagAdvice({ ...entry, error: explained(entry.error) }) : entry,
+      entry.error ? withFlagAdvice({ ...entry, error: explained(entry.error) }, advice) : entry,
     );
   }
 
   async key(file: string): Promise<Key> {
     return this.pick(file, await this.entries(file), (entries) => this.keys.readKey(entries));
+  }
+
+  /** A key that is to sign. Each signature is verified, which is proof enough of its public half. */
+  async signingKey(file: string): Promise<Key> {
+    return this.pick(file, await this.statedEntries(file), (entries) => this.keys.readKey(entries));
+  }
+
+  async generateIn(uri: string, algorithm: string, settings: GenerateOptions): Promise<Key> {
+    this.#current.file = uri;
+    const options = { ...settings, passphrase: pinFor(uri, this.#pin) };
+    return this.keys.generateKeyIn(restorePin(uri), algorithm, options).catch((error: unknown) => {
+      if (!(error instanceof KeyslotError) || error.code !== 'PASSPHRASE_REQUIRED') throw error;
+      throw new KeyslotError(error.code, `${error.message} ${PIN_ADVICE}`);
+    });
   }
 
   /** Chooses among a file's entries, and names the file in any error. If that gives one key of several, it says which. */
@@ -107,7 +152,7 @@ export class Session {
 
   /** The certificates, requests and CRLs of these kinds in a file, of which there must be one. */
   async items<Kind extends Item['kind']>(file: string, kinds: readonly Kind[]): Promise<Items<Kind>> {
-    return this.itemsAmong(file, await this.entries(file), kinds);
+    return this.itemsAmong(file, await this.statedEntries(file), kinds);
   }
 
   itemsAmong<Kind extends Item['kind']>(
@@ -129,7 +174,7 @@ export class Session {
 
   /** The first request in a file. */
   async request(file: string): Promise<CertificateRequest> {
-    const entries = await this.entries(file);
+    const entries = await this.statedEntries(file);
     const [first, another] = this.itemsAmong(file, entries, ['request']);
     if (another) tellChoice(this.keys, file, entries, first.entry);
     return first.item;
@@ -137,7 +182,7 @@ export class Session {
 
   /** The certificate of `key` in a file, to issue under. A CA's counts before any other of that key. */
   async issuer(key: Key, file: string): Promise<Certificate> {
-    const entries = await this.entries(file);
+    const entries = await this.statedEntries(file);
     const all = this.itemsAmong(file, entries, ['certificate']);
     const authorities = all.filter(({ item }) => ifReadable(() => item.ca));
     const own = certificateOf(key, authorities) ?? certificateOf(key, all);
@@ -149,11 +194,8 @@ export class Session {
     return (own ?? all[0]).item;
   }
 
-  /** Only the first passphrase, as it was meant, since a wrong PIN may count towards locking a token. */
   #open(uri: string): Promise<Entry[]> {
-    return this.keys.open(uri, {
-      passphrase: this.#passphrase?.[0] ?? (() => promptHidden(`PIN for ${displayName(uri)}`)),
-    });
+    return this.keys.open(restorePin(uri), { passphrase: pinFor(uri, this.#pin) });
   }
 
   /** With a raw key, other files are still read as usual, as the certificate that it is to match. */

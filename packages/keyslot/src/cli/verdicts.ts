@@ -45,12 +45,13 @@ export async function judge(
 export async function* filesIn(
   session: Session,
   paths: readonly string[],
+  read = (file: string) => session.entries(file),
 ): AsyncGenerator<{ file: string; entries: Entry[] }> {
   for (const path of paths) {
     const inFolder = filesUnder(path);
     let found = 0;
     for (const file of inFolder ?? [path]) {
-      const entries = await session.entries(file);
+      const entries = await read(file);
       if (inFolder && entries.every(({ unrecognized }) => unrecognized)) {
         tell(`${file} holds no key or certificate, and was passed over.`);
         continue;
@@ -74,8 +75,9 @@ export async function* filesIn(
 export async function* entriesOf(
   session: Session,
   paths: readonly string[],
+  read?: (file: string) => Promise<Entry[]>,
 ): AsyncGenerator<{ file: string; name: string; entry: Entry }> {
-  for await (const { file, entries } of filesIn(session, paths)) {
+  for await (const { file, entries } of filesIn(session, paths, read)) {
     for (const [index, entry] of entries.entries())
       yield { file, name: entryName(file, index, entries.length), entry };
   }

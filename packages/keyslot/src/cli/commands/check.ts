@@ -89,7 +89,8 @@ export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
     const audited = outcomes.flatMap((key, at) => (key && !(key instanceof KeyslotError) ? { key, at } : []));
     const findings = withMeter((show) =>
       session.keys.audit(
-        audited.map(({ key }) => key),
+        // One held elsewhere has proved its public half by now, and has nothing else to look at.
+        audited.map(({ key }) => (key.external ? key.publicKey() : key)),
         {
           onProgress(stage, fraction) {
             show(STAGES[stage], fraction);

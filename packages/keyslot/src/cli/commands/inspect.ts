@@ -39,7 +39,12 @@ export const inspect: Subcommand<Flags> = {
     const records = [];
     let exitCode = YES;
     let separator = '';
-    for await (const { file, name, entry } of entriesOf(session, files)) {
+    for await (const { file, name, entry } of entriesOf(session, files, (each) =>
+      session.statedEntries(each),
+    )) {
+      // Listing a token should not sign with every key on it.
+      if (entry.key?.external)
+        tell(`${name}: the public half is as the store states it. "keyslot check" has the key prove it.`);
       const summary = summarize(session.keys, entry);
       if (summary.error) exitCode = combine(exitCode, exitCodeFor(summary.error));
       if (flags.json) {

@@ -29,8 +29,9 @@ function compare(session: Session, wanted: Wanted, file: string, entries: Entry[
   const [pair] = keys.flatMap((key) =>
     wanted.keys.filter((other) => other.equals(key)).map((other) => [key, other] as const),
   );
-  // A private key only states its public half, which is worth nothing unless the secret gives it.
-  for (const key of pair ?? []) if (key.type === 'private' && key.method.get(Slots.pkeyCheck)) key.check();
+  // A private key only states its public half, which is worth nothing unless the secret gives it. One held elsewhere has proved it by now.
+  for (const key of pair ?? [])
+    if (key.type === 'private' && !key.external && key.method.get(Slots.pkeyCheck)) key.check();
   const shown = pair?.[0] ?? keys[0];
   const verdict = pair
     ? `${keys.length > 1 ? `one of its ${keys.length} keys is ` : ''}the same key as`
