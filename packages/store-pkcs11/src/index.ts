@@ -1,4 +1,5 @@
 import { definePack, type Pack } from '@keyslot/core';
+import { generateAt } from './generate.js';
 import { openUri } from './open.js';
 import { checkedOptions, type Pkcs11Options } from './options.js';
 
@@ -13,6 +14,7 @@ const pkcs11: Pack<Pkcs11Options> = definePack<Pkcs11Options>({
       scheme: 'pkcs11',
       help: 'smart cards and HSMs (RFC 7512)',
       open: (uri, context) => openUri(uri, context, options),
+      generate: (uri, like, context) => generateAt(uri, like, context, options),
     });
   },
 });
