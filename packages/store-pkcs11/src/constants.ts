@@ -38,6 +38,7 @@ export const CKM = {
   EDDSA: 0x1057,
 };
 export const CKU = { USER: 1, CONTEXT_SPECIFIC: 2 };
+export const CKS = { RO_USER_FUNCTIONS: 1, RW_USER_FUNCTIONS: 3 };
 export const CKF = {
   OS_LOCKING_OK: 2,
   RW_SESSION: 2,

@@ -1,9 +1,9 @@
 import { realpathSync } from 'node:fs';
 import { endianness } from 'node:os';
-import { promisify } from 'node:util';
+import { isNativeError, isUint8Array } from 'node:util/types';
 import { KeyslotError, quote } from '@keyslot/core';
-import type { KoffiFunc } from 'koffi';
 import { CKF, CKR } from './constants.js';
+import { threadsFor } from './threads.js';
 
 // Each function's place in CK_FUNCTION_LIST, and its arguments.
 const FUNCTIONS = {
@@ -14,14 +14,15 @@ const FUNCTIONS = {
   C_GetTokenInfo: [6, 'number', 'bytes'],
   C_OpenSession: [12, 'number', 'number', 'bytes', 'bytes', 'bytes'],
   C_CloseSession: [13, 'number'],
-  C_Login: [18, 'number', 'number', 'bytes', 'number'],
+  C_GetSessionInfo: [15, 'number', 'bytes'],
+  C_Login: [18, 'number', 'number', 'input', 'number'],
   C_DestroyObject: [22, 'number', 'number'],
   C_GetAttributeValue: [24, 'number', 'number', 'attribute', 'number'],
   C_FindObjectsInit: [26, 'number', 'template', 'number'],
   C_FindObjects: [27, 'number', 'bytes', 'number', 'bytes'],
   C_FindObjectsFinal: [28, 'number'],
   C_SignInit: [42, 'number', 'template', 'number'],
-  C_Sign: [43, 'number', 'bytes', 'number', 'bytes', 'bytes'],
+  C_Sign: [43, 'number', 'input', 'number', 'bytes', 'bytes'],
   C_GenerateKeyPair: [59, 'number', 'template', 'template', 'number', 'template', 'number', 'bytes', 'bytes'],
 } as const;
 
@@ -35,7 +36,7 @@ export interface Typed {
   length: Ulong;
 }
 
-/** A loaded module. Each call runs on the thread pool, and gives the module's status. */
+/** A loaded module. Each call runs on another thread, and gives the module's status. */
 export type Cryptoki = (name: FunctionName, ...args: unknown[]) => Promise<number>;
 
 const IS_WINDOWS = process.platform === 'win32';
@@ -58,71 +59,66 @@ export function typed(type: number, value?: Uint8Array): Typed {
   return { type, value: value?.length ? value : null, length: value?.length ?? 0 };
 }
 
+const LOSSES = [
+  CKR.SESSION_CLOSED,
+  CKR.SESSION_HANDLE_INVALID,
+  CKR.DEVICE_REMOVED,
+  CKR.TOKEN_NOT_PRESENT,
+  CKR.USER_NOT_LOGGED_IN,
+  CKR.KEY_HANDLE_INVALID,
+  CKR.OBJECT_HANDLE_INVALID,
+];
+const losses = new WeakSet<object>();
+
+/** Whether an error of `ensureOk` is one that a new session may mend. */
+export function isLoss(error: unknown): boolean {
+  return error instanceof KeyslotError && losses.has(error);
+}
+
 export function ensureOk(status: number, activity: string): void {
   if (status === CKR.OK) return;
   const known = Object.entries(CKR).find(([, value]) => value === status)?.[0];
   const name = known ? `CKR_${known}` : `error 0x${status.toString(16)}`;
   const isRefusal = /^(MECHANISM|KEY_FUNCTION|DATA_LEN)/.test(known ?? '');
-  throw new KeyslotError(
+  const error = new KeyslotError(
     isRefusal ? 'UNSUPPORTED_OPERATION' : 'IO',
     `The PKCS#11 module failed to ${activity}: ${name}.`,
   );
+  if (LOSSES.includes(status)) losses.add(error);
+  throw error;
 }
 
-async function bind(path: string): Promise<Cryptoki> {
-  const { default: koffi } = await import('koffi');
-  const struct = IS_WINDOWS ? koffi.pack : koffi.struct;
-  const template = koffi.pointer(struct({ type: 'ulong', value: 'void *', length: 'ulong' }));
-  const mutexes = koffi.array('void *', 4);
-  const types = {
-    number: 'ulong',
-    flag: 'uchar',
-    bytes: 'void *',
-    template,
-    attribute: koffi.inout(template),
-    initialization: koffi.pointer(struct({ mutexes, flags: 'ulong', reserved: 'void *' })),
-  };
-  // Many modules export no other function.
-  const library = koffi.load(path);
-  const list = [null];
-  const getList = library.func('C_GetFunctionList', 'ulong', [koffi.out(koffi.pointer('void *'))]);
-  ensureOk(Number(getList(list)), 'list its functions');
-  const layout = struct({
-    version: 'uint16_t',
-    pointers: koffi.array('void *', FUNCTIONS.C_GenerateKeyPair[0] + 1),
-  });
-  const { pointers } = koffi.decode(list[0], layout) as { pointers: unknown[] };
-  const bound = new Map(
-    Object.entries(FUNCTIONS).map(([name, [place, ...kinds]]) => {
-      const prototype = koffi.proto(
-        'ulong',
-        kinds.map((kind) => types[kind]),
-      );
-      const native = koffi.decode(pointers[place], prototype) as KoffiFunc<(...args: unknown[]) => Ulong>;
-      const call: (...args: unknown[]) => Promise<Ulong> = promisify(native.async);
-      return [name, call];
-    }),
-  );
-  return async (name, ...args) => {
-    // Holding both keeps the collector from unloading the library, or freeing a buffer that is in use.
-    const held = [library, args];
-    const status = await bound.get(name)?.(...args);
-    held.length = 0;
-    return Number(status);
+function bind(path: string): Cryptoki {
+  const run = threadsFor(path);
+  return async (name, ...given) => {
+    const [place, ...kinds] = FUNCTIONS[name];
+    // Bytes are copied once and then moved, so that the one copy of a PIN can be zeroed.
+    const args = given.map((each) => (isUint8Array(each) ? new Uint8Array(each) : each));
+    const moved = args.filter(isUint8Array).map(({ buffer }) => buffer as ArrayBuffer);
+    const answer = await run({ place, kinds, args }, moved);
+    kinds.forEach((kind, i) => {
+      const [ours, theirs] = [given[i], answer.args[i]];
+      if (kind === 'attribute') {
+        const [attribute, read] = [ours as Typed, theirs as Typed];
+        attribute.length = read.length;
+        if (isUint8Array(read.value)) attribute.value?.set(read.value);
+      } else if (isUint8Array(ours) && isUint8Array(theirs)) {
+        if (kind === 'bytes') ours.set(theirs);
+        theirs.fill(0);
+      }
+    });
+    return answer.status;
   };
 }
 
 async function start(path: string): Promise<Cryptoki> {
-  const call = await bind(path).catch((cause: unknown) => {
-    const reason = cause instanceof Error ? cause.message : '';
+  const call = bind(path);
+  const initialization = { mutexes: [null, null, null, null], flags: CKF.OS_LOCKING_OK, reserved: null };
+  const status = await call('C_Initialize', initialization).catch((cause: unknown) => {
+    const reason = isNativeError(cause) ? cause.message : '';
     throw new KeyslotError('CONFIG', `The PKCS#11 module ${quote(path)} cannot be loaded. ${reason}`, {
       cause,
     });
-  });
-  const status = await call('C_Initialize', {
-    mutexes: [null, null, null, null],
-    flags: CKF.OS_LOCKING_OK,
-    reserved: null,
   });
   if (status !== CKR.CRYPTOKI_ALREADY_INITIALIZED) ensureOk(status, 'start');
   return call;

@@ -1,30 +1,35 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
-import { KeyslotError, quote } from '@keyslot/core';
-import { CKR, CKU } from './constants.js';
+import { KeyslotError, quote, type StoreContext } from '@keyslot/core';
+import { CKF, CKR, CKU } from './constants.js';
 import { type Cryptoki, ensureOk } from './cryptoki.js';
+import { lockLogins } from './login-lock.js';
 import { newQueue } from './queue.js';
 import type { Session } from './session.js';
-import type { Token } from './tokens.js';
+import { flagsOf, type Token } from './tokens.js';
 import { textOf, type Uri } from './uri.js';
 
 /** What a token has said of PINs in this process, as keyed hashes. */
 interface Verdicts {
   right?: string;
+  /** Each with its kind of login, since a key may have a PIN of its own. */
   readonly wrong: Set<string>;
+  /** Those that were only compared with `right`, which the token has not counted. */
+  readonly guesses: Set<string>;
   readonly inTurn: ReturnType<typeof newQueue>;
 }
 
 const MOST_PIN_FILE_BYTES = 1024;
+const MOST_GUESSES = 3;
 const WRONG_PIN = [CKR.PIN_INCORRECT, CKR.PIN_INVALID, CKR.PIN_LEN_RANGE];
 const hashKey = randomBytes(32);
 const verdicts = new WeakMap<Cryptoki, Map<string, Verdicts>>();
 
 function verdictsOf({ call, slot, place }: Token): Verdicts {
   const tokens = verdicts.get(call) ?? new Map<string, Verdicts>();
-  const name = `${slot} ${place.serial}`;
-  const known = tokens.get(name) ?? { wrong: new Set(), inTurn: newQueue() };
+  const name = `${place.serial || slot} ${place.token}`;
+  const known = tokens.get(name) ?? { wrong: new Set(), guesses: new Set(), inTurn: newQueue() };
   verdicts.set(call, tokens.set(name, known));
   return known;
 }
@@ -52,38 +57,101 @@ export async function pinIn(uri: Uri): Promise<Uint8Array | undefined> {
   return source === undefined ? uri.get('pin-value') : firstLineOf(source);
 }
 
+function nameOf({ token }: Session): string {
+  return `the token ${quote(token.place.token)}`;
+}
+
+export function lastTryError(session: Session): KeyslotError {
+  return new KeyslotError(
+    'LOCKED',
+    `One more wrong PIN would lock ${nameOf(session)}, so none was sent. Make sure of the PIN, then type it at the command's prompt, or open the key with the pack's option allowLastTry.`,
+  );
+}
+
+/** The PIN, or `null` for a PIN pad, and whether it may spend the last try. `own` is the URI's. */
+export async function askForPin(
+  session: Session,
+  own: Uint8Array | undefined,
+  context: Pick<StoreContext, 'passphrase'>,
+  { allowLastTry = false },
+): Promise<{ pin: Uint8Array | null | undefined; allowLastTry: boolean; isLastTry: boolean }> {
+  const { flags } = session.token;
+  const isLastTry = Boolean(flags & CKF.USER_PIN_FINAL_TRY) && !allowLastTry && !(await session.isLoggedIn());
+  if (own || flags & CKF.PROTECTED_AUTHENTICATION_PATH) return { pin: own ?? null, allowLastTry, isLastTry };
+  const pin = await context.passphrase({ isLastTry });
+  return { pin, allowLastTry: allowLastTry || isLastTry, isLastTry };
+}
+
+/** The token's answer to a PIN. */
+async function send(session: Session, pin: Uint8Array | null, user: number, allowLastTry: boolean) {
+  // At a PIN pad the others would wait for a person.
+  const unlock = pin && (await lockLogins(session.token));
+  try {
+    if (allowLastTry || !((await flagsOf(session.token)) & CKF.USER_PIN_FINAL_TRY))
+      return await session.call('C_Login', user, pin, pin?.length ?? 0);
+    if (user === CKU.USER && (await session.isLoggedIn())) return CKR.USER_ALREADY_LOGGED_IN;
+    throw lastTryError(session);
+  } finally {
+    unlock?.();
+  }
+}
+
+/** A login holds for the whole process, and the token does not look at a second PIN. So we count in its place. */
+function compare(known: Verdicts, hash: string, token: string, shareLogin: boolean): void {
+  if (known.right === undefined) {
+    if (shareLogin) return;
+    throw new KeyslotError(
+      'LOCKED',
+      `Other code in this process has logged in to ${token}, so the PIN cannot be checked. It may be a worker thread that ended without calling free() on its keys, whose login lasts until the process ends. To rely on that login, set the pack's option shareLogin.`,
+    );
+  }
+  const advice = 'free every key of the token in this process, and open it again';
+  if (known.guesses.size >= MOST_GUESSES)
+    throw new KeyslotError(
+      'LOCKED',
+      `After ${MOST_GUESSES} wrong PINs, no more are compared with the one that logged in to ${token}. To have the token check a PIN, ${advice}.`,
+    );
+  if (known.right === hash) {
+    known.guesses.clear();
+    return;
+  }
+  known.guesses.add(hash);
+  throw new KeyslotError(
+    'BAD_PASSPHRASE',
+    `The PIN is wrong for ${token}: it is not the one that logged in. If the PIN has been changed since, ${advice}.`,
+  );
+}
+
 /** Logs in, with `null` for a PIN pad. A PIN that the token has refused never reaches it again. */
 export function logIn(
   session: Session,
   pin: Uint8Array | null,
-  { shareLogin = false, user = CKU.USER },
+  { shareLogin = false, allowLastTry = false, user = CKU.USER },
 ): Promise<void> {
   const known = verdictsOf(session.token);
-  const token = `the token ${quote(session.token.place.token)}`;
-  const wrong = new KeyslotError(
-    'BAD_PASSPHRASE',
-    `The PIN is wrong for ${token}. It is not tried again, since wrong PINs can lock a token.`,
-  );
+  const token = nameOf(session);
+  const wrong = () =>
+    new KeyslotError(
+      'BAD_PASSPHRASE',
+      `The PIN is wrong for ${user === CKU.USER ? '' : 'this key on '}${token}. It is not tried again, since wrong PINs can lock a token.`,
+    );
   const hash = pin ? createHmac('sha256', hashKey).update(pin).digest('hex') : 'pad';
   return known.inTurn(async () => {
-    if (known.wrong.has(hash) || pin?.length === 0) throw wrong;
-    const status = await session.call('C_Login', user, pin, pin?.length ?? 0);
+    if (known.wrong.has(`${user} ${hash}`) || pin?.length === 0) throw wrong();
+    const status = await send(session, pin, user, allowLastTry);
     if (status === CKR.USER_ALREADY_LOGGED_IN) {
-      // A login holds for the whole process, and the token does not look at a second PIN.
-      if (known.right === hash || (known.right === undefined && shareLogin)) return;
-      if (known.right !== undefined) throw wrong;
-      throw new KeyslotError(
-        'LOCKED',
-        `Other code in this process has logged in to ${token}, so the PIN cannot be checked. To rely on that login, set the pack's option shareLogin.`,
-      );
+      compare(known, hash, token, shareLogin);
+      return;
     }
     if (WRONG_PIN.includes(status)) {
-      if (pin) known.wrong.add(hash);
-      throw wrong;
+      if (pin) known.wrong.add(`${user} ${hash}`);
+      throw wrong();
     }
     if (status === CKR.PIN_LOCKED)
       throw new KeyslotError('LOCKED', `The PIN of ${token} is locked. Its security officer can reset it.`);
     ensureOk(status, `log in to ${token}`);
-    if (user === CKU.USER) known.right = hash;
+    if (user !== CKU.USER) return;
+    known.right = hash;
+    known.guesses.clear();
   });
 }

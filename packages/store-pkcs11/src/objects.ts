@@ -1,10 +1,22 @@
-import { bytes, type Entry, type Key, KeyslotError, quote, type StoreContext } from '@keyslot/core';
+import { randomBytes } from 'node:crypto';
+import {
+  bytes,
+  type Entry,
+  type ExternalKeyOptions,
+  type Key,
+  KeyslotError,
+  quote,
+  type StoreContext,
+} from '@keyslot/core';
 import { CKA, CKO } from './constants.js';
 import { typed, ulongs } from './cryptoki.js';
 import { publicKeyOf } from './public-key.js';
 import type { Session } from './session.js';
-import { jobFor, signOnToken } from './sign.js';
+import { jobFor } from './sign.js';
+import { type Signer, signerFor } from './signer.js';
 import { objectType, type Uri, uriOf } from './uri.js';
+
+const CHALLENGE_BYTES = 32;
 
 type ObjectType = keyof typeof CKO;
 
@@ -63,52 +75,62 @@ async function publicEntry(
 }
 
 /** Most private keys do not show their public half. It is in a public key or a certificate with the same ID. */
-async function publicHalf(visit: Visit, object: TokenObject): Promise<Key> {
+async function claimedHalves(visit: Visit, object: TokenObject): Promise<Key[]> {
   const own = await publicKeyOf(visit.session, object.handle);
-  const entries = own ? visit.context.read(own) : [];
-  for (const type of ['public', 'cert'] as const) {
-    if (entries.length > 0) break;
-    const sameId = await search(visit, type, undefined, object.id);
-    const sameLabel = sameId.filter(({ label }) => label === object.label);
-    for (const twin of sameLabel.length > 0 || object.id.length === 0 ? sameLabel : sameId)
-      entries.push(await publicEntry(visit, twin));
-  }
-  const [first, ...others] = entries;
+  const entries: Pick<Entry, 'key' | 'error'>[] = own ? visit.context.read(own) : [];
+  for (const type of entries.length > 0 ? [] : (['public', 'cert'] as const))
+    for (const twin of await search(visit, type, undefined, object.id))
+      if (object.id.length > 0 || twin.label === object.label) entries.push(await entryFor(visit, twin));
+  const keys: Key[] = [];
+  for (const { key } of entries) if (key && !keys.some((each) => each.equals(key))) keys.push(key);
+  if (keys.length > 0) return keys;
   const name = `The private key ${quote(object.label)}`;
-  if (!first)
-    throw new KeyslotError(
-      'NOT_FOUND',
-      `${name} has no public key or certificate with its ID. Put one on the token.`,
-    );
-  const { key, error } = first;
-  if (!key) throw error ?? new KeyslotError('MALFORMED', `${name} has a public half that is no key.`);
-  if (others.every((other) => other.key?.equals(key))) return key;
+  if (entries[0])
+    throw entries[0].error ?? new KeyslotError('MALFORMED', `${name} has a public half that is no key.`);
+  throw new KeyslotError(
+    'NOT_FOUND',
+    `${name} has no public key or certificate with its ID. Put one on the token.`,
+  );
+}
+
+function keyOn({ context }: Visit, publicKey: Key, signer: Signer, settings?: ExternalKeyOptions): Key {
+  return context.externalKey(
+    publicKey,
+    ({ data, options }) => signer.sign(jobFor(publicKey, data, options, context.services.digests)),
+    settings,
+  );
+}
+
+/** A re-key can leave the old half beside the new. The right one is that under which a signature verifies. */
+async function publicHalf(visit: Visit, object: TokenObject, signer: Signer): Promise<Key> {
+  const claims = await claimedHalves(visit, object);
+  let cause: unknown;
+  for (const claim of claims) {
+    try {
+      if (claims.length > 1) await keyOn(visit, claim, signer).sign(randomBytes(CHALLENGE_BYTES));
+      return claim;
+    } catch (error) {
+      if (error instanceof KeyslotError && ['BAD_PASSPHRASE', 'LOCKED'].includes(error.code)) throw error;
+      cause = error;
+    }
+  }
   throw new KeyslotError(
     'AMBIGUOUS',
-    `${name} shares its ID with several public keys. Give each pair an ID of its own.`,
+    `The private key ${quote(object.label)} shares its ID with several public keys, and made no signature that fits one. Give each pair an ID of its own.`,
+    { cause },
   );
 }
 
 async function privateEntry(visit: Visit, object: TokenObject): Promise<Entry> {
-  const { session, context } = visit;
-  const publicKey = await publicHalf(visit, object);
-  const pin = (await session.isSet(object.handle, 'ALWAYS_AUTHENTICATE'))
-    ? (visit.pin?.slice() ?? null)
-    : undefined;
-  const key = context.externalKey(
-    publicKey,
-    ({ data, options }) =>
-      signOnToken(session, object.handle, jobFor(publicKey, data, options, context.services.digests), pin),
-    {
-      comment: object.label || undefined,
-      onFree() {
-        pin?.fill(0);
-        void session.release();
-      },
-    },
-  );
-  session.hold();
-  return { kind: 'private', format: 'PKCS#11', key };
+  const signer = await signerFor(visit.session, object, visit.pin);
+  try {
+    const settings = { comment: object.label || undefined, onFree: signer.free };
+    const key = keyOn(visit, await publicHalf(visit, object, signer), signer, settings);
+    return { kind: 'private', format: 'PKCS#11', key };
+  } catch (error) {
+    signer.free();
+    throw error;
+  }
 }
 
 /** One object's fault does not hide the others. */

@@ -1,7 +1,7 @@
 import { type Entry, KeyslotError, quote, type StoreContext } from '@keyslot/core';
 import { CKF } from './constants.js';
 import { loadModule } from './cryptoki.js';
-import { logIn, pinIn } from './login.js';
+import { askForPin, lastTryError, logIn, pinIn } from './login.js';
 import { entryFor, findObjects, type Visit } from './objects.js';
 import { allowedModules, type Pkcs11Options } from './options.js';
 import { Session } from './session.js';
@@ -47,18 +47,20 @@ async function visitToken(
   try {
     if (!visit.isUser) {
       ownPin = await pinIn(uri);
-      const pin = ownPin ?? (flags & CKF.PROTECTED_AUTHENTICATION_PATH ? null : await context.passphrase());
+      const { pin, isLastTry, allowLastTry } = await askForPin(session, ownPin, context, options);
       if (pin === undefined) {
-        const error = new KeyslotError(
-          'PASSPHRASE_REQUIRED',
-          `The token ${quote(place.token)} shows its private objects only after its PIN.`,
-        );
+        const error = isLastTry
+          ? lastTryError(session)
+          : new KeyslotError(
+              'PASSPHRASE_REQUIRED',
+              `The token ${quote(place.token)} shows its private objects only after its PIN.`,
+            );
         return [
           { kind: 'private', format: 'PKCS#11', encrypted: true, error },
           ...(await entriesOn(visit, uri)),
         ];
       }
-      await logIn(session, pin, options);
+      await logIn(session, pin, { ...options, allowLastTry });
       visit = { ...visit, isUser: true, pin };
     }
     const entries = await entriesOn(visit, uri);

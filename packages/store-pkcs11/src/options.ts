@@ -9,18 +9,23 @@ export interface Pkcs11Options {
   module: string | readonly string[];
   /** Rely on a login by other code in the process, such as another worker thread. The PIN is then not checked. */
   shareLogin: boolean;
+  /** Send a PIN even when one more wrong one would lock the token. */
+  allowLastTry?: boolean;
 }
 
 export function checkedOptions(options: Partial<Pkcs11Options>): Partial<Pkcs11Options> {
-  checkOptions(options, ['module', 'shareLogin'], 'the options of @keyslot/store-pkcs11');
-  const { module = [], shareLogin = false } = options;
+  checkOptions(options, ['module', 'shareLogin', 'allowLastTry'], 'the options of @keyslot/store-pkcs11');
+  const { module = [], shareLogin = false, allowLastTry = false } = options;
   const paths = [module].flat();
-  if (paths.some((path) => typeof path !== 'string' || path === '') || typeof shareLogin !== 'boolean')
+  if (
+    paths.some((path) => typeof path !== 'string' || path === '') ||
+    [shareLogin, allowLastTry].some((flag) => typeof flag !== 'boolean')
+  )
     throw new KeyslotError(
       'CONFIG',
-      'In @keyslot/store-pkcs11, module is a path or a list of paths, and shareLogin is true or false.',
+      'In @keyslot/store-pkcs11, module is a path or a list of paths, and shareLogin and allowLastTry are true or false.',
     );
-  return { module: paths, shareLogin };
+  return { module: paths, shareLogin, allowLastTry };
 }
 
 /** A library is code, so a URI may only choose among those that the options name. */

@@ -9,6 +9,8 @@ const ED25519 = '1.3.101.112';
 const ED448 = '1.3.101.113';
 const ED25519_BYTES = 32;
 const ED448_BYTES = 57;
+// An uncompressed point on each usual curve. No point in an OCTET STRING has one of these lengths.
+const BARE_LENGTHS = [20, 24, 28, 32, 40, 48, 64, 66].map((field) => 1 + 2 * field);
 
 function spki(oid: string, parameters: Uint8Array | undefined, key: Uint8Array): Uint8Array {
   return der.encode(der.sequence(der.algorithm(oid, parameters), der.bitString(key)));
@@ -16,6 +18,7 @@ function spki(oid: string, parameters: Uint8Array | undefined, key: Uint8Array):
 
 /** CKA_EC_POINT is an OCTET STRING by the standard, and bare on some tokens. A point starts with the same byte. */
 function readings(point: Uint8Array): Uint8Array[] {
+  if (BARE_LENGTHS.includes(point.length)) return [point];
   const inner = [2, 3].map((header) => point.subarray(header));
   return [...inner.filter((each) => bytes.equal(der.encode(der.octetString(each)), point)), point];
 }

@@ -1,40 +1,91 @@
-import { CKA, CKF, CKR } from './constants.js';
+import { CKA, CKF, CKR, CKS } from './constants.js';
 import { ensureOk, type FunctionName, typed, type Typed, ULONG_SIZE, ulongAt, ulongs } from './cryptoki.js';
 import { newQueue } from './queue.js';
-import type { Token } from './tokens.js';
+import { findAgain, type Token } from './tokens.js';
 
 const BATCH = 64;
+
+/** The sessions of one module. */
+interface Sessions {
+  /** A token logs out when its last session closes, which must not overlap with the opening of the next. */
+  readonly inOrder: ReturnType<typeof newQueue>;
+  /** After a loss, a module may give a handle out again. It then belongs to the newer session. */
+  readonly owners: Map<bigint, Session>;
+}
+
+const modules = new WeakMap<Token['call'], Sessions>();
 
 /** A session with a token. It closes when its last holder lets go, and the token logs out with its last session. */
 export class Session {
   /** A session does one thing at a time. */
   readonly inTurn = newQueue();
-  readonly token: Token;
-  readonly #handle: bigint;
+  #token: Token;
+  readonly #flags: number;
+  readonly #all: Sessions;
+  #handle = 0n;
   #holders = 1;
 
-  private constructor(token: Token, handle: bigint) {
-    this.token = token;
-    this.#handle = handle;
+  private constructor(token: Token, flags: number) {
+    this.#token = token;
+    this.#flags = flags;
+    this.#all = modules.get(token.call) ?? { inOrder: newQueue(), owners: new Map() };
+    modules.set(token.call, this.#all);
   }
 
   static async open(token: Token, { readWrite = false } = {}): Promise<Session> {
-    const flags = CKF.SERIAL_SESSION | (readWrite ? CKF.RW_SESSION : 0);
-    const handle = ulongs(0);
-    ensureOk(await token.call('C_OpenSession', token.slot, flags, null, null, handle), 'open a session');
-    return new Session(token, ulongAt(handle));
+    const session = new Session(token, CKF.SERIAL_SESSION | (readWrite ? CKF.RW_SESSION : 0));
+    await session.#all.inOrder(() => session.#connect(token));
+    return session;
   }
 
-  call(name: FunctionName, ...args: unknown[]): Promise<number> {
-    return this.token.call(name, this.#handle, ...args);
+  get token(): Token {
+    return this.#token;
+  }
+
+  async #connect(token: Token): Promise<void> {
+    const opened = ulongs(0);
+    ensureOk(
+      await token.call('C_OpenSession', token.slot, this.#flags, null, null, opened),
+      'open a session',
+    );
+    const handle = ulongAt(opened);
+    // The old one closes only now, so that the login outlasts it.
+    if (handle !== this.#handle) await this.#close();
+    [this.#token, this.#handle] = [token, handle];
+    this.#all.owners.set(handle, this);
+  }
+
+  async #close(): Promise<void> {
+    if (this.#all.owners.get(this.#handle) !== this) return;
+    this.#all.owners.delete(this.#handle);
+    await this.#token.call('C_CloseSession', this.#handle);
+  }
+
+  /** Replaces a session that is lost, or stuck in an operation. */
+  async renew(): Promise<void> {
+    const token = await findAgain(this.#token);
+    await this.#all.inOrder(() => this.#connect(token));
+  }
+
+  async call(name: FunctionName, ...args: unknown[]): Promise<number> {
+    if (this.#all.owners.get(this.#handle) !== this) return CKR.SESSION_CLOSED;
+    return this.#token.call(name, this.#handle, ...args);
   }
 
   hold(): void {
     this.#holders++;
   }
 
+  /** Never rejects, since `free` has nobody to tell. */
   async release(): Promise<void> {
-    if (--this.#holders === 0) await this.inTurn(() => this.call('C_CloseSession'));
+    if (--this.#holders === 0)
+      await this.inTurn(() => this.#all.inOrder(() => this.#close())).catch(() => undefined);
+  }
+
+  async isLoggedIn(): Promise<boolean> {
+    const info = ulongs(0, 0, 0, 0);
+    ensureOk(await this.call('C_GetSessionInfo', info), 'describe a session');
+    return [CKS.RO_USER_FUNCTIONS, CKS.RW_USER_FUNCTIONS].includes(Number(ulongAt(info, ULONG_SIZE)));
   }
 
   async find(template: readonly Typed[]): Promise<bigint[]> {

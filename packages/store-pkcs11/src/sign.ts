@@ -7,7 +7,7 @@ import type { Session } from './session.js';
 type Options = SignOptions & { padding?: string; saltLength?: number; mgf1Digest?: string };
 
 /** What a token is asked to do. We hash, since every token has the raw mechanisms. */
-interface Job {
+export interface Job {
   readonly mechanism: Typed;
   readonly input: Uint8Array;
   readonly finish?: (signature: Uint8Array) => Uint8Array;
@@ -45,21 +45,24 @@ export function jobFor(key: Key, data: Uint8Array, options: Options, digests: Di
   return { mechanism: typed(CKM.RSA_PKCS), input: der.encode(digestInfo) };
 }
 
-/** `pin` is for a key that wants it with each signature. */
-export function signOnToken(
+/** `pin` is for a key that wants it with each signature. The caller has the session's turn. */
+export async function signOnToken(
   session: Session,
   object: bigint,
   job: Job,
   pin: Uint8Array | null | undefined,
 ): Promise<Uint8Array> {
   const { mechanism, input, finish = (signature: Uint8Array) => signature } = job;
-  return session.inTurn(async () => {
-    ensureOk(await session.call('C_SignInit', mechanism, object), 'sign in that way');
-    if (pin !== undefined) await logIn(session, pin, { user: CKU.CONTEXT_SPECIFIC });
-    const [signature, length] = [new Uint8Array(MOST_SIGNATURE_BYTES), ulongs(MOST_SIGNATURE_BYTES)];
-    // Empty data still needs an address.
-    const data = input.length > 0 ? input : new Uint8Array(1);
-    ensureOk(await session.call('C_Sign', data, input.length, signature, length), 'sign');
-    return finish(signature.slice(0, Number(ulongAt(length))));
-  });
+  ensureOk(await session.call('C_SignInit', mechanism, object), 'sign in that way');
+  if (pin !== undefined)
+    await logIn(session, pin, { user: CKU.CONTEXT_SPECIFIC }).catch(async (error: unknown) => {
+      // Before PKCS#11 3.0, only closing its session is sure to end an operation.
+      await session.renew();
+      throw error;
+    });
+  const [signature, length] = [new Uint8Array(MOST_SIGNATURE_BYTES), ulongs(MOST_SIGNATURE_BYTES)];
+  // Empty data still needs an address.
+  const data = input.length > 0 ? input : new Uint8Array(1);
+  ensureOk(await session.call('C_Sign', data, input.length, signature, length), 'sign');
+  return finish(signature.slice(0, Number(ulongAt(length))));
 }

@@ -12,6 +12,7 @@ export interface Token {
 
 // More than any of CK_INFO, CK_SLOT_INFO and CK_TOKEN_INFO takes.
 const INFO_SIZE = 512;
+const TOKEN_FLAGS_AT = 96;
 
 /** Such text is padded with spaces, or by some modules with zeros. */
 function padded(info: Uint8Array, start: number, length: number): string {
@@ -57,10 +58,27 @@ async function tokensOf(call: Cryptoki): Promise<Token[]> {
       'slot-description': padded(reader, 0, 64),
       'slot-manufacturer': padded(reader, 64, 32),
     };
-    const flags = Number(ulongAt(token, 96));
+    const flags = Number(ulongAt(token, TOKEN_FLAGS_AT));
     if (flags & CKF.TOKEN_INITIALIZED) tokens.push({ call, slot, flags, place });
   }
   return tokens;
+}
+
+/** The token's flags as they are now. */
+export async function flagsOf({ call, slot }: Token): Promise<number> {
+  const info = new Uint8Array(INFO_SIZE);
+  ensureOk(await call('C_GetTokenInfo', slot, info), 'describe a token');
+  return Number(ulongAt(info, TOKEN_FLAGS_AT));
+}
+
+/** A token that was taken out may be back in another slot, with another token in its place. */
+export async function findAgain({ call, slot, place }: Token): Promise<Token> {
+  const same = (await tokensOf(call)).filter(
+    (each) => each.place.serial === place.serial && each.place.token === place.token,
+  );
+  const token = same.length === 1 ? same[0] : same.find((each) => each.slot === slot);
+  if (token) return token;
+  throw new KeyslotError('IO', `The token ${quote(place.token)} is no longer there.`);
 }
 
 function fits({ place }: Token, uri: Uri): boolean {
