@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { cli, folderWith, pem } from '#support';
+import { BIN, cli, folderWith, pem, spawn } from '#support';
 
 // It says what it was given, which a real store must not.
 const VAULT = `export default { name: 'vault', apiVersion: 1, register: ({ addStore }) => addStore({ scheme: 'vault',
@@ -32,6 +32,18 @@ test.each([
     warns,
   ]);
 });
+
+(spawn('script', ['-V']).stdout.includes('util-linux') ? test : test.skip)(
+  'the prompt says that it is the last try',
+  () => {
+    const typist = `until grep -q 'PIN for' screen 2>/dev/null; do sleep 0.1; done; printf '5678\\r'`;
+    const script = `(${typist}) | script -qfec "$1 $2 check vault:last" screen`;
+    const { stdout } = spawn('bash', ['-c', script, 'bash', process.execPath, BIN], {
+      cwd: folderWith(files),
+    });
+    expect(stdout).toMatch(/This is the last try[^]*"vault:last","5678"/);
+  },
+);
 
 test('two URIs that differ only in their PINs keep them', () => {
   const { stdout } = cli('match vault:a?pin-value=1 vault:a?pin-value=2', { cwd });

@@ -3,7 +3,7 @@ import { bytes, type Entry, type Key, KeyslotError, quote, type StoreContext } f
 import { CKA, CKF, CKR } from './constants.js';
 import { ensureOk, loadModule, typed, ulongAt, ulongs } from './cryptoki.js';
 import { exponentOf, type KeyTemplate, templateFor } from './key-template.js';
-import { logIn, pinIn } from './login.js';
+import { askForPin, lastTryError, logIn, pinIn } from './login.js';
 import { entryFor, type Visit } from './objects.js';
 import { allowedModules, type Pkcs11Options } from './options.js';
 import { Session } from './session.js';
@@ -127,13 +127,15 @@ export async function generateAt(
     let pin;
     if (flags & CKF.LOGIN_REQUIRED) {
       ownPin = await pinIn(uri);
-      pin = ownPin ?? (flags & CKF.PROTECTED_AUTHENTICATION_PATH ? null : await context.passphrase());
+      const answer = await askForPin(session, ownPin, context, options);
+      pin = answer.pin;
+      if (pin === undefined && answer.isLastTry) throw lastTryError(session);
       if (pin === undefined)
         throw new KeyslotError(
           'PASSPHRASE_REQUIRED',
           `The token ${quote(place.token)} makes a key only after its PIN.`,
         );
-      await logIn(session, pin, options);
+      await logIn(session, pin, { ...options, allowLastTry: answer.allowLastTry });
     }
     return await generateOn({ session, context, isUser: true, pin }, like, template, names);
   } finally {

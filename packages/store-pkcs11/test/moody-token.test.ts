@@ -109,6 +109,15 @@ function lookalikeKey() {
       ]);
     });
 
+    test('making a key spends the last try only for someone who is told', () => {
+      expect(
+        script(`set('tries', 'xx');
+          const make = (passphrase) => code(keys.generateKeyIn('pkcs11:token=moody;object=made', 'EC', { passphrase }));
+          const told = Object.assign(() => 'bad', { atLastTry: () => '${PIN}' });
+          return [await make('bad'), await make(() => 'bad'), count('tries'), await make(told), count('tries')];`),
+      ).toEqual(['LOCKED', 'LOCKED', 2, 'ok', 0]);
+    });
+
     test.each([
       ['workers', `once(new Worker('./other.mjs'), 'exit')`],
       ['processes', `promisify(execFile)(process.execPath, ['other.mjs'])`],
