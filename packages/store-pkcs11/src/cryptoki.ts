@@ -89,13 +89,13 @@ export function ensureOk(status: number, activity: string): void {
 }
 
 function bind(path: string): Cryptoki {
-  const run = threadsFor(path);
+  const run = threadsFor(path, FUNCTIONS);
   return async (name, ...given) => {
-    const [place, ...kinds] = FUNCTIONS[name];
+    const [, ...kinds] = FUNCTIONS[name];
     // Bytes are copied once and then moved, so that the one copy of a PIN can be zeroed.
     const args = given.map((each) => (isUint8Array(each) ? new Uint8Array(each) : each));
     const moved = args.filter(isUint8Array).map(({ buffer }) => buffer as ArrayBuffer);
-    const answer = await run({ place, kinds, args }, moved);
+    const answer = await run({ name, args }, moved);
     kinds.forEach((kind, i) => {
       const [ours, theirs] = [given[i], answer.args[i]];
       if (kind === 'attribute') {

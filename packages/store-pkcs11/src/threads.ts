@@ -2,14 +2,16 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { KeyslotError } from '@keyslot/core';
+import { CKR } from './constants.js';
 
 /** How an argument is passed. The module only reads an `input` or a `template`, and may write `bytes` or an `attribute`. */
 export type Kind = 'number' | 'flag' | 'input' | 'bytes' | 'template' | 'attribute' | 'initialization';
 
+/** Each function's place in CK_FUNCTION_LIST, and its arguments. */
+type Functions = Readonly<Record<string, readonly [number, ...Kind[]]>>;
+
 export interface NativeCall {
-  /** The function's place in CK_FUNCTION_LIST. */
-  readonly place: number;
-  readonly kinds: readonly Kind[];
+  readonly name: string;
   readonly args: unknown[];
 }
 
@@ -27,7 +29,7 @@ let gate: Int32Array | undefined;
 // Source text, so that there is no file for a bundler to lose.
 const THREAD = `
 const { parentPort, workerData } = require('node:worker_threads');
-const { gate } = workerData;
+const { gate, functions } = workerData;
 function guarded(job) {
   Atomics.add(gate, ${INSIDE}, 1);
   try {
@@ -61,17 +63,21 @@ guarded(() => {
   const list = [null];
   if (Number(getList(list)) !== 0) throw new Error('It failed to list its functions.');
 
-  const bound = [];
-  function bind(place, kinds) {
-    const layout = struct({ version: 'uint16_t', pointers: koffi.array('void *', place + 1) });
+  // All are bound now, since koffi does not survive being stopped while it binds.
+  const count = Math.max(...Object.values(functions).map(([place]) => place)) + 1;
+  const layout = struct({ version: 'uint16_t', pointers: koffi.array('void *', count) });
+  const { pointers } = koffi.decode(list[0], layout);
+  const bound = {};
+  for (const [name, [place, ...kinds]] of Object.entries(functions)) {
     const prototype = koffi.proto('ulong', kinds.map((kind) => types[kind]));
-    return koffi.decode(koffi.decode(list[0], layout).pointers[place], prototype);
+    bound[name] = pointers[place] ? koffi.decode(pointers[place], prototype) : () => ${CKR.FUNCTION_NOT_SUPPORTED};
   }
 
-  parentPort.on('message', ({ place, kinds, args }) => guarded(() => {
+  parentPort.on('message', ({ name, args }) => guarded(() => {
+    const [, ...kinds] = functions[name];
     // koffi writes an attribute back with an address in place of its value.
     const passed = args.map((each, i) => (kinds[i] === 'attribute' ? { ...each } : each));
-    const status = Number((bound[place] ??= bind(place, kinds))(...passed));
+    const status = Number(bound[name](...passed));
     kinds.forEach((kind, i) => kind === 'attribute' && (args[i].length = passed[i].length));
     parentPort.postMessage({ status, args }, args.filter(ArrayBuffer.isView).map(({ buffer }) => buffer));
   }));
@@ -91,7 +97,8 @@ function newGate(): Int32Array {
 function koffiPath(): string {
   try {
     // The CommonJS build has no import.meta.
-    return createRequire(import.meta.url ?? __filename).resolve('koffi');
+    const { url = __filename } = import.meta as { url?: string };
+    return createRequire(url).resolve('koffi');
   } catch (cause) {
     throw new KeyslotError('CONFIG', '@keyslot/store-pkcs11 needs the package koffi. Install it.', { cause });
   }
@@ -101,8 +108,11 @@ function koffiPath(): string {
  * Calls a module on a few threads of its own, which start as they are needed.
  * On Node's shared pool, a slow token would hold up the process's file reads.
  */
-export function threadsFor(path: string): (call: NativeCall, moved: ArrayBuffer[]) => Promise<Answer> {
-  const workerData = { path, koffi: koffiPath(), gate: (gate ??= newGate()) };
+export function threadsFor(
+  path: string,
+  functions: Functions,
+): (call: NativeCall, moved: ArrayBuffer[]) => Promise<Answer> {
+  const workerData = { path, functions, koffi: koffiPath(), gate: (gate ??= newGate()) };
   const idle: Worker[] = [];
   const waiting: (() => void)[] = [];
   let busy = 0;

@@ -118,6 +118,15 @@ function lookalikeKey() {
       ).toEqual(['LOCKED', 'LOCKED', 2, 'ok', 0]);
     });
 
+    test('or at a prompt that says so', () => {
+      expect(
+        script(`set('tries', 'xx');
+          const unaware = () => 'bad';
+          const told = Object.assign(() => 'bad', { atLastTry: () => '${PIN}' });
+          return [await code(open('ec', unaware)), count('tries'), await code(open('ec', told))];`),
+      ).toEqual(['LOCKED', 2, 'ok']);
+    });
+
     test.each([
       ['workers', `once(new Worker('./other.mjs'), 'exit')`],
       ['processes', `promisify(execFile)(process.execPath, ['other.mjs'])`],
@@ -232,17 +241,19 @@ function lookalikeKey() {
       expect(
         script(
           `await keys.open('pkcs11:token=moody;type=public');
-          for (let i = 0; i < 6; i++) {
+          for (let i = 0; i < 3; i++) {
             const worker = new Worker('./other.mjs');
             await once(worker, 'message');
-            await sleep(i * i * 15);
+            await sleep(i * 15);
             await worker.terminate();
           }
           ${busy}
           await sleep(40);
           fs.writeSync(1, '"done"');
           process.exit(0);`,
-          `${busy} (await import('node:worker_threads')).parentPort.postMessage('');`,
+          `await times(8, () => open('ec', '${PIN}', keysWith({ shareLogin: true })));
+          ${busy}
+          (await import('node:worker_threads')).parentPort.postMessage('');`,
         ),
       ).toBe('done');
     });
