@@ -7,7 +7,7 @@
 export const GROUPS = {
   verifying: {
     files: [
-      'core/src/key/sign.ts#enforceDigest#withDigest#signingOptions#verifyBytes#signBytes',
+      'core/src/key/sign.ts#enforceDigest#withDigest#signingOptions#verifyBytes#fittingAnswer#signBytes',
       'core/src/key/sign-item.ts#fits#signItem#verifyItem',
       'core/src/key/external.ts#externalKey',
       'core/src/key/state.ts#enforceKeyPolicy',
@@ -20,8 +20,8 @@ export const GROUPS = {
     files: [
       'algo-rsa/src/signature.ts#usesPss#recoverPadding#isOdd#verify',
       'algo-rsa/src/padding.ts#padPkcs1#mask#saltRoom#pssSaltLength',
-      'algo-rsa/src/pss-options.ts#brokenRestriction',
-      'algo-rsa/src/item.ts#parametersOf#optionsFor#itemVerify',
+      'algo-rsa/src/pss-options.ts#brokenRestriction#optionsFor',
+      'algo-rsa/src/item.ts#parametersOf#itemVerify',
     ],
     tests: ['test/verdicts/rsa-signatures.test.ts'],
   },

@@ -66,6 +66,15 @@ async function unlessDeclined<T>(signing: Promise<T>): Promise<T | undefined> {
 
 export const SIGNATURE_PROMISES: readonly Expectation[] = [
   ofEachKey(
+    'signs through an external signer',
+    (key) => isPrivate(key) && fills(key, 'sign', 'verify', 'planExternal'),
+    async (key, { keys }) => {
+      const held = keys.externalKey(key, ({ data, options }) => key.sign(data, options));
+      const signature = await unlessDeclined(held.sign(MESSAGE));
+      if (signature) await key.verify(MESSAGE, signature);
+    },
+  ),
+  ofEachKey(
     'signs bytes, and verifies only what was signed',
     (key) => isPrivate(key) && fills(key, 'sign', 'verify'),
     async (key, { samples }) => {
