@@ -13,6 +13,8 @@ import { textOf, type Uri } from './uri.js';
 /** What a token has said of PINs in this process, as keyed hashes. */
 interface Verdicts {
   right?: string;
+  /** The stay in which `right` logged in. A login in a later one is someone else's. */
+  stay?: object;
   /** Each with its kind of login, since a key may have a PIN of its own. */
   readonly wrong: Set<string>;
   /** Those that were only compared with `right`, which the token has not counted. */
@@ -140,6 +142,7 @@ export function logIn(
     if (known.wrong.has(`${user} ${hash}`) || pin?.length === 0) throw wrong();
     const status = await send(session, pin, user, allowLastTry);
     if (status === CKR.USER_ALREADY_LOGGED_IN) {
+      if (known.stay !== session.stay) known.right = undefined;
       compare(known, hash, token, shareLogin);
       return;
     }
@@ -151,7 +154,7 @@ export function logIn(
       throw new KeyslotError('LOCKED', `The PIN of ${token} is locked. Its security officer can reset it.`);
     ensureOk(status, `log in to ${token}`);
     if (user !== CKU.USER) return;
-    known.right = hash;
+    [known.right, known.stay] = [hash, session.stay];
     known.guesses.clear();
   });
 }

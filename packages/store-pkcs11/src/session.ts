@@ -11,6 +11,8 @@ interface Sessions {
   readonly inOrder: ReturnType<typeof newQueue>;
   /** After a loss, a module may give a handle out again. It then belongs to the newer session. */
   readonly owners: Map<bigint, Session>;
+  /** By slot, a mark that lasts for as long as this thread has any session there. */
+  readonly stays: Map<bigint, object>;
 }
 
 const modules = new WeakMap<Token['call'], Sessions>();
@@ -28,7 +30,7 @@ export class Session {
   private constructor(token: Token, flags: number) {
     this.#token = token;
     this.#flags = flags;
-    this.#all = modules.get(token.call) ?? { inOrder: newQueue(), owners: new Map() };
+    this.#all = modules.get(token.call) ?? { inOrder: newQueue(), owners: new Map(), stays: new Map() };
     modules.set(token.call, this.#all);
   }
 
@@ -49,16 +51,26 @@ export class Session {
       'open a session',
     );
     const handle = ulongAt(opened);
-    // The old one closes only now, so that the login outlasts it.
-    if (handle !== this.#handle) await this.#close();
+    const [oldToken, oldHandle] = [this.#token, this.#handle];
     [this.#token, this.#handle] = [token, handle];
-    this.#all.owners.set(handle, this);
+    const { owners, stays } = this.#all;
+    owners.set(handle, this);
+    if (!stays.has(token.slot)) stays.set(token.slot, {});
+    // The old one closes only now, so that the login outlasts it.
+    if (handle !== oldHandle) await this.#close(oldToken, oldHandle);
   }
 
-  async #close(): Promise<void> {
-    if (this.#all.owners.get(this.#handle) !== this) return;
-    this.#all.owners.delete(this.#handle);
-    await this.#token.call('C_CloseSession', this.#handle);
+  async #close({ call, slot } = this.#token, handle = this.#handle): Promise<void> {
+    const { owners, stays } = this.#all;
+    if (owners.get(handle) !== this) return;
+    owners.delete(handle);
+    if (![...owners.values()].some(({ token }) => token.slot === slot)) stays.delete(slot);
+    await call('C_CloseSession', handle);
+  }
+
+  /** While this is the same, the token has not logged out for want of a session. */
+  get stay(): object | undefined {
+    return this.#all.stays.get(this.#token.slot);
   }
 
   /** Replaces a session that is lost, or stuck in an operation. */

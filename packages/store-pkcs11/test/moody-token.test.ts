@@ -198,6 +198,18 @@ function lookalikeKey() {
       ).toEqual(['KEY_FREED', 0]);
     });
 
+    test("a PIN that logged in earlier does not open another thread's later login", () => {
+      expect(
+        script(
+          `(await open('ec')).free();
+          await keys.open('pkcs11:token=moody;type=public');
+          await once(new Worker('./other.mjs'), 'exit');
+          return code(open('ec'));`,
+          `await open('ec');`,
+        ),
+      ).toBe('LOCKED');
+    });
+
     test('a worker that ends without free() is named as a cause', () => {
       expect(
         script(
