@@ -107,4 +107,17 @@ const PIN = 'right-8642';
       expect(stdout).not.toMatch(/BEGIN|"kty"/);
     }
   });
+
+  test('after a re-key, the old public key that is left on the token is no match', () => {
+    openssl('pkey -in old.key -pubout -out old.pub', { cwd });
+    openssl('pkey -in new.key -pubout -out new.pub', { cwd });
+    for (const object of ['new.key --type privkey', 'new.pub --type pubkey', 'old.pub --type pubkey'])
+      tool(`--write-object ${object} --label both --id 79`);
+    const commands = [
+      'old.der pkcs11:object=both',
+      'pkcs11:object=both old.der',
+      'new.pub pkcs11:object=both',
+    ];
+    expect(commands.map((words) => keyslot(`match ${words}`).status)).toEqual([1, 1, 0]);
+  });
 });

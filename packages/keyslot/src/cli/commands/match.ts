@@ -22,9 +22,15 @@ function placeInChain(entries: readonly Entry[], keys: readonly Key[], name: str
     : `; it is that of entry ${index + 1} in ${name}, but only a file's own key or its leaf counts`;
 }
 
+/** After a re-key, a store may still list the old public key. Beside a key that it holds, that counts for nothing. */
+function keysToMatch(entries: readonly Entry[]): [Key, ...Key[]] {
+  const isHeld = entries.some(({ key }) => key?.external);
+  return keysIn(isHeld ? entries.filter(({ kind }) => kind !== 'public') : entries);
+}
+
 function compare(session: Session, wanted: Wanted, file: string, entries: Entry[]): Verdict {
   const name = displayName(file);
-  const keys = keysIn(entries);
+  const keys = keysToMatch(entries);
   if (keys.length === 1) tellChoiceOfKey(session.keys, file, entries, keys[0]);
   const [pair] = keys.flatMap((key) =>
     wanted.keys.filter((other) => other.equals(key)).map((other) => [key, other] as const),
@@ -63,7 +69,7 @@ export const match: Subcommand<{ json?: boolean }> = {
     const wanted = {
       name: displayName(first),
       entries: firstEntries,
-      keys: session.pick(first, firstEntries, keysIn),
+      keys: session.pick(first, firstEntries, keysToMatch),
     };
     const verdicts: Verdict[] = [];
     for await (const { file, entries } of filesIn(session, others)) {
