@@ -63,6 +63,7 @@ test.each([
   'check _% --json',
   'match key _%',
   'inspect pkcs11:token=My Token?pin-value=sesame',
+  'inspect pkcs11:token=ca;pin%2Dvalue%3Dsesame',
   'list %',
   'generate %',
   'generate ec --curve %',
@@ -77,7 +78,7 @@ test.each([
 ])('a pin-value is not printed back by %s', (words) => {
   const args = words
     .split(' ')
-    .map((word) => word.replace('_', ' ').replace('%', 'pkcs11:token=ca?pin-value=sesame'));
+    .map((word) => word.replace('_', ' ').replace(/%(?![23])/, 'pkcs11:token=ca?pin-value=sesame'));
   const { status, stdout, stderr } = cli(args, { cwd });
   expect(status).toBe(2);
   expect(stdout + stderr).not.toContain('sesame');

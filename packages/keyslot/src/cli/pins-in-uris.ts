@@ -3,7 +3,7 @@ import { usageError } from './exit.js';
 
 // A PIN is taken out of the arguments before they are parsed, and put back only for a store. No message can then repeat it.
 
-const PIN_AND_REST = /(?<=pin[-_ ]?value\s*=).*/is;
+const PIN_AND_REST = /(?<=(?<![a-z])pin(?:[-_ ]|%2d)?value\s*(?:=|%3d)).*/is;
 const PASSPHRASE = /^(--[\w-]+=)?pass:/;
 
 const hidden: string[] = [];

@@ -13,7 +13,7 @@ export async function proven(entry: Entry): Promise<Entry> {
     key.free();
     // The key itself may be sound, and may even be the one that is looked for.
     const code = exitCodeFor(cause) === NO ? 'NOT_FOUND' : cause.code;
-    const message = `Could not tell which key this is, since it did not prove its public half. ${cause.message}`;
+    const message = `Could not tell which key this is; an old certificate or public key may have its ID. ${cause.message}`;
     return { ...rest, error: new KeyslotError(code, message, { cause: cause.cause }) };
   }
 }
