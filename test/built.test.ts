@@ -37,7 +37,9 @@ describe.each(FOLDERS.map((folder) => [json(join(folder, 'package.json')).name, 
       const { name, dependencies = {}, peerDependencies = {} } = json(join(folder, 'package.json'));
       const imported = filesIn(folder, /(?<!\.bundled)\.js$|services.\w+\.cjs$/)
         .flatMap((file) => [
-          ...readFileSync(file, 'utf8').matchAll(/(?:from |import\(|require\()"([^.#"][^"]*)"/g),
+          ...readFileSync(file, 'utf8').matchAll(
+            /(?:from |import\(|require\(|\)\.resolve\()"([^.#"][^"]*)"/g,
+          ),
         ])
         .flatMap(([, path]) => (isBuiltin(path) ? [] : /^(@[^/]+\/)?[^/]+/.exec(path)[0]));
       const onlyInCommand = name === 'keyslot' ? ['commander'] : [];
