@@ -23,6 +23,7 @@ interface Verdicts {
 }
 
 const MOST_PIN_FILE_BYTES = 1024;
+const PAD = 'pad';
 const MOST_GUESSES = 3;
 const WRONG_PIN = [CKR.PIN_INCORRECT, CKR.PIN_INVALID, CKR.PIN_LEN_RANGE];
 const hashKey = randomBytes(32);
@@ -86,21 +87,21 @@ export async function askForPin(
 
 /** The token's answer to a PIN. */
 async function send(session: Session, pin: Uint8Array | null, user: number, allowLastTry: boolean) {
-  // At a PIN pad the others would wait for a person.
-  const unlock = pin && (await lockLogins(session.token));
+  const unlock = await lockLogins(session.token);
   try {
     if (allowLastTry || !((await flagsOf(session.token)) & CKF.USER_PIN_FINAL_TRY))
       return await session.call('C_Login', user, pin, pin?.length ?? 0);
     if (user === CKU.USER && (await session.isLoggedIn())) return CKR.USER_ALREADY_LOGGED_IN;
     throw lastTryError(session);
   } finally {
-    unlock?.();
+    unlock();
   }
 }
 
 /** A login holds for the whole process, and the token does not look at a second PIN. So we count in its place. */
 function compare(known: Verdicts, hash: string, token: string, shareLogin: boolean): void {
-  if (known.right === undefined) {
+  // What was typed at a PIN pad cannot be compared with a PIN that is given.
+  if (known.right === undefined || (known.right === PAD) !== (hash === PAD)) {
     if (shareLogin) return;
     throw new KeyslotError(
       'LOCKED',
@@ -120,7 +121,7 @@ function compare(known: Verdicts, hash: string, token: string, shareLogin: boole
   known.guesses.add(hash);
   throw new KeyslotError(
     'BAD_PASSPHRASE',
-    `The PIN is wrong for ${token}: it is not the one that logged in. If the PIN has been changed since, ${advice}.`,
+    `The PIN is wrong for ${token}: it is not the one that logged in. If the PIN has been changed since, ${advice}. Some modules see a new PIN only in a new process.`,
   );
 }
 
@@ -135,9 +136,9 @@ export function logIn(
   const wrong = () =>
     new KeyslotError(
       'BAD_PASSPHRASE',
-      `The PIN is wrong for ${user === CKU.USER ? '' : 'this key on '}${token}. It is not tried again, since wrong PINs can lock a token.`,
+      `The PIN is wrong for ${user === CKU.USER ? '' : 'this key on '}${token}.${pin ? ' It is not tried again, since wrong PINs can lock a token. If it has just been changed, restart the process.' : ''}`,
     );
-  const hash = pin ? createHmac('sha256', hashKey).update(pin).digest('hex') : 'pad';
+  const hash = pin ? createHmac('sha256', hashKey).update(pin).digest('hex') : PAD;
   return known.inTurn(async () => {
     if (known.wrong.has(`${user} ${hash}`) || pin?.length === 0) throw wrong();
     const status = await send(session, pin, user, allowLastTry);

@@ -118,6 +118,24 @@ function lookalikeKey() {
       ).toEqual(['LOCKED', 'LOCKED', 2, 'ok', 0]);
     });
 
+    test('processes at one PIN pad do not spend it together', () => {
+      expect(
+        script(
+          `for (const habit of ['pad', 'pin-changed', 'slow-login']) set(habit);
+          await times(4, () => promisify(execFile)(process.execPath, ['other.mjs']));
+          return count('tries');`,
+          `await code(open('ec'));`,
+        ),
+      ).toBe(2);
+    });
+
+    test('of several keys made at once under one label, one is made', () => {
+      expect(
+        script(`const make = () => code(keys.generateKeyIn('pkcs11:token=moody;object=raced', 'ED25519', { passphrase: '${PIN}' }));
+          return [(await times(3, make)).filter((outcome) => outcome === 'ok').length, await code(open('raced'))];`),
+      ).toEqual([1, 'ok']);
+    });
+
     test('or at a prompt that says so', () => {
       expect(
         script(`set('tries', 'xx');
