@@ -140,7 +140,8 @@ export function logIn(
     );
   const hash = pin ? createHmac('sha256', hashKey).update(pin).digest('hex') : PAD;
   return known.inTurn(async () => {
-    if (known.wrong.has(`${user} ${hash}`) || pin?.length === 0) throw wrong();
+    const wasRefused = [CKU.USER, user].some((kind) => known.wrong.has(`${kind} ${hash}`));
+    if (wasRefused || pin?.length === 0) throw wrong();
     const status = await send(session, pin, user, allowLastTry);
     if (status === CKR.USER_ALREADY_LOGGED_IN) {
       if (known.stay !== session.stay) known.right = undefined;

@@ -206,6 +206,18 @@ function lookalikeKey() {
       ).toEqual(['BAD_PASSPHRASE', 'BAD_PASSPHRASE', 1, 'ok']);
     });
 
+    test('a PIN that the token has refused is not sent for a key', () => {
+      expect(
+        script(`const key = await open('always');
+          set('pin-changed');
+          set('lose');
+          const first = await code(key.sign('x'));
+          fs.rmSync('pin-changed');
+          set('pad');
+          return [first, await code(open('ec')), await code(key.sign('x')), count('key-logins')];`),
+      ).toEqual(['BAD_PASSPHRASE', 'ok', 'BAD_PASSPHRASE', 0]);
+    });
+
     test('a copy of a freed key sends no PIN', () => {
       expect(
         script(`const [key] = await keys.open('pkcs11:token=moody', { passphrase: '${PIN}' }).then((all) =>
