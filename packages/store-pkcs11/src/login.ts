@@ -67,7 +67,7 @@ function nameOf({ token }: Session): string {
 export function lastTryError(session: Session): KeyslotError {
   return new KeyslotError(
     'LOCKED',
-    `One more wrong PIN would lock ${nameOf(session)}, so none was sent. Make sure of the PIN, then type it at the command's prompt, or open the key with the pack's option allowLastTry.`,
+    `One more wrong PIN would lock ${nameOf(session)}, so none was sent. Make sure of the PIN and free any open keys of the token. Then type it at the command's prompt, or open the key with the pack's option allowLastTry.`,
   );
 }
 

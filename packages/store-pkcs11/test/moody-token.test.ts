@@ -218,6 +218,14 @@ function lookalikeKey() {
       ).toEqual(['BAD_PASSPHRASE', 'ok', 'BAD_PASSPHRASE', 0]);
     });
 
+    test('a signature never spends the last try, and says how to go on', () => {
+      expect(
+        script(`const key = await open('always', '${PIN}', keysWith({ allowLastTry: true }));
+          set('tries', 'xx');
+          return [await words(key.sign('x')), count('key-logins')];`),
+      ).toEqual([expect.stringMatching(/^LOCKED: .*free any open keys.*allowLastTry/), 0]);
+    });
+
     test('a copy of a freed key sends no PIN', () => {
       expect(
         script(`const [key] = await keys.open('pkcs11:token=moody', { passphrase: '${PIN}' }).then((all) =>
