@@ -1,6 +1,6 @@
 import { bytes, checkChoice, DerReader, quote } from '@keyslot/core';
 import { IA5String, PrintableString, Utf8String } from 'asn1js';
-import { encode, invalid, type Node, oid, raw, sequence, set } from './asn1.js';
+import { encode, invalid, type Node, oid, raw, sequence, set } from '../encoding/asn1.js';
 import { type AttributeType, TYPE_NAMES, typeByName } from './attribute-types.js';
 
 /**

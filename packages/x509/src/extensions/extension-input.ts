@@ -1,9 +1,9 @@
 import { bytes, checkChoice, checkOptions, DerReader } from '@keyslot/core';
 import { Boolean as AsnBoolean, OctetString } from 'asn1js';
-import { encodeAltNames } from './alt-name-input.js';
-import type { AltName } from './alt-names.js';
-import { encode, implicit, integer, invalid, listOf, type Node, oid, sequence } from './asn1.js';
-import { encodeBitList } from './bit-list.js';
+import { encodeAltNames } from '../names/alt-name-input.js';
+import type { AltName } from '../names/alt-names.js';
+import { encode, implicit, integer, invalid, listOf, type Node, oid, sequence } from '../encoding/asn1.js';
+import { encodeBitList } from '../encoding/bit-list.js';
 import { KEY_USAGES, type KeyUsage, PURPOSES } from './extension-values.js';
 import { type Extension, EXTENSION_OIDS } from './extensions.js';
 import {

@@ -1,8 +1,8 @@
 import { bytes, checkOptions, type DerReader, type Limits, quote, Tag } from '@keyslot/core';
-import { ipBytes, ipText } from './address.js';
-import { classify, encodeAltName, inAscii, isWellFormed } from './alt-name-input.js';
-import { type AltName, readAltName, TAG_NUMBERS } from './alt-names.js';
-import { explicit, implicit, invalid, listOf, type Node, sequence } from './asn1.js';
+import { ipBytes, ipText } from '../names/address.js';
+import { classify, encodeAltName, inAscii, isWellFormed } from '../names/alt-name-input.js';
+import { type AltName, readAltName, TAG_NUMBERS } from '../names/alt-names.js';
+import { explicit, implicit, invalid, listOf, type Node, sequence } from '../encoding/asn1.js';
 
 // NameConstraints ::= SEQUENCE { permitted [0] OPTIONAL, excluded [1] OPTIONAL }, each a list of SEQUENCE { base GeneralName }
 // RFC 5280 section 4.2.1.10

@@ -1,12 +1,12 @@
 import { bytes, checkChoice, checkOptions, der, DerReader, type Keyslot } from '@keyslot/core';
-import { encode, invalid, raw, sequence } from './asn1.js';
-import { type Crl, REASONS, type RevocationReason } from './crl.js';
-import { encodeExtensions, extension } from './extension-input.js';
-import { ENUMERATED } from './extension-values.js';
-import { type Extension, EXTENSION_OIDS, extensionValue } from './extensions.js';
+import { encode, invalid, raw, sequence } from '../encoding/asn1.js';
+import { type Crl, REASONS, type RevocationReason } from '../items/crl.js';
+import { encodeExtensions, extension } from '../extensions/extension-input.js';
+import { ENUMERATED } from '../extensions/extension-values.js';
+import { type Extension, EXTENSION_OIDS, extensionValue } from '../extensions/extensions.js';
 import { lose, warnOf } from './issuer.js';
-import { encodeAnySerial } from './serial.js';
-import { encodeTime, readTime } from './time.js';
+import { encodeAnySerial } from '../encoding/serial.js';
+import { encodeTime, readTime } from '../encoding/time.js';
 
 /** A certificate to list. The reason `removeFromCRL` lifts a `certificateHold` of the previous CRL. */
 export interface NewRevocation {

@@ -8,7 +8,7 @@ import {
   type ReadOptions,
   type Source,
 } from '@keyslot/core';
-import { invalid } from './asn1.js';
+import { invalid } from '../encoding/asn1.js';
 import { Certificate } from './certificate.js';
 import { Crl } from './crl.js';
 import type { ItemKind } from './item.js';

@@ -7,12 +7,12 @@ import {
   Services,
   type SignOptions,
 } from '@keyslot/core';
-import { algorithm, encode, invalid, type Node, sequence } from './asn1.js';
-import type { Certificate } from './certificate.js';
-import { extensionValue } from './extensions.js';
-import { type ItemKind, signedEntry } from './item.js';
+import { algorithm, encode, invalid, type Node, sequence } from '../encoding/asn1.js';
+import type { Certificate } from '../items/certificate.js';
+import { extensionValue } from '../extensions/extensions.js';
+import { type ItemKind, signedEntry } from '../items/item.js';
 import { doubts, isEmptyName, periodDoubts, violations } from './profile.js';
-import { chosenItem } from './read.js';
+import { chosenItem } from '../items/read.js';
 
 // The signer's side of making an item.
 

@@ -1,5 +1,5 @@
 import { Tag } from '@keyslot/core';
-import { type Extension, EXTENSION_REQUEST, readExtensions } from './extensions.js';
+import { type Extension, EXTENSION_REQUEST, readExtensions } from '../extensions/extensions.js';
 import { SubjectItem } from './subject-item.js';
 
 const MICROSOFT_EXTENSION_REQUEST = '1.3.6.1.4.1.311.2.1.14';

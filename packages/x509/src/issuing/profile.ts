@@ -1,9 +1,9 @@
 import { KeyslotError, type Limits } from '@keyslot/core';
-import { altNamesFlaw } from './alt-name-input.js';
-import { ExtensionValues } from './extension-values.js';
-import { type Extension, EXTENSION_OIDS, extensionValue } from './extensions.js';
-import { checkConstraints } from './name-constraints.js';
-import { nameFlaw } from './name.js';
+import { altNamesFlaw } from '../names/alt-name-input.js';
+import { ExtensionValues } from '../extensions/extension-values.js';
+import { type Extension, EXTENSION_OIDS, extensionValue } from '../extensions/extensions.js';
+import { checkConstraints } from '../extensions/name-constraints.js';
+import { nameFlaw } from '../names/name.js';
 
 // RFC 5280's rules for one certificate. They are held against the finished extensions, so that a raw one escapes none.
 

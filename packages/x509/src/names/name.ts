@@ -1,5 +1,5 @@
 import { bytes, DerReader, enforceLimit, type Limits, Tag } from '@keyslot/core';
-import { parseText } from './asn1.js';
+import { parseText } from '../encoding/asn1.js';
 import { typeByOid } from './attribute-types.js';
 
 /** One part of a distinguished name. */

@@ -1,14 +1,14 @@
 import { checkOptions, der, type Keyslot, KeyslotError, snapshot, Tag } from '@keyslot/core';
-import { explicit, integer, invalid, listOf, type Node, raw } from './asn1.js';
-import type { Certificate } from './certificate.js';
+import { explicit, integer, invalid, listOf, type Node, raw } from '../encoding/asn1.js';
+import type { Certificate } from '../items/certificate.js';
 import { mergedEntries, type NewRevocation } from './crl-entries.js';
-import type { Crl } from './crl.js';
-import { authorityKeyId, encodeExtensions, extension, rawExtensions } from './extension-input.js';
-import { type Extension, extensionValue } from './extensions.js';
+import type { Crl } from '../items/crl.js';
+import { authorityKeyId, encodeExtensions, extension, rawExtensions } from '../extensions/extension-input.js';
+import { type Extension, extensionValue } from '../extensions/extensions.js';
 import { assertIssuer, create, keyIdentifier, markDoubts, type SignerOptions, warnOf } from './issuer.js';
-import { comparableName } from './name.js';
+import { comparableName } from '../names/name.js';
 import { periodDoubts } from './profile.js';
-import { encodePeriod } from './time.js';
+import { encodePeriod } from '../encoding/time.js';
 
 /** Options of `createCrl`. */
 export interface CrlOptions extends SignerOptions {

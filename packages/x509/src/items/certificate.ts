@@ -1,9 +1,9 @@
 import { type DerReader, type Mark, snapshot, Tag } from '@keyslot/core';
-import { type Extension, readExtensions } from './extensions.js';
-import { type NameAttribute, nameAttributes, nameText } from './name.js';
-import { readSerial } from './serial.js';
+import { type Extension, readExtensions } from '../extensions/extensions.js';
+import { type NameAttribute, nameAttributes, nameText } from '../names/name.js';
+import { readSerial } from '../encoding/serial.js';
 import { SubjectItem } from './subject-item.js';
-import { readTime } from './time.js';
+import { readTime } from '../encoding/time.js';
 
 // TBSCertificate ::= SEQUENCE { version [0] DEFAULT v1, these fields, then
 //   issuerUniqueID [1] OPTIONAL, subjectUniqueID [2] OPTIONAL, extensions [3] OPTIONAL }

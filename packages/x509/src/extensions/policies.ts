@@ -1,7 +1,7 @@
 import { checkOptions, type DerReader, quote, Tag } from '@keyslot/core';
 import { IA5String, Utf8String } from 'asn1js';
-import { isWellFormed } from './alt-name-input.js';
-import { invalid, listOf, type Node, oid, parseText, sequence } from './asn1.js';
+import { isWellFormed } from '../names/alt-name-input.js';
+import { invalid, listOf, type Node, oid, parseText, sequence } from '../encoding/asn1.js';
 
 // PolicyInformation ::= SEQUENCE { policy OID, qualifiers SEQUENCE OF SEQUENCE { id OID, value ANY } OPTIONAL }
 // RFC 5280 section 4.2.1.4

@@ -1,10 +1,10 @@
 import { checkChoice, checkOptions, der, DerReader, type Limits, Tag } from '@keyslot/core';
-import { encodeAltName } from './alt-name-input.js';
-import { type AltName, readAltName } from './alt-names.js';
-import { encode, explicit, invalid, listOf, type Node, oid, raw, sequence } from './asn1.js';
-import { encodeBitList, readBitList } from './bit-list.js';
-import { encodeName } from './name-input.js';
-import { nameText } from './name.js';
+import { encodeAltName } from '../names/alt-name-input.js';
+import { type AltName, readAltName } from '../names/alt-names.js';
+import { encode, explicit, invalid, listOf, type Node, oid, raw, sequence } from '../encoding/asn1.js';
+import { encodeBitList, readBitList } from '../encoding/bit-list.js';
+import { encodeName } from '../names/name-input.js';
+import { nameText } from '../names/name.js';
 
 // The two extensions that say where to find more: RFC 5280 sections 4.2.1.13 and 4.2.2.1.
 

@@ -1,10 +1,10 @@
 import { bytes, DerReader, Tag } from '@keyslot/core';
-import { ExtensionValues } from './extension-values.js';
-import { type Extension, readExtensions } from './extensions.js';
+import { ExtensionValues } from '../extensions/extension-values.js';
+import { type Extension, readExtensions } from '../extensions/extensions.js';
 import { SignedItem } from './item.js';
-import { nameText } from './name.js';
-import { readSerial } from './serial.js';
-import { isTime, readTime } from './time.js';
+import { nameText } from '../names/name.js';
+import { readSerial } from '../encoding/serial.js';
+import { isTime, readTime } from '../encoding/time.js';
 
 // RFC 5280 section 5.3.1.
 const REMOVE_FROM_CRL = 8;

@@ -10,8 +10,8 @@ import {
   Slots,
   snapshot,
 } from '@keyslot/core';
-import { encode, explicit, integer, invalid, oid, raw, sequence, set } from './asn1.js';
-import type { Certificate } from './certificate.js';
+import { encode, explicit, integer, invalid, oid, raw, sequence, set } from '../encoding/asn1.js';
+import type { Certificate } from '../items/certificate.js';
 import {
   authorityKeyId,
   distinct,
@@ -22,9 +22,14 @@ import {
   octets,
   rawExtensions,
   standardExtensions,
-} from './extension-input.js';
-import { ExtensionValues } from './extension-values.js';
-import { type Extension, EXTENSION_OIDS, EXTENSION_REQUEST, extensionValue } from './extensions.js';
+} from '../extensions/extension-input.js';
+import { ExtensionValues } from '../extensions/extension-values.js';
+import {
+  type Extension,
+  EXTENSION_OIDS,
+  EXTENSION_REQUEST,
+  extensionValue,
+} from '../extensions/extensions.js';
 import {
   assertIssuer,
   create,
@@ -35,14 +40,14 @@ import {
   spkiOf,
   warnOf,
 } from './issuer.js';
-import { ownKey } from './item.js';
-import { encodeName, type NameInput } from './name-input.js';
-import { comparableName } from './name.js';
+import { ownKey } from '../items/item.js';
+import { encodeName, type NameInput } from '../names/name-input.js';
+import { comparableName } from '../names/name.js';
 import { doubts, isEmptyName, namesFlaw, periodDoubts, type Profile, violations } from './profile.js';
-import { readRequest } from './read.js';
-import type { CertificateRequest } from './request.js';
-import { encodeSerial, randomSerial } from './serial.js';
-import { encodePeriod } from './time.js';
+import { readRequest } from '../items/read.js';
+import type { CertificateRequest } from '../items/request.js';
+import { encodeSerial, randomSerial } from '../encoding/serial.js';
+import { encodePeriod } from '../encoding/time.js';
 
 /** Options of `createRequest`. */
 export interface RequestOptions extends SignerOptions, ExtensionOptions {

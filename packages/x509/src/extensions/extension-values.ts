@@ -1,5 +1,5 @@
 import { bytes, DerReader, type Limits, Tag } from '@keyslot/core';
-import { readBitList } from './bit-list.js';
+import { readBitList } from '../encoding/bit-list.js';
 import { type Extension, type EXTENSION_OIDS, extensionValue, readFlag } from './extensions.js';
 import {
   type AccessDescription,

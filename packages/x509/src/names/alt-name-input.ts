@@ -1,7 +1,7 @@
 import { DerReader, type Limits, quote, Tag } from '@keyslot/core';
 import { hostOf, ipBytes } from './address.js';
 import { type AltName, readAltName, TAG_NUMBERS } from './alt-names.js';
-import { encode, explicit, implicit, invalid, type Node, oid, sequence } from './asn1.js';
+import { encode, explicit, implicit, invalid, type Node, oid, sequence } from '../encoding/asn1.js';
 import { encodeName } from './name-input.js';
 import { nameFlaw } from './name.js';
 

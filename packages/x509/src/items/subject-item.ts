@@ -1,12 +1,12 @@
 import { bytes, type Key } from '@keyslot/core';
-import { type AltName, readAltNames } from './alt-names.js';
-import { ExtensionValues, type KeyUsage } from './extension-values.js';
-import { type Extension, extensionValue } from './extensions.js';
+import { type AltName, readAltNames } from '../names/alt-names.js';
+import { ExtensionValues, type KeyUsage } from '../extensions/extension-values.js';
+import { type Extension, extensionValue } from '../extensions/extensions.js';
 import { SignedItem } from './item.js';
-import type { AccessDescription, DistributionPoint } from './locations.js';
-import type { NameConstraints } from './name-constraints.js';
-import { type NameAttribute, nameAttributes, nameText } from './name.js';
-import type { CertificatePolicy } from './policies.js';
+import type { AccessDescription, DistributionPoint } from '../extensions/locations.js';
+import type { NameConstraints } from '../extensions/name-constraints.js';
+import { type NameAttribute, nameAttributes, nameText } from '../names/name.js';
+import type { CertificatePolicy } from '../extensions/policies.js';
 
 /** What certificates and requests share: they bind a name to a public key. An extension's field is `undefined` if it is absent. */
 export abstract class SubjectItem extends SignedItem {

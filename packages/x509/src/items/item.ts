@@ -18,7 +18,7 @@ import {
   Tag,
 } from '@keyslot/core';
 import { BitString } from 'asn1js';
-import { algorithm, encode, invalid, raw, sequence } from './asn1.js';
+import { algorithm, encode, invalid, raw, sequence } from '../encoding/asn1.js';
 
 const LABELS = { certificate: 'CERTIFICATE', request: 'CERTIFICATE REQUEST', crl: 'X509 CRL' };
 
