@@ -32,7 +32,7 @@ const NO_NODE = forbid(
 );
 const NO_PACKS = forbid('^(@keyslot/|keyslot$)', 'Core knows no pack.');
 const ONLY_CORE = forbid(
-  '^(@keyslot/(?!core$)|keyslot$|\\.\\./)',
+  '^(@keyslot/(?!core$)|keyslot$|\\.\\./\\.\\./)',
   "A pack imports core's public entry, and never another pack.",
 );
 const restrict = (files, ...patterns) => ({
