@@ -18,7 +18,8 @@ export type ErrorCode =
   | 'POLICY'
   | 'UNSUPPORTED_ALGORITHM'
   | 'UNSUPPORTED_FORMAT'
-  | 'UNSUPPORTED_OPERATION';
+  | 'UNSUPPORTED_OPERATION'
+  | 'UNTRUSTED';
 
 /** What is known of a key that the policy refused, and that so has no `Key`. */
 export interface RefusedKey {

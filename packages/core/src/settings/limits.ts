@@ -26,6 +26,12 @@ export interface Limits {
   maxKdfMemoryBytes: number;
   /** Rounds of a bcrypt derivation. */
   maxBcryptRounds: number;
+  /** Signatures that one validation may try, of certificates and CRLs. */
+  maxChainSignatures?: number;
+  /** Certificates in a path, with its leaf and its anchor. */
+  maxChainDepth?: number;
+  /** Comparisons of names and policies in one validation. */
+  maxNameComparisons?: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<Required<Limits>> = Object.freeze({
@@ -42,6 +48,9 @@ export const DEFAULT_LIMITS: Readonly<Required<Limits>> = Object.freeze({
   maxKdfIterations: 10_000_000,
   maxKdfMemoryBytes: 2 ** 30,
   maxBcryptRounds: 1024,
+  maxChainSignatures: 100,
+  maxChainDepth: 16,
+  maxNameComparisons: 250_000,
 });
 
 /** Throws `LIMIT` when `value`, which `what` describes, is above the named limit. */
