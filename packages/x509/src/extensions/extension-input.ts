@@ -75,7 +75,7 @@ function keyIdBytes(text: string): Uint8Array {
   throw invalid('A key identifier must be 1 to 64 bytes in hexadecimal.');
 }
 
-function purposeOid(given: string): string {
+export function purposeOid(given: string): string {
   const name = /^\d/.test(given)
     ? undefined
     : checkChoice(given, Object.keys(PURPOSES) as (keyof typeof PURPOSES)[], 'extended key usage');

@@ -39,6 +39,11 @@ export const PURPOSES = {
 /** What a key may do. */
 export type KeyUsage = (typeof KEY_USAGES)[number];
 
+export function readCrlNumber(value: DerReader): bigint {
+  const digits = value.unsigned();
+  return digits.length > LONGEST_NUMBER ? value.fail('it is absurdly long') : bytes.toBigInt(digits);
+}
+
 /** The meaning of an item's extensions. Each is decoded when asked for, and is `undefined` if it is absent. */
 export class ExtensionValues {
   readonly all: readonly Extension[];
@@ -51,7 +56,7 @@ export class ExtensionValues {
 
   /** RFC 5280 section 4.2.1.9. */
   get basicConstraints(): { ca: boolean; pathLength: number | undefined } | undefined {
-    return this.#decode('basicConstraints', (value) => {
+    return this.decode('basicConstraints', (value) => {
       const fields = value.enter();
       const constraints = {
         ca: readFlag(fields),
@@ -63,60 +68,54 @@ export class ExtensionValues {
   }
 
   get keyUsage(): KeyUsage[] | undefined {
-    return this.#decode('keyUsage', (value) => readBitList(value, KEY_USAGES));
+    return this.decode('keyUsage', (value) => readBitList(value, KEY_USAGES));
   }
 
   get extendedKeyUsage(): string[] | undefined {
     const nameOf = (oid: string) => Object.entries(PURPOSES).find(([, known]) => known === oid)?.[0] ?? oid;
-    return this.#decode('extendedKeyUsage', (value) => value.enter().list((list) => nameOf(list.oid())));
+    return this.decode('extendedKeyUsage', (value) => value.enter().list((list) => nameOf(list.oid())));
   }
 
   get subjectKeyId(): Uint8Array | undefined {
-    return this.#decode('subjectKeyId', (value) => value.content(Tag.octetString));
+    return this.decode('subjectKeyId', (value) => value.content(Tag.octetString));
   }
 
   /** The issuer's name and serial number, which may follow it, are passed over (RFC 5280 section 4.2.1.1). */
   get authorityKeyId(): Uint8Array | undefined {
-    return this.#decode('authorityKeyId', (value) => {
+    return this.decode('authorityKeyId', (value) => {
       const fields = value.enter();
       return fields.peek() === Tag.implicit(0) ? fields.content() : undefined;
     });
   }
 
   get nameConstraints(): NameConstraints | undefined {
-    return this.#decode('nameConstraints', readNameConstraints);
+    return this.decode('nameConstraints', readNameConstraints);
   }
 
   get policies(): CertificatePolicy[] | undefined {
-    return this.#decode('policies', readPolicies);
+    return this.decode('policies', readPolicies);
   }
 
   get crlDistributionPoints(): DistributionPoint[] | undefined {
-    return this.#decode('crlDistributionPoints', readDistributionPoints);
+    return this.decode('crlDistributionPoints', readDistributionPoints);
   }
 
   get authorityInfoAccess(): AccessDescription[] | undefined {
-    return this.#decode('authorityInfoAccess', readAccess);
+    return this.decode('authorityInfoAccess', readAccess);
   }
 
   get crlNumber(): bigint | undefined {
-    return this.#decode('crlNumber', (value) => {
-      const digits = value.unsigned();
-      return digits.length > LONGEST_NUMBER ? value.fail('it is absurdly long') : bytes.toBigInt(digits);
-    });
+    return this.decode('crlNumber', readCrlNumber);
   }
 
   get reasonCode(): number | undefined {
-    return this.#decode('reasonCode', (value) => {
+    return this.decode('reasonCode', (value) => {
       const [code, more] = value.content(ENUMERATED);
       return more === undefined ? code : undefined;
     });
   }
 
-  #decode<T>(
-    name: keyof typeof EXTENSION_OIDS,
-    read: (value: DerReader, limits: Limits) => T,
-  ): T | undefined {
+  decode<T>(name: keyof typeof EXTENSION_OIDS, read: (value: DerReader, limits: Limits) => T): T | undefined {
     const encoded = extensionValue(this.all, name);
     if (!encoded) return undefined;
     const reader = new DerReader(encoded, `${name} extension`, this.#limits);

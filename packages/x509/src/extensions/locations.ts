@@ -8,7 +8,7 @@ import { nameText } from '../names/name.js';
 
 // The two extensions that say where to find more: RFC 5280 sections 4.2.1.13 and 4.2.2.1.
 
-const REASON_FLAGS = [
+export const REASON_FLAGS = [
   'unused',
   'keyCompromise',
   'cACompromise',

@@ -20,12 +20,12 @@ function maskOf(prefix: number, length: number): Uint8Array {
 }
 
 /** RFC 5280 wants a range in the style of CIDR, so a mask with a gap has no prefix. */
-function prefixOf(mask: Uint8Array): number | undefined {
+export function prefixOf(mask: Uint8Array): number | undefined {
   const prefix = bytes.toBigInt(mask).toString(2).replaceAll('0', '').length;
   return bytes.equal(mask, maskOf(prefix, mask.length)) ? prefix : undefined;
 }
 
-function rangeText(range: Uint8Array): string {
+export function rangeText(range: Uint8Array): string {
   const [address, mask] = [range.subarray(0, range.length / 2), range.subarray(range.length / 2)];
   return `${ipText(address)}/${prefixOf(mask) ?? ipText(mask)}`;
 }

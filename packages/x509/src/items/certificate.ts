@@ -71,6 +71,26 @@ export class Certificate extends SubjectItem {
   }
 
   /** @internal */
+  get encodedIssuer(): Uint8Array {
+    return this.#at('issuer').element();
+  }
+
+  /** @internal */
+  get encodedSerial(): Uint8Array {
+    return this.#at('serialNumber').content(Tag.integer);
+  }
+
+  /** @internal */
+  get encodedKey(): Uint8Array {
+    return this.#at('subjectPublicKeyInfo').element();
+  }
+
+  /** @internal */
+  get version(): number {
+    return (this.bodyFields().optional(Tag.explicit(0))?.smallInteger() ?? 0) + 1;
+  }
+
+  /** @internal */
   protected innerAlgorithm(): Uint8Array {
     return this.#at('signature').element();
   }

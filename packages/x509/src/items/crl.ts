@@ -7,7 +7,7 @@ import { readSerial } from '../encoding/serial.js';
 import { isTime, readTime } from '../encoding/time.js';
 
 // RFC 5280 section 5.3.1.
-const REMOVE_FROM_CRL = 8;
+export const REMOVE_FROM_CRL = 8;
 export const REASONS = {
   unspecified: 0,
   keyCompromise: 1,
@@ -23,7 +23,7 @@ export const REASONS = {
 /** Why a certificate was revoked. */
 export type RevocationReason = keyof typeof REASONS;
 
-const NAMED_REASONS = new Map<number, RevocationReason>(
+export const NAMED_REASONS = new Map<number, RevocationReason>(
   Object.entries(REASONS).map(([name, code]) => [code, name as RevocationReason]),
 );
 
@@ -106,6 +106,20 @@ export class Crl extends SignedItem {
       if (code !== REMOVE_FROM_CRL)
         yield { element, fields: DerReader.sequence(element, 'CRL entry', limits), extensions, code };
     }
+  }
+
+  /** @internal */
+  get encodedIssuer(): Uint8Array {
+    return this.#at('issuer').element();
+  }
+
+  /** @internal */
+  get encodedEntries(): Uint8Array {
+    const body = this.#afterDates();
+    const entries = body.peek() === Tag.sequence ? body.content() : new Uint8Array();
+    body.optional(Tag.explicit(0));
+    body.end();
+    return entries;
   }
 
   /** @internal */

@@ -123,6 +123,16 @@ export abstract class SignedItem {
   }
 
   /** @internal */
+  get signedBytes(): Uint8Array {
+    return this.#parts().body;
+  }
+
+  /** @internal */
+  belongsTo(keys: Keyslot): boolean {
+    return this.#keys === keys;
+  }
+
+  /** @internal */
   protected get entry(): Entry & { der: Uint8Array } {
     return { ...this.#entry, der: this.#der };
   }
@@ -139,7 +149,7 @@ export abstract class SignedItem {
   }
 
   /** @internal */
-  protected bodyFields(): DerReader {
+  bodyFields(): DerReader {
     return DerReader.sequence(this.#der, this.kind, this.limits).enter();
   }
 

@@ -43,6 +43,7 @@ export function readBundle(block: BinaryBlock, context: ReadContext): Entry[] | 
   if (!type.startsWith('1.2.')) return undefined;
   context.expectLabel(block, 'PKCS7', 'CMS');
   const { items, isSigned } = decodeBer(block.bytes, limits, (der) => contentsOf(der, limits));
-  const entries = items.flatMap((bytes) => context.read({ kind: 'binary', bytes }));
-  return isSigned ? entries.map((entry) => ({ ...entry, inSignedMessage: true })) : entries;
+  return items
+    .flatMap((bytes) => context.read({ kind: 'binary', bytes }))
+    .map((entry) => ({ ...entry, unordered: true, ...(isSigned && { inSignedMessage: true }) }));
 }

@@ -22,7 +22,7 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
   uri: 'an absolute URI, such as https://example.com/',
 };
 
-function isHost(text: string): boolean {
+export function isHost(text: string): boolean {
   return (
     text.length <= LONGEST_HOST &&
     text.split('.').every((label) => LABEL.test(label)) &&
@@ -30,8 +30,14 @@ function isHost(text: string): boolean {
   );
 }
 
+const parseUri = (text: string) => (NOT_IN_URI.test(text) ? null : URI.exec(text));
+
+export function hostOfUri(text: string): string | undefined {
+  return parseUri(text)?.[1];
+}
+
 function isUri(text: string): boolean {
-  const match = NOT_IN_URI.test(text) ? null : URI.exec(text);
+  const match = parseUri(text);
   const host = match?.[1];
   if (host === undefined) return match !== null;
   return host.startsWith('[')
