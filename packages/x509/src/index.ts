@@ -22,6 +22,9 @@ export type { NameInput } from './names/name-input.js';
 export type { NameAttribute } from './names/name.js';
 export { type Item, itemOf, readCertificate, readCrl, readRequest } from './items/read.js';
 export type { CertificateRequest } from './items/request.js';
+export type { ValidateOptions } from './validation/options.js';
+export { createTrustStore, type TrustStore, type ValidPath } from './validation/trust-store.js';
+export type { UntrustedReason } from './validation/untrusted.js';
 
 /** Adds PKCS#7 bundles to what an instance reads. The functions above work without it. */
 const x509: Pack = definePack({

@@ -1,0 +1,114 @@
+import type { Policy } from '@keyslot/core';
+import { type Candidate, Pool } from '../validation/candidate.js';
+import type { Context, Link } from '../validation/context.js';
+import { findPath } from '../validation/search.js';
+import { weaknessOf } from '../validation/signatures.js';
+import { isFaultOfPath, titleOf } from '../validation/untrusted.js';
+import type { RevocationList } from './list.js';
+import type { Statement } from './statements.js';
+
+// Who signed a CRL, and whether they may: RFC 5280 section 6.3.3 (f) to (h).
+
+export interface Inquiry {
+  readonly context: Context;
+  readonly policy: Policy;
+  /** The certificate whose status is asked for. */
+  readonly link: Link;
+  /** From the anchor to its issuer. */
+  readonly above: readonly Link[];
+  /** The CRL signers whose own paths wait for this answer. */
+  readonly pending: readonly Candidate[];
+  /** The revocation check for the path of a further signer. */
+  readonly checkBelow: (signer: Candidate) => Context['checkRevocation'];
+}
+
+/** `text` completes "The CRL". A forged one says nothing; a doubtful one may be the newest, and cannot be read. */
+export type Authenticity =
+  | { readonly kind: 'genuine'; readonly by: 'its issuer' | 'itself' | 'another' }
+  | { readonly kind: 'forged' | 'doubtful'; readonly text: string };
+
+const FORGED: Authenticity = {
+  kind: 'forged',
+  text: 'was not signed by its issuer, or by a signer among the intermediates',
+};
+
+async function signedBy(
+  { key }: Link,
+  lists: readonly RevocationList[],
+  inquiry: Inquiry,
+): Promise<Authenticity> {
+  const { budget, demands } = inquiry.context;
+  for (const list of lists) {
+    budget.spendSignature();
+    const fault =
+      (await list.signatureFault(key, inquiry.policy)) ?? weaknessOf(list.crl, demands.minSecurityBits);
+    if (fault)
+      return fault.reason === 'bad-signature'
+        ? FORGED
+        : { kind: 'doubtful', text: fault.text.replace(/\.$/, '') };
+  }
+  return { kind: 'genuine', by: key === inquiry.above.at(-1)?.key ? 'its issuer' : 'another' };
+}
+
+/** A signer outside the path needs one of its own, to the same anchor. */
+async function pathOf(
+  signer: Candidate,
+  { isDelegated }: Statement,
+  inquiry: Inquiry,
+): Promise<Link | string> {
+  const { context, above } = inquiry;
+  const { at, revocation, minSecurityBits } = context.demands;
+  const names = new Set(above.map(({ candidate }) => candidate.subject));
+  try {
+    const { links } = await findPath(signer, {
+      ...context,
+      demands: { at, revocation, minSecurityBits, policies: {} },
+      anchors: new Pool(above.slice(0, 1).map(({ candidate }) => candidate)),
+      // RFC 4158 section 8.2: otherwise any CA below the anchor could make a namesake of the issuer.
+      intermediates: isDelegated ? context.intermediates : context.intermediates.limitedTo(names),
+      checkRevocation: inquiry.checkBelow(signer),
+    });
+    return links.at(-1) ?? '';
+  } catch (error) {
+    if (isFaultOfPath(error) && error.code === 'UNTRUSTED') return error.message.replace(/\.$/, '');
+    throw error;
+  }
+}
+
+export async function authenticate(statement: Statement, inquiry: Inquiry): Promise<Authenticity> {
+  const { context, link, above, pending } = inquiry;
+  const { issuer } = statement.latest;
+  const lists = [statement.delta, statement.complete].filter((list) => list !== undefined);
+  let refusal = FORGED;
+  const refuse = ({ certificate }: Candidate, why: string) =>
+    (refusal = { kind: 'forged', text: `was signed by ${titleOf(certificate)}, ${why}` });
+
+  for (const signer of above.toReversed().filter(({ candidate }) => candidate.subject === issuer)) {
+    const found = await signedBy(signer, lists, inquiry);
+    if (found.kind === 'forged') continue;
+    if (signer.candidate.fields.keyUsage?.includes('cRLSign') !== false) return found;
+    refuse(signer.candidate, 'which lacks the key usage cRLSign');
+  }
+
+  // A signer that its CA has named for its own certificate vouches for itself, as in PKITS 4.14.30.
+  const maySign = ({ fieldsIfSound }: Candidate) => fieldsIfSound?.keyUsage?.includes('cRLSign') === true;
+  if (statement.isDelegated && link.candidate.subject === issuer && maySign(link.candidate)) {
+    const found = await signedBy(link, lists, inquiry);
+    if (found.kind !== 'forged') return found.kind === 'genuine' ? { ...found, by: 'itself' } : found;
+  }
+
+  const taken = [...pending, link.candidate, ...above.map(({ candidate }) => candidate)];
+  for (const candidate of context.intermediates.named(issuer)) {
+    const key = candidate.keyIfSound;
+    if (!key || !maySign(candidate) || taken.some((each) => each.equals(candidate))) continue;
+    if (!key.missingParameters && (await signedBy({ candidate, key }, lists, inquiry)).kind === 'forged')
+      continue;
+    const signer = await pathOf(candidate, statement, inquiry);
+    const found =
+      typeof signer === 'string'
+        ? refuse(candidate, `which is not trusted. ${signer}`)
+        : await signedBy(signer, lists, inquiry);
+    if (found.kind !== 'forged') return found;
+  }
+  return refusal;
+}

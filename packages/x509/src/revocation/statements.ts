@@ -1,0 +1,79 @@
+import { bytes } from '@keyslot/core';
+import type { Budget } from '../validation/budget.js';
+import type { Candidate } from '../validation/candidate.js';
+import type { RevocationList } from './list.js';
+import { pointsOf, reasonsCovered } from './scope.js';
+
+// What the CRLs claim to say about one certificate, before any signature is checked.
+
+/** A complete CRL, alone or brought up to date by a delta, or else a delta that has no base. */
+export interface Statement {
+  readonly complete?: RevocationList;
+  readonly delta?: RevocationList;
+  /** The delta if there is one. Its dates and number are the statement's (RFC 5280 section 5.2.4). */
+  readonly latest: RevocationList;
+  readonly reasons: readonly string[];
+  /** Whether the certificate names the CRL's issuer, as its cRLIssuer. */
+  readonly isDelegated: boolean;
+}
+
+/** Sections 5.2.4 and 6.3.3 (c). */
+function addsTo(delta: RevocationList, { series, number, authorityKeyId }: RevocationList): boolean {
+  const { baseNumber, number: own } = delta;
+  if (number === undefined || baseNumber === undefined || own === undefined) return false;
+  const isSameKey = bytes.equal(delta.authorityKeyId ?? new Uint8Array(), authorityKeyId ?? new Uint8Array());
+  return delta.series === series && isSameKey && baseNumber <= number && number < own;
+}
+
+/** By date and by number. If the two disagree, neither CRL is the newer, and both count. */
+function isNewer(a: RevocationList, b: RevocationList): boolean {
+  const byDate = Number(a.thisUpdate) - Number(b.thisUpdate);
+  const hasNumbers = a.series === b.series && a.number !== undefined && b.number !== undefined;
+  const byNumber = hasNumbers ? Number(a.number - b.number) : 0;
+  return byDate >= 0 && byNumber >= 0 && byDate + byNumber > 0;
+}
+
+/** A CA that changes its key may keep a list for each, so only the certificate's own issuer overrules another key. */
+export function supersedes(a: Statement, isByIssuer: boolean, b: Statement): boolean {
+  const [own, other] = [a.latest.authorityKeyId, b.latest.authorityKeyId];
+  const mayOverrule = isByIssuer || (own !== undefined && other !== undefined && bytes.equal(own, other));
+  return (
+    mayOverrule && isNewer(a.latest, b.latest) && b.reasons.every((reason) => a.reasons.includes(reason))
+  );
+}
+
+/** Newest first, and a delta with its base before the same delta without. */
+export function statementsOn(
+  candidate: Candidate,
+  lists: readonly RevocationList[],
+  budget: Budget,
+): Statement[] {
+  const points = pointsOf(candidate);
+  const isCa = candidate.fields.basicConstraints?.ca ?? false;
+  const issuers = new Set(points.flatMap((point) => point.issuers));
+  const named = lists.filter(({ issuer }) => issuers.has(issuer));
+  budget.spendComparisons(
+    named.length * points.flatMap(({ names, issuers }) => [...names, ...issuers]).length,
+  );
+  const alone = named.flatMap((latest): Statement[] => {
+    const covering = points.flatMap((point) => {
+      const reasons = reasonsCovered(latest.issuer, latest.scope, point, isCa);
+      return reasons ? { reasons, point } : [];
+    });
+    if (covering.length === 0) return [];
+    const reasons = [...new Set(covering.flatMap((each) => each.reasons))];
+    const isDelegated = covering.some(({ point }) => point.isDelegated);
+    return [
+      { latest, reasons, isDelegated, [latest.baseNumber === undefined ? 'complete' : 'delta']: latest },
+    ];
+  });
+  const [completes, deltas] = [alone.filter(({ complete }) => complete), alone.filter(({ delta }) => delta)];
+  budget.spendComparisons(completes.length * deltas.length);
+  const newestFirst = ({ latest: a }: Statement, { latest: b }: Statement) =>
+    Number(b.thisUpdate) - Number(a.thisUpdate) || Number((b.number ?? 0n) - (a.number ?? 0n));
+  completes.sort(newestFirst);
+  const joined = deltas.flatMap((each) =>
+    completes.flatMap(({ latest }) => (addsTo(each.latest, latest) ? { ...each, complete: latest } : [])),
+  );
+  return [...joined, ...completes, ...deltas].sort(newestFirst);
+}

@@ -1,0 +1,97 @@
+import {
+  type Entry,
+  type Keyslot,
+  KeyslotError,
+  principalEntries,
+  Services,
+  type Source,
+} from '@keyslot/core';
+import type { Certificate } from '../items/certificate.js';
+import { itemOf } from '../items/read.js';
+import { Candidate } from './candidate.js';
+
+// From what the caller gave to certificates. Nothing that might be one is passed over in silence.
+
+export type Sources = Source | readonly Source[];
+
+type Role = 'the roots' | 'the leaf' | 'the intermediates' | 'the CRLs';
+
+const isEntry = (member: unknown): member is Entry =>
+  typeof member === 'object' &&
+  member !== null &&
+  'kind' in member &&
+  !('export' in member) &&
+  !('kty' in member);
+
+const isEmpty = (input: Source) =>
+  typeof input === 'string' ? input.trim() === '' : ArrayBuffer.isView(input) && input.byteLength === 0;
+
+/** The separate inputs in a list, however it is nested. A list of entries is one. */
+export function membersOf(sources: Sources): Source[] {
+  if (!Array.isArray(sources)) return [isEntry(sources) ? [sources] : (sources as Source)];
+  const list = sources as readonly Source[];
+  return list.length > 0 && list.every(isEntry) ? [list as readonly Entry[]] : list.flatMap(membersOf);
+}
+
+/** A JWK stands for its certificates. To trust one is not to trust the CAs that its "x5c" lists above it. */
+function withoutJwk(entry: Entry, role: Role): readonly Entry[] {
+  const inside = entry.certificates?.().map((each) => ({ ...each, marks: each.marks ?? entry.marks }));
+  return inside?.slice(0, role === 'the roots' ? 1 : undefined) ?? [entry];
+}
+
+/** The entries of one input, which must hold an item of the kind that its role asks for. */
+export function entriesOf(keys: Keyslot, input: Source, role: Role): Entry[] {
+  const wanted = role === 'the CRLs' ? 'crl' : 'certificate';
+  const entries = keys.read(input).flatMap((entry) => withoutJwk(entry, role));
+  const hasAny = entries.some(({ kind, der }) => kind === wanted && der);
+  // An item whose key cannot be read matters only if a path needs it.
+  const matters = ({ kind, der, key, symmetric }: Entry) =>
+    der ? key !== undefined : !hasAny || kind === wanted || (kind === 'unknown' && !symmetric);
+  const error = entries.find((entry) => entry.error && matters(entry))?.error;
+  if (error) {
+    const { code, message, line, oid, pack } = error;
+    throw new KeyslotError(code, `Cannot read ${role}. ${message}`, { line, oid, pack, cause: error });
+  }
+  if (hasAny) return entries;
+  const held = [...new Set(entries.map(({ kind }) => kind))].join(', ');
+  const name = wanted === 'crl' ? 'CRL' : wanted;
+  throw new KeyslotError('NOT_FOUND', `An input for ${role} holds no ${name}. Its entries are: ${held}.`);
+}
+
+/** An empty file is no intermediates, as when a leaf stands right below its root. */
+export function intermediateEntries(keys: Keyslot, sources: Sources): Entry[] {
+  return membersOf(sources).flatMap((input) =>
+    isEmpty(input) ? [] : entriesOf(keys, input, 'the intermediates'),
+  );
+}
+
+/** All the entries, and those that are trusted. A certificate that is only quoted beside PEM is not. */
+export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; trusted: Entry[] } {
+  const inputs = membersOf(sources).map((input) => entriesOf(keys, input, 'the roots'));
+  const all = inputs.flat();
+  const trusted = inputs.flatMap(principalEntries).filter(({ kind }) => kind === 'certificate');
+  const others = all.length - trusted.length;
+  if (others > 0)
+    keys.warn({
+      code: 'skipped',
+      message: `Of the roots' entries, ${others} ${others === 1 ? 'is no anchor' : 'are no anchors'}: keys, CRLs and certificates that are only quoted beside PEM do not count.`,
+    });
+  return { all, trusted };
+}
+
+export function candidateOf(keys: Keyslot, entry: Entry): Candidate {
+  return new Candidate(itemOf(keys, entry) as Certificate, keys.resolve(Services.limits));
+}
+
+/** One whose names cannot be read stands in no path. */
+export function candidatesOf(keys: Keyslot, entries: readonly Entry[]): Candidate[] {
+  return entries.flatMap((entry) => {
+    try {
+      return entry.kind === 'certificate' ? candidateOf(keys, entry) : [];
+    } catch (error) {
+      if (!(error instanceof KeyslotError) || error.code !== 'UNTRUSTED') throw error;
+      keys.warn({ code: 'skipped', message: `${error.message} It is passed over.`, line: entry.line });
+      return [];
+    }
+  });
+}

@@ -1,0 +1,89 @@
+import { type Keyslot, KeyslotError, Services, type Source } from '@keyslot/core';
+import { invalid } from '../encoding/asn1.js';
+import type { Certificate } from '../items/certificate.js';
+import { CrlCache } from '../revocation/cache.js';
+import { revocationCheck } from '../revocation/status.js';
+import { Budget } from './budget.js';
+import { distinct, Pool } from './candidate.js';
+import { isAbout, type Restriction, restrictionsIn } from './distrust.js';
+import { candidatesOf, entriesOf, intermediateEntries, membersOf, rootEntries } from './inputs.js';
+import { chosenLeaf } from './leaf.js';
+import { demandsOf, type ValidateOptions } from './options.js';
+import { findPath } from './search.js';
+
+/** A path that holds. */
+export interface ValidPath {
+  /** From the leaf to the anchor. */
+  readonly chain: [Certificate, ...Certificate[]];
+  /** The acceptable certificate policies that the path is valid under, as OIDs. */
+  readonly policies: string[];
+}
+
+/** The certificates that an application trusts. Make one with `createTrustStore`, and keep it. */
+export class TrustStore {
+  readonly #keys: Keyslot;
+  readonly #anchors: Pool;
+  readonly #restrictions: readonly Restriction[];
+  readonly #crls: CrlCache;
+
+  /** @internal */
+  constructor(keys: Keyslot, roots: Source | readonly Source[]) {
+    const { all, trusted } = rootEntries(keys, roots);
+    this.#keys = keys;
+    this.#anchors = new Pool(candidatesOf(keys, trusted));
+    this.#restrictions = restrictionsIn(all);
+    this.#crls = new CrlCache(keys);
+  }
+
+  /**
+   * Resolves with the path if the certificate is trusted, and otherwise rejects with `UNTRUSTED`. It never gives `false`.
+   * If `leaf` holds several certificates, it is the first, and the rest are intermediates.
+   */
+  async validate(leaf: Source | readonly Source[], options: ValidateOptions): Promise<ValidPath> {
+    return await KeyslotError.traced(() => this.#validate(leaf, options));
+  }
+
+  /** All input is read before the first `await`, so that the caller may then reuse it. */
+  async #validate(leaf: Source | readonly Source[], options: ValidateOptions): Promise<ValidPath> {
+    const keys = this.#keys;
+    const demands = demandsOf(options, keys.resolve(Services.policy));
+    const own = membersOf(leaf).flatMap((input) => entriesOf(keys, input, 'the leaf'));
+    const chosen = chosenLeaf(keys, own);
+    const given = [...own, ...intermediateEntries(keys, options.intermediates ?? [])];
+    const lists = demands.revocation && this.#crls.read(options.crls);
+    const context = {
+      demands,
+      anchors: this.#anchors,
+      intermediates: new Pool(
+        distinct(
+          candidatesOf(
+            keys,
+            given.filter(({ key }) => !key || key !== chosen.keyIfSound),
+          ),
+        ),
+      ),
+      restrictions: [...this.#restrictions, ...restrictionsIn(given)].filter((each) =>
+        isAbout(each, demands.purpose),
+      ),
+      budget: new Budget(keys.resolve(Services.limits)),
+    };
+    const checkRevocation = lists && revocationCheck(lists, context, keys.resolve(Services.policy));
+    const { links, policies } = await findPath(chosen, { ...context, checkRevocation });
+    if (demands.policies.acceptable && policies.length === 0)
+      keys.warn({
+        code: 'ignored',
+        message:
+          'The path has none of the acceptable policies, and passes because requireExplicit is not set.',
+      });
+    return {
+      chain: links.map(({ candidate }) => candidate.certificate).reverse() as ValidPath['chain'],
+      policies,
+    };
+  }
+}
+
+/** A store of trust anchors: every certificate in `roots`, which is anything that `keys.read` takes, or a list. */
+export function createTrustStore(keys: Keyslot, roots: Source | readonly Source[]): TrustStore {
+  if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function') return new TrustStore(keys, roots);
+  throw invalid('The first argument must be the instance from createKeyslot, and the second the roots.');
+}

@@ -1,0 +1,179 @@
+import { X509Certificate } from 'node:crypto';
+import { der, exportCertificate, Tag, trustMark } from '@keyslot/core';
+import { createTrustStore, readCertificate } from 'keyslot';
+import { coded, failure, instance, keys } from '#support';
+import { authority, certificate, day, NOW, pemOf } from '../support/pki.js';
+import { outcome, verdict } from '../support/validating.js';
+
+const root = authority('Root');
+const ca = authority('CA', root);
+const leaf = certificate('Leaf', ca);
+const stranger = authority('Stranger');
+const privatePem = ({ key }) => key.export({ type: 'pkcs8', format: 'pem' });
+const bundle = (...items) =>
+  der.encode(
+    der.sequence(
+      der.oid('1.2.840.113549.1.7.2'),
+      der.explicit(
+        0,
+        der.sequence(
+          der.integer(1),
+          der.element(Tag.set, []),
+          der.sequence(der.oid('1.2.840.113549.1.7.1')),
+          der.element(
+            0xa0,
+            items.map((each) => each.der),
+          ),
+          der.element(Tag.set, []),
+        ),
+      ),
+    ),
+  );
+const jwk = (owner, ...items) => ({
+  ...keys.readKey(owner.pem).export({ format: 'jwk' }),
+  x5c: items.map((each) => Buffer.from(each.der).toString('base64')),
+});
+const marked = (item, name, purposes) =>
+  exportCertificate(
+    { der: item.der, marks: [trustMark(name, purposes)] },
+    { format: 'trusted-pem' },
+    () => undefined,
+  );
+
+describe('the leaf', () => {
+  test.each([
+    ['PEM', pemOf(leaf, root, ca)],
+    ['PEM with its key', privatePem(leaf) + pemOf(leaf, ca)],
+    ['a list', [leaf.der, [ca.pem]]],
+    ['objects', [new X509Certificate(leaf.pem), readCertificate(instance(), ca.pem)]],
+    ['entries', keys.read(pemOf(leaf, ca))],
+    ['PKCS#7 in any order', bundle(root, ca, leaf)],
+    ['x5c', jwk(leaf, leaf, ca)],
+    ['another leaf behind it', pemOf(leaf, ca, certificate('Other', root))],
+    ['one behind it that claims it for an issuer', pemOf(leaf, ca, certificate('Other', leaf))],
+  ])('is found in %s', async (_, input) => {
+    expect((await outcome(input, [root])).chain.map((each) => each.export())).toEqual([
+      leaf.pem,
+      ca.pem,
+      root.pem,
+    ]);
+  });
+
+  test("of a keystore is its key's", async () => {
+    const store = keys.exportAll(pemOf(ca, leaf) + privatePem(leaf), {
+      format: 'pkcs12',
+      passphrase: 'a',
+      iterations: 1000,
+    });
+    expect((await outcome((await keys.unlock(store, 'a')).toReversed(), [root])).chain[0].subject).toBe(
+      'CN=Leaf',
+    );
+    expect(await verdict(store, [root])).toBe('PASSPHRASE_REQUIRED');
+  });
+
+  test.each([
+    ['AMBIGUOUS', pemOf(ca, leaf)],
+    ['AMBIGUOUS', pemOf(root, leaf)],
+    ['AMBIGUOUS', pemOf(root, ca)],
+    ['AMBIGUOUS', [stranger.der, leaf.der, ca.der]],
+    ['AMBIGUOUS', pemOf(certificate('CA', root, { version: 1, bare: true }), leaf)],
+    ['AMBIGUOUS', pemOf(certificate('Other', root), leaf, ca) + privatePem(leaf)],
+    ['AMBIGUOUS', bundle(ca, leaf, certificate('Other', ca))],
+    ['expired Leaf', pemOf(certificate('Leaf', ca, { until: day(-1) }), leaf, ca)],
+    ['untrusted-root Leaf', pemOf(certificate('Leaf', undefined, { key: 'other' }), leaf, ca)],
+    ['MALFORMED', leaf.pem.replace(/\n.*\n/, '\n') + ca.pem],
+    ['INVALID_KEY', jwk(stranger, leaf, ca)],
+    ['NOT_FOUND', privatePem(leaf)],
+    ['NOT_FOUND', []],
+    ['ok', pemOf(ca, root)],
+    ['ok', pemOf(root, root)],
+  ])('is never another certificate: %s in case %#', async (expected, input) => {
+    expect(await verdict(input, [root])).toBe(expected);
+  });
+
+  test('is read before the caller can change it', async () => {
+    const [input, options] = [leaf.der.slice(), { purpose: 'any', at: new Date(NOW) }];
+    const pending = createTrustStore(keys, ca.pem).validate(input, options);
+    input.fill(0);
+    options.at.setTime(0);
+    expect((await pending).chain[0].export()).toBe(leaf.pem);
+  });
+});
+
+describe('the roots', () => {
+  test('are no intermediates, comments, quotations or CAs above a JWK', async () => {
+    const intermediates = [ca, root];
+    for (const roots of [
+      stranger.pem + root.pem.replace(/^/gm, '# '),
+      `${stranger.pem}pin = ${Buffer.from(root.der).toString('base64')}\n`,
+      jwk(stranger, stranger, root),
+    ])
+      expect(await verdict(leaf, [roots], { intermediates })).toBe('untrusted-root Root');
+    expect(await verdict(leaf, [], { intermediates: [ca, marked(root, 'trusted')] })).toBe(
+      'untrusted-root Root',
+    );
+  });
+
+  test('say what they pass over, and refuse what they cannot read', () => {
+    const warnings = [];
+    const listening = instance({ onWarning: ({ code }) => warnings.push(code) });
+    createTrustStore(listening, root.pem);
+    expect(warnings).toEqual([]);
+    createTrustStore(listening, [
+      root.pem + privatePem(root),
+      authority(der.sequence(der.NULL), root, { key: 'a' }).pem,
+    ]);
+    expect(warnings).toEqual(['skipped', 'skipped']);
+    expect(failure(() => createTrustStore(keys, root.pem + ca.pem.replace(/\n.*\n/, '\n')))).toEqual(
+      coded('MALFORMED', /the roots/),
+    );
+    expect(failure(() => createTrustStore(keys, [root.pem, privatePem(root)]))).toEqual(coded('NOT_FOUND'));
+    expect(failure(() => createTrustStore(keys, undefined))).toEqual(coded('INVALID_ARGUMENT'));
+    expect(failure(() => createTrustStore(root.pem))).toEqual(coded('INVALID_ARGUMENT'));
+  });
+
+  const [SERVER, MAIL] = [['1.3.6.1.5.5.7.3.1'], ['1.3.6.1.5.5.7.3.4']];
+  test.each([
+    ['distrusted Root', [marked(root, 'rejected')]],
+    ['distrusted Root', [root, marked(root, 'rejected', SERVER)]],
+    ['distrusted Root', [root, marked(authority('Root', stranger), 'rejected')]],
+    ['distrusted Root', [readCertificate(keys, marked(root, 'rejected'))]],
+    ['distrusted CA', [root, marked(ca, 'rejected')]],
+    ['distrusted Leaf', [root, marked(leaf, 'rejected')]],
+    ['distrusted CA', [root], { intermediates: [ca, marked(ca, 'rejected')] }],
+    ['ok', [root, marked(stranger, 'rejected')]],
+    ['ok', [marked(root, 'rejected', MAIL)]],
+    ['distrusted Root', [marked(root, 'rejected', MAIL)], { purpose: 'any' }],
+    ['distrusted Root', [marked(root, 'trusted', MAIL)]],
+    ['ok', [marked(root, 'trusted', MAIL)], { purpose: 'any' }],
+    ['ok', [marked(root, 'trusted', SERVER)]],
+    ['ok', [marked(root, 'trusted')]],
+  ])('obey marks: %s in case %#', async (expected, roots, options = {}) => {
+    expect(await verdict(leaf, roots, { intermediates: [ca], purpose: 'serverAuth', ...options })).toBe(
+      expected,
+    );
+  });
+});
+
+test('an empty file is no intermediates, and no CRL', async () => {
+  expect(await verdict(ca, [root], { intermediates: ['\n', new Uint8Array()] })).toBe('ok');
+  expect(await verdict(ca, [root], { crls: [''] })).not.toBe('ok');
+});
+
+test.each([
+  { purpose: undefined },
+  { purpose: 'serverauth' },
+  { purpose: '1' },
+  { hostname: 'a.test' },
+  ...['', null, 'a.test:443', 'https://a.test', '*.a.test', '10.1', 'a..test'].map((host) => ({ host })),
+  ...['', 'a.test', null].map((email) => ({ email })),
+  ...[0, '2030-01-01', null, new Date(NaN)].map((at) => ({ at })),
+  ...['112', -1, 2048, null].map((minSecurityBits) => ({ minSecurityBits })),
+  { revocation: 'leaf' },
+  { crls: [], revocation: 'none' },
+  ...[null, { explicit: true }, { requireExplicit: 'yes' }, { acceptable: '1.2' }, { acceptable: ['a'] }].map(
+    (certificatePolicies) => ({ certificatePolicies }),
+  ),
+])('%j is refused', async (options) => {
+  expect(await verdict(ca, [root], options)).toBe('INVALID_ARGUMENT');
+});

@@ -1,0 +1,394 @@
+import { createPrivateKey } from 'node:crypto';
+import { jest } from '@jest/globals';
+import { der } from '@keyslot/core';
+import { createTrustStore, readCrl, Services } from 'keyslot';
+import { instance, keys, pem } from '#support';
+import { authority, certificate, crl, day, extension, generalName, keyFor, NOW } from '../support/pki.js';
+import { outcome, verdict } from '../support/validating.js';
+
+const root = authority('Root');
+const ca = authority('CA', root);
+const leaf = certificate('Leaf', ca, { serial: 0x81 });
+const fromRoot = crl(root);
+const [OK, REVOKED, UNKNOWN] = ['ok', 'revoked Leaf', 'revocation-unknown Leaf'];
+const [COMPROMISE, HOLD, REMOVE] = [1, 6, 8];
+const listing = (reason, more) => ({ revoked: [{ serial: 7 }, { serial: leaf.serial, reason, ...more }] });
+const EARLIER = { from: day(-5) };
+const FOREIGN = [extension('1.2.3', der.NULL, true)];
+const status = (crls, { of = leaf, signers = [], ...options } = {}) =>
+  verdict(of, [root], { intermediates: [ca, ...signers], crls: [fromRoot, ...crls], ...options });
+
+test.each([
+  [OK, [{}]],
+  [UNKNOWN, []],
+  [REVOKED, [listing()]],
+  [REVOKED, [listing(HOLD, { date: day(5) })]],
+  [OK, [listing(REMOVE)]],
+  [REVOKED, [{ revoked: [{ serial: leaf.serial, reason: REMOVE }, leaf] }]],
+  [REVOKED, [{ revoked: [{ serial: '000081' }] }]],
+  [OK, [{ revoked: [{ serial: '81' }, { serial: 'ff81' }, { serial: '8100' }] }]],
+  [OK, [{ from: NOW, until: NOW }]],
+  [UNKNOWN, [{ until: new Date(NOW - 1000) }]],
+  [UNKNOWN, [{ from: new Date(+NOW + 1000) }]],
+  [UNKNOWN, [{ until: false }]],
+  [UNKNOWN, [{ signer: keyFor('other') }]],
+  [UNKNOWN, [{ extensions: FOREIGN }]],
+  [
+    OK,
+    [
+      {
+        extensions: [extension('1.2.3', der.NULL)],
+        revoked: [{ serial: 7, extensions: [extension('1.2.3', der.NULL)] }],
+      },
+    ],
+  ],
+  [UNKNOWN, [{ revoked: [{ serial: 7, extensions: FOREIGN }] }]],
+  [UNKNOWN, [{ revoked: [{ serial: 7, issuer: 'Other' }, leaf] }]],
+  // The newest counts.
+  [REVOKED, [EARLIER, { number: 2, ...listing() }]],
+  [OK, [{ ...EARLIER, ...listing(HOLD) }, { number: 2 }]],
+  [OK, [listing(HOLD), { number: 2 }]],
+  [
+    OK,
+    [
+      { ...EARLIER, number: false, ids: false, ...listing(HOLD) },
+      { number: false, ids: false },
+    ],
+  ],
+  [REVOKED, [listing(), {}]],
+  [REVOKED, [{ ...EARLIER, number: 2, ...listing() }, {}]],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing() },
+      { number: 2, signer: keyFor('other') },
+    ],
+  ],
+  [OK, [EARLIER, { number: 2, signer: keyFor('other'), ...listing() }]],
+  [REVOKED, [EARLIER, { number: 2, from: day(-3), until: day(-2), ...listing() }]],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 2, from: day(-3), until: day(-2) },
+    ],
+  ],
+  [UNKNOWN, [EARLIER, { number: 2, extensions: FOREIGN }]],
+  [OK, [{ ...EARLIER, extensions: FOREIGN }, { number: 2 }]],
+  [REVOKED, [{}, { number: 2, from: day(2), until: day(3), ...listing() }]],
+  [OK, [{}, { number: 2, from: day(2), until: day(3), ...listing(COMPROMISE, { date: day(1) }) }]],
+  // Scopes and reasons.
+  [OK, [{ scope: { onlyUsers: true } }]],
+  [UNKNOWN, [{ scope: { onlyCas: true } }]],
+  [UNKNOWN, [{ scope: { onlyAttributes: true } }]],
+  [UNKNOWN, [{ scope: { names: ['uri:http://a.test/1'] } }]],
+  [OK, [{ scope: { names: ['dir:ca'] } }]],
+  [UNKNOWN, [{ scope: { reasons: [0, 1, 2, 3, 4, 5, 6, 7] } }]],
+  [OK, [{ scope: { reasons: [1, 2] } }, { scope: { reasons: [3, 4, 5, 6, 7, 8] } }]],
+  [REVOKED, [{ ...EARLIER, ...listing() }, { scope: { reasons: [1, 2] } }]],
+  [REVOKED, [{ number: 9, scope: { onlyUsers: true } }, listing()]],
+  // Deltas.
+  [UNKNOWN, [{ number: 2, base: 1 }]],
+  [REVOKED, [EARLIER, { number: 2, base: 1, ...listing() }]],
+  [REVOKED, [EARLIER, { number: 5, base: 4, ...listing() }]],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 2, base: 1 },
+    ],
+  ],
+  [
+    OK,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 2, base: 1, ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(COMPROMISE) },
+      { number: 2, base: 1, ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 3, base: 2, ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, number: 3, ...listing(HOLD) },
+      { number: 3, base: 1, ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 2, base: 1, signer: keyFor('other'), ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 2, base: 1, scope: { onlyUsers: true }, ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: 2, base: 1, ids: false, ...listing(REMOVE) },
+    ],
+  ],
+  [OK, [EARLIER, { from: day(-3), number: 2, base: 1, ...listing(HOLD) }, { number: 3, base: 1 }]],
+  [
+    OK,
+    [
+      { ...EARLIER, until: day(-2) },
+      { number: 2, base: 1 },
+    ],
+  ],
+  [
+    UNKNOWN,
+    [
+      { ...EARLIER, until: day(-2), signer: keyFor('other') },
+      { number: 2, base: 1 },
+    ],
+  ],
+  [UNKNOWN, [EARLIER, { number: 2, base: 1, extensions: FOREIGN }]],
+])('%s, in either order: case %#', async (expected, specs) => {
+  const crls = specs.map((spec) => crl(ca, spec));
+  expect([await status(crls), await status(crls.toReversed())]).toEqual([expected, expected]);
+});
+
+test('every certificate below the anchor needs a CRL, unless only the leaf is asked for', async () => {
+  const ask = (crls, revocation) => verdict(leaf, [root], { intermediates: [ca], crls, revocation });
+  expect(await ask([])).toBe('revocation-unknown CA');
+  expect(await ask([crl(ca)])).toBe('revocation-unknown CA');
+  expect(await ask([crl(ca), crl(root, { scope: { onlyUsers: true } })])).toBe('revocation-unknown CA');
+  expect(await ask([crl(ca), crl(root, { scope: { onlyCas: true }, revoked: [root] })])).toBe(OK);
+  expect(await ask([crl(ca)], 'leaf')).toBe(OK);
+  expect(await ask([fromRoot], 'leaf')).toBe(UNKNOWN);
+  expect(await ask([crl(ca), crl(root, { revoked: [ca] })], 'leaf')).toBe('revoked CA');
+});
+
+test('a negative serial number is found, however it is padded', async () => {
+  expect(
+    await status([crl(ca, { revoked: [{ serial: 'ff81' }] })], {
+      of: certificate('Leaf', ca, { serial: '81' }),
+    }),
+  ).toBe(REVOKED);
+});
+
+test('two serial numbers with one hash are told apart', async () => {
+  const [a, b] = ['costarring', 'liquid'].map((word) => Buffer.from(word).toString('hex'));
+  const of = certificate('Leaf', ca, { serial: a });
+  expect(await status([crl(ca, { revoked: [{ serial: b }] })], { of })).toBe(OK);
+  expect(await status([crl(ca, { revoked: [{ serial: b }, of] })], { of })).toBe(REVOKED);
+});
+
+test('a no gives the date and reason, or where the CRL is', async () => {
+  const of = certificate('Leaf', root, { points: [{ names: ['uri:http://a.test/1.crl'] }] });
+  const message = async (given) => (await outcome(of, [root], { crls: [crl(root, given)] })).message;
+  expect(await message({ revoked: [{ ...of, reason: COMPROMISE }] })).toMatch(
+    /revoked on 2029-12-30T00:00:00Z \(keyCompromise\)/,
+  );
+  expect(await message({ until: day(-1) })).toMatch(
+    /out of date since 2029-12-31.* at http:\/\/a.test\/1.crl$/,
+  );
+});
+
+test.each([
+  [OK, { names: ['uri:http://a.test/2', 'uri:HTTP://A.test/a'] }, { names: ['uri:http://a.test/a'] }],
+  [UNKNOWN, { names: ['uri:http://a.test/A'] }, { names: ['uri:http://a.test/a'] }],
+  [OK, { names: ['uri:http://a.test/a'] }, undefined],
+  [OK, { relative: 'OU=1' }, { names: ['dir:CA/OU=1'] }],
+  [OK, { names: ['dir:CA/OU=1'] }, { relative: 'OU=1' }],
+  [UNKNOWN, { relative: 'OU=1' }, { relative: 'OU=2' }],
+  [UNKNOWN, { relative: 'OU=1', reasons: [1] }, { relative: 'OU=1' }],
+])('%s for the point %j and the scope %j', async (expected, point, scope) => {
+  expect(await status([crl(ca, { scope })], { of: certificate('Leaf', ca, { points: [point] }) })).toBe(
+    expected,
+  );
+});
+
+test("a CRL may be named for the issuer's alternative name", async () => {
+  const of = certificate('Leaf', ca, {
+    extensions: [extension(18, der.sequence(generalName('dns:CA.test')))],
+  });
+  expect(await status([crl(ca, { scope: { names: ['dns:ca.test'] } })], { of })).toBe(OK);
+});
+
+describe('signers', () => {
+  const signer = (subject, issuer, given) =>
+    certificate(subject, issuer, { key: 'signer', usage: ['cRLSign'], ...given });
+  const separate = signer('CA', root);
+
+  test('the issuer needs cRLSign if it lists usages, and a strong signature', async () => {
+    const ask = (given, ...crls) => {
+      const own = authority('CA', undefined, given);
+      return verdict(certificate('Leaf', own), [own], { crls: crls.map((each) => crl(own, each)) });
+    };
+    const key = createPrivateKey(pem('rsa-2048'));
+    expect(await ask({ usage: ['keyCertSign'] }, {})).toBe(UNKNOWN);
+    expect(await ask({ usage: false }, {})).toBe(OK);
+    expect(await ask({ key }, EARLIER, { digest: 'sha1' })).toBe(UNKNOWN);
+    expect(await ask({ key }, EARLIER, { digest: 'md5' })).toBe(UNKNOWN);
+    expect(await ask({ key }, {}, { from: day(1), digest: 'sha1' })).toBe(OK);
+  });
+
+  test('a separate key needs a path of its own to the same anchor', async () => {
+    const [other, sibling] = [authority('Other'), authority('Sibling', root)];
+    const ask = (own, more = [], options = {}) =>
+      status([crl(own), ...more], { signers: [own, sibling], ...options });
+    expect(await ask(separate)).toBe(OK);
+    expect(await status([crl(separate, listing())], { signers: [separate] })).toBe(REVOKED);
+    expect(await status([crl(separate, { signer: keyFor('other') })], { signers: [separate] })).toBe(UNKNOWN);
+    expect(await ask(separate, [crl(root, { number: 2, revoked: [separate] })])).toBe(UNKNOWN);
+    expect(await ask(signer('CA', root, { usage: false }))).toBe(UNKNOWN);
+    expect(await ask(signer('CA', root, { usage: ['digitalSignature'] }))).toBe(UNKNOWN);
+    expect(await ask(signer('CA', root, { until: day(-1) }))).toBe(UNKNOWN);
+    expect(await ask(signer('CA', sibling), [crl(sibling)])).toBe(UNKNOWN);
+    expect(
+      await verdict(leaf, [root, other], {
+        intermediates: [ca, signer('CA', other)],
+        crls: [fromRoot, crl(other), crl(separate)],
+      }),
+    ).toBe(UNKNOWN);
+    expect(
+      await verdict(leaf, [root], {
+        intermediates: [ca, separate],
+        crls: [crl(separate)],
+        revocation: 'leaf',
+      }),
+    ).toBe(OK);
+  });
+
+  test("another key's newer CRL does not take back a revocation", async () => {
+    const newer = crl(separate, { number: 2 });
+    expect(await status([crl(ca, { ...EARLIER, ...listing() }), newer], { signers: [separate] })).toBe(
+      REVOKED,
+    );
+    expect(
+      await status([crl(separate, { ...EARLIER, ...listing(HOLD) }), newer], { signers: [separate] }),
+    ).toBe(OK);
+  });
+
+  test('a self-issued signer cannot vouch for itself', async () => {
+    const own = signer('CA', ca, { points: [{ relative: 'OU=signers' }] });
+    const ask = (...crls) => status([crl(own, { number: 2 }), ...crls], { signers: [own] });
+    const scope = { relative: 'OU=signers' };
+    expect(await ask()).toBe(UNKNOWN);
+    expect(await ask(crl(ca, { ...EARLIER, scope }))).toBe(OK);
+    expect(await ask(crl(ca, { ...EARLIER, scope, revoked: [own] }))).toBe(UNKNOWN);
+  });
+
+  test.each([
+    [OK, {}],
+    [UNKNOWN, { scope: undefined }],
+    [OK, { revoked: [leaf] }],
+    [REVOKED, { revoked: [{ ...leaf, issuer: 'CA' }] }],
+    [REVOKED, { revoked: [{ serial: 7, issuer: 'ca' }, leaf] }],
+    [
+      OK,
+      {
+        revoked: [
+          { serial: 7, issuer: 'CA' },
+          { ...leaf, issuer: 'Other' },
+        ],
+      },
+    ],
+    [OK, { scope: { indirect: true, names: ['dir:Lister'] } }],
+    [UNKNOWN, { scope: { indirect: true, names: ['dir:Other'] } }],
+  ])('an indirect CRL gives %s: case %#', async (expected, given) => {
+    const sibling = authority('Sibling', root);
+    const lister = signer('Lister', sibling);
+    const crls = [crl(sibling), crl(lister, { scope: { indirect: true }, ...given })];
+    const of = certificate('Leaf', ca, { serial: leaf.serial, points: [{ issuer: 'Lister' }] });
+    expect(await status(crls, { of, signers: [sibling, lister] })).toBe(expected);
+    expect(await status(crls, { signers: [sibling, lister] })).toBe(UNKNOWN);
+  });
+
+  test('a signer that its CA names for itself vouches for itself, but not against its CA', async () => {
+    const points = [{ issuer: 'Lister' }];
+    const lister = signer('Lister', ca, { points });
+    const ask = (given, ...more) =>
+      status([crl(lister, { scope: { indirect: true }, ...given }), ...more], {
+        of: certificate('Leaf', ca, { points }),
+        signers: [lister],
+      });
+    expect(await ask({})).toBe(OK);
+    expect(await ask({ revoked: [{ ...lister, issuer: 'CA' }] })).toBe(UNKNOWN);
+    expect(await ask({}, crl(ca, { from: day(-9), until: day(-8), revoked: [lister] }))).toBe(UNKNOWN);
+  });
+
+  test("CRLs count among a validation's signatures, but old ones are not tried", async () => {
+    const history = Array.from({ length: 120 }, (_, i) => crl(ca, { number: i + 1 }));
+    const limited = (maxChainSignatures) =>
+      status(history, { keys: instance({ limits: { maxChainSignatures } }) });
+    expect([await limited(4), await limited(3)]).toEqual([OK, 'LIMIT']);
+  });
+});
+
+describe('a long CRL that is used again', () => {
+  const many = Array.from({ length: 4000 }, (_, i) => ({ serial: 0x10000 + i }));
+  const long = (...revoked) => crl(ca, { revoked: [...many, ...revoked] });
+  const ask = (trust, crls) =>
+    trust.validate(leaf.pem, { purpose: 'any', at: NOW, crls }).then(
+      () => OK,
+      ({ reason }) => reason,
+    );
+
+  test.each([
+    [
+      'text',
+      ({ pem: text }) =>
+        () =>
+          text,
+    ],
+    [
+      'bytes',
+      ({ der: bytes }) =>
+        () =>
+          Buffer.from(bytes),
+    ],
+    [
+      'an object',
+      ({ der: bytes }, own, made = readCrl(own, bytes)) =>
+        () =>
+          made,
+    ],
+  ])('is not read or verified again, as %s', async (_, source) => {
+    const own = instance();
+    const [trust, input] = [createTrustStore(own, ca.pem), source(long(), own)];
+    expect(await ask(trust, input())).toBe(OK);
+    const [read, verify] = [jest.spyOn(own, 'read'), jest.spyOn(own.resolve(Services.platform), 'verify')];
+    expect(await ask(trust, input())).toBe(OK);
+    expect([read.mock.calls.length, verify.mock.calls.length]).toEqual([1, 1]);
+    verify.mockRestore();
+  });
+
+  test('is read again once its bytes have changed', async () => {
+    const trust = createTrustStore(keys, ca.pem);
+    const bytes = long({ serial: 0x82 }).der;
+    expect(await ask(trust, bytes)).toBe(OK);
+    bytes[bytes.length - 1] ^= 1;
+    expect(await ask(trust, bytes)).toBe('revocation-unknown');
+    bytes.set(long(leaf).der);
+    expect(await ask(trust, bytes)).toBe('revoked');
+  });
+
+  test('is verified again for another key', async () => {
+    const list = readCrl(keys, crl(ca).pem);
+    const namesake = authority('CA', undefined, { key: 'other' });
+    expect(await verdict(leaf, [ca], { crls: [list] })).toBe(OK);
+    expect(await verdict(certificate('Leaf', namesake), [namesake], { crls: [list] })).toBe(UNKNOWN);
+  });
+});
