@@ -32,6 +32,7 @@ import {
 } from '../extensions/extensions.js';
 import {
   assertIssuer,
+  constraintDoubts,
   create,
   issuerDoubts,
   keyIdentifier,
@@ -221,6 +222,7 @@ async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise
     ...periodDoubts(made),
     ...doubts(made, limits),
     ...chainDoubts(made, issuer ?? made, authority),
+    ...(issuer ? constraintDoubts(made, issuer, limits) : []),
   ]);
   return made;
 }

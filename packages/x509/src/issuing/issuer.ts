@@ -4,13 +4,17 @@ import {
   type Key,
   type Keyslot,
   KeyslotError,
+  type Limits,
   Services,
   type SignOptions,
 } from '@keyslot/core';
 import { algorithm, encode, invalid, type Node, sequence } from '../encoding/asn1.js';
 import type { Certificate } from '../items/certificate.js';
-import { extensionValue } from '../extensions/extensions.js';
 import { type ItemKind, signedEntry } from '../items/item.js';
+import { extensionValue } from '../extensions/extensions.js';
+import { Budget } from '../validation/budget.js';
+import { Candidate } from '../validation/candidate.js';
+import { nameBeyond } from '../validation/subtrees.js';
 import { doubts, isEmptyName, periodDoubts, violations } from './profile.js';
 import { chosenItem } from '../items/read.js';
 
@@ -88,11 +92,24 @@ export function issuerDoubts(keys: Keyslot, issuer: Certificate): string[] {
     ...markDoubts(issuer),
     ...violations(issuer, limits),
     ...doubts(issuer, limits),
-    ...(extensionValue(issuer.extensions, 'nameConstraints')
-      ? ['it has name constraints, and Keyslot does not hold the new names against them']
-      : []),
     ...(isCanonical ? [] : ['its key spells out its curve, or compresses its point']),
   ];
+}
+
+/** What `validate` would say of the new names under the issuer's own constraints. */
+export function constraintDoubts(made: Certificate, issuer: Certificate, limits: Limits): string[] {
+  if (!extensionValue(issuer.extensions, 'nameConstraints')) return [];
+  try {
+    const candidate = new Candidate(made, limits);
+    if (made.ca && candidate.isSelfIssued) return [];
+    const flaw = nameBeyond(candidate, new Candidate(issuer, limits), new Budget(limits));
+    return flaw === undefined ? [] : [`it breaks its issuer's name constraints: it has ${flaw}`];
+  } catch (error) {
+    if (!(error instanceof KeyslotError)) throw error;
+    return [
+      `its names cannot be held against its issuer's name constraints. ${error.message.replace(/\.$/, '')}`,
+    ];
+  }
 }
 
 export function warnOf(keys: Keyslot, whose: string, flaws: readonly string[]): void {
