@@ -5,7 +5,7 @@ export const NO = 1;
 export const COULD_NOT_TELL = 2;
 
 export function exitCodeFor({ code }: Pick<KeyslotError, 'code'>): number {
-  return ['INVALID_KEY', 'BAD_SIGNATURE', 'POLICY'].includes(code) ? NO : COULD_NOT_TELL;
+  return ['INVALID_KEY', 'BAD_SIGNATURE', 'POLICY', 'UNTRUSTED'].includes(code) ? NO : COULD_NOT_TELL;
 }
 
 /** "Are they all good?" is answered by one that is not, whatever the others are. */

@@ -11,6 +11,7 @@ import { list } from './commands/list.js';
 import { match } from './commands/match.js';
 import { request } from './commands/request.js';
 import { sign } from './commands/sign.js';
+import { validate } from './commands/validate.js';
 import { verify } from './commands/verify.js';
 import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { explained, setDebugging, showCause } from './failure.js';
@@ -27,6 +28,7 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
   match,
   convert,
   generate,
+  validate,
   verify,
   request,
   certify,

@@ -54,7 +54,7 @@ export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlag
   name: 'verify',
   summary: 'check the signatures of certificates, requests and CRLs',
   description:
-    'This is not chain validation: dates, revocation, constraints and trust do not count in the result. Without --issuer, issuers are sought among the files themselves.',
+    'This is not chain validation: dates, revocation, constraints and trust do not count in the result. For those, use "keyslot validate". Without --issuer, issuers are sought among the files themselves.',
   examples: [
     'keyslot verify server.crt --issuer ca.crt',
     'keyslot verify fullchain.pem --issuer root.crt',
@@ -121,7 +121,7 @@ export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlag
     }
     const exitCode = report(verdicts, ['good', 'bad'], json);
     tell(
-      'Only signatures were checked. This is not chain validation: dates, revocation and trust do not count in the result.',
+      'Only signatures were checked. This is not chain validation: dates, revocation and trust do not count in the result. To learn whether a certificate is trusted, use "keyslot validate".',
     );
     return exitCode;
   },
