@@ -1,14 +1,16 @@
 import { bytes } from '@keyslot/core';
 import { allPacks, createKeyslot, itemOf, KeyslotError, summarize, summaryRows } from 'keyslot';
+import { pathOf } from './path.js';
 
 const MOST_ENTRIES_SHOWN = 200;
 
-const [input, file, unlock, passphrase, warnings, entries] = [
+const [input, file, unlock, passphrase, warnings, path, entries] = [
   'input',
   'file',
   'unlock',
   'passphrase',
   'warnings',
+  'path',
   'entries',
 ].map((id) => document.getElementById(id));
 const keys = createKeyslot({
@@ -73,12 +75,19 @@ function card(entry) {
   );
 }
 
+function pathCard({ subjects, verdict }) {
+  const steps = element('ol', ...subjects.map((subject) => element('li', subject)));
+  return element('section', element('h2', 'Path'), steps, element('p', verdict));
+}
+
 async function show(next, secret) {
   source = next;
   warnings.replaceChildren();
   const found =
     next === '' ? [] : await keys.unlock(next, secret).catch((error) => [{ kind: 'unknown', error }]);
+  const chain = await pathOf(keys, found);
   if (source !== next) return;
+  path.replaceChildren(...(chain ? [pathCard(chain)] : []));
   const advised = found.map((entry) =>
     entry.error?.code === 'PASSPHRASE_REQUIRED'
       ? { ...entry, error: new KeyslotError('PASSPHRASE_REQUIRED', 'Type its passphrase above.') }

@@ -67,6 +67,10 @@ async function drivePage(page, url) {
   assert.equal(JSON.parse(await press('Public JWK')).crv, 'Ed25519');
   await press('Public OPENSSH');
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
+
+  await page.fill('#input', text('signed/ca.crt') + text('signed/leaf.crt'));
+  await page.locator('#path').getByText('does not know whom you trust').waitFor();
+  assert.equal(await page.locator('#path li').count(), 2);
   assert.deepEqual({ requests, errors }, { requests: [], errors: [] });
 }
 

@@ -3,7 +3,9 @@ import { bytes } from '@keyslot/core';
 import {
   allPacks,
   createCertificate,
+  createCrl,
   createKeyslot,
+  createTrustStore,
   readCertificate,
   Services,
   sshFingerprint,
@@ -100,8 +102,25 @@ export async function runSuite(files) {
     `generate and sign with ${algorithm} ${JSON.stringify(options)}`,
     async () => {
       const key = await keys.generateKey(algorithm, options);
-      const certificate = await createCertificate(keys, { key, subject: 'CN=é' });
+      const certificate = await createCertificate(keys, { key, subject: 'CN=é', ca: true });
       await certificate.verify(key);
+      const leaf = await createCertificate(keys, {
+        key,
+        issuer: certificate,
+        publicKey: key,
+        altNames: ['a.test'],
+      });
+      const revoked = [{ serialNumber: leaf.serialNumber, date: new Date() }];
+      const crls = await createCrl(keys, {
+        key,
+        issuer: certificate,
+        number: 1,
+        revoked,
+        nextUpdate: leaf.notAfter,
+      });
+      const trust = createTrustStore(keys, certificate);
+      await trust.validate(leaf, { purpose: 'serverAuth', host: 'a.test' });
+      await refused(trust.validate(leaf, { purpose: 'any', crls }), 'UNTRUSTED');
       made.push({
         certificate: certificate.export(),
         key: key.export({ passphrase: 'é', iterations: 1000 }),
