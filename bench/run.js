@@ -8,6 +8,7 @@ const PARTS = [
   'stalls',
   'reading',
   'certificates',
+  'chains',
   'signing',
   'checking',
   'audit',

@@ -97,6 +97,34 @@ export const GROUPS = {
     files: ['format-jks/src/protection.ts#decryptJks#decryptJceks', 'format-jks/src/store.ts#readStore'],
     tests: ['test/verdicts/jks.test.ts'],
   },
+  'chain-paths': {
+    files: ['path', 'signatures', 'purpose', 'fields'].map((name) => `x509/src/validation/${name}.ts`),
+    tests: ['test/chains/path.test.ts', 'test/chains/search.test.ts'],
+  },
+  'chain-search': {
+    files: ['search', 'candidate', 'budget'].map((name) => `x509/src/validation/${name}.ts`),
+    tests: ['test/chains/search.test.ts'],
+  },
+  'chain-names': {
+    files: ['names/matching', 'validation/identity', 'validation/subtrees'].map(
+      (name) => `x509/src/${name}.ts`,
+    ),
+    tests: ['test/chains/names.test.ts'],
+  },
+  'chain-policies': {
+    files: ['x509/src/validation/policy-graph.ts', 'x509/src/validation/policy-state.ts'],
+    tests: ['test/chains/policies.test.ts'],
+  },
+  'chain-inputs': {
+    files: ['leaf', 'distrust'].map((name) => `x509/src/validation/${name}.ts`),
+    tests: ['test/chains/inputs.test.ts'],
+  },
+  'chain-revocation': {
+    files: ['entry-index', 'list', 'scope', 'signer', 'statements', 'status'].map(
+      (name) => `x509/src/revocation/${name}.ts`,
+    ),
+    tests: ['test/chains/revocation.test.ts'],
+  },
   'verify-command': {
     files: [
       'keyslot/src/cli/commands/verify.ts#findIssuers#verify',
