@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { der, exportCertificate, Tag, trustMark } from '@keyslot/core';
 import { createTrustStore, readCertificate } from 'keyslot';
 import { coded, failure, instance, keys } from '#support';
-import { authority, certificate, day, NOW, pemOf } from '../support/pki.js';
+import { authority, certificate, crl, day, NOW, pemOf } from '../support/pki.js';
 import { outcome, verdict } from '../support/validating.js';
 
 const root = authority('Root');
@@ -10,6 +10,7 @@ const ca = authority('CA', root);
 const leaf = certificate('Leaf', ca);
 const stranger = authority('Stranger');
 const privatePem = ({ key }) => key.export({ type: 'pkcs8', format: 'pem' });
+const base64 = (item) => Buffer.from(item.der).toString('base64');
 const bundle = (...items) =>
   der.encode(
     der.sequence(
@@ -48,6 +49,9 @@ describe('the leaf', () => {
     ['objects', [new X509Certificate(leaf.pem), readCertificate(instance(), ca.pem)]],
     ['entries', keys.read(pemOf(leaf, ca))],
     ['PKCS#7 in any order', bundle(root, ca, leaf)],
+    ['base64 before PEM', [base64(leaf), ca.pem]],
+    ['PKCS#7 with a repeat', bundle(leaf, ca, leaf)],
+    ['PEM behind a CRL', crl(ca).pem + pemOf(leaf, ca)],
     ['x5c', jwk(leaf, leaf, ca)],
     ['another leaf behind it', pemOf(leaf, ca, certificate('Other', root))],
     ['one behind it that claims it for an issuer', pemOf(leaf, ca, certificate('Other', leaf))],
@@ -68,6 +72,12 @@ describe('the leaf', () => {
     expect((await outcome((await keys.unlock(store, 'a')).toReversed(), [root])).chain[0].subject).toBe(
       'CN=Leaf',
     );
+    const [other, entries] = [certificate('Other', stranger).der, await keys.unlock(store, 'a')];
+    for (const input of [
+      [other, entries],
+      [...keys.read(other), ...entries],
+    ])
+      expect(await verdict(input, [root])).toBe('AMBIGUOUS');
     expect(await verdict(store, [root])).toBe('PASSPHRASE_REQUIRED');
   });
 
@@ -84,6 +94,15 @@ describe('the leaf', () => {
     ['MALFORMED', leaf.pem.replace(/\n.*\n/, '\n') + ca.pem],
     ['INVALID_KEY', jwk(stranger, leaf, ca)],
     ['NOT_FOUND', privatePem(leaf)],
+    ['AMBIGUOUS', `${base64(stranger)}\n${pemOf(leaf, ca)}`],
+    ['missing-issuer Other', [base64(certificate('Other', stranger)), leaf.pem, ca.pem]],
+    ['AMBIGUOUS', pemOf(ca, certificate('Other', stranger))],
+    ['AMBIGUOUS', pemOf(ca, certificate('CA', root, { key: 'other' }))],
+    ['AMBIGUOUS', pemOf(ca, certificate('Other', root, { key: ca.key }))],
+    ['AMBIGUOUS', pemOf(root, authority('Root', root, { key: 'new' }))],
+    ['ok', pemOf(authority('Root', root, { key: 'new' }), root)],
+    ['ok', pemOf(root, authority('Root', stranger), stranger)],
+    ['ok', pemOf(ca, root, authority('Root', ca))],
     ['NOT_FOUND', []],
     ['ok', pemOf(ca, root)],
     ['ok', pemOf(root, root)],
@@ -129,6 +148,7 @@ describe('the roots', () => {
     );
     expect(failure(() => createTrustStore(keys, [root.pem, privatePem(root)]))).toEqual(coded('NOT_FOUND'));
     expect(failure(() => createTrustStore(keys, undefined))).toEqual(coded('INVALID_ARGUMENT'));
+    expect(failure(() => createTrustStore(keys, root.pem, { crls: [] }))).toEqual(coded('INVALID_ARGUMENT'));
     expect(failure(() => createTrustStore(root.pem))).toEqual(coded('INVALID_ARGUMENT'));
   });
 
@@ -144,6 +164,7 @@ describe('the roots', () => {
     ['ok', [root, marked(stranger, 'rejected')]],
     ['ok', [marked(root, 'rejected', MAIL)]],
     ['distrusted Root', [marked(root, 'rejected', MAIL)], { purpose: 'any' }],
+    ['distrusted Root', [marked(root, 'rejected', MAIL)], { purpose: '2.5.29.37.0' }],
     ['distrusted Root', [marked(root, 'trusted', MAIL)]],
     ['ok', [marked(root, 'trusted', MAIL)], { purpose: 'any' }],
     ['ok', [marked(root, 'trusted', SERVER)]],
@@ -167,13 +188,18 @@ test.each([
   { hostname: 'a.test' },
   ...['', null, 'a.test:443', 'https://a.test', '*.a.test', '10.1', 'a..test'].map((host) => ({ host })),
   ...['', 'a.test', null].map((email) => ({ email })),
-  ...[0, '2030-01-01', null, new Date(NaN)].map((at) => ({ at })),
+  ...[0, '2030-01-01', null, new Date(NaN), { getTime: () => 1e20 }].map((at) => ({ at })),
   ...['112', -1, 2048, null].map((minSecurityBits) => ({ minSecurityBits })),
   { revocation: 'leaf' },
   { crls: [], revocation: 'none' },
-  ...[null, { explicit: true }, { requireExplicit: 'yes' }, { acceptable: '1.2' }, { acceptable: ['a'] }].map(
-    (certificatePolicies) => ({ certificatePolicies }),
-  ),
+  ...[
+    null,
+    new Map(),
+    { explicit: true },
+    { requireExplicit: 'yes' },
+    { acceptable: '1.2' },
+    { acceptable: ['a'] },
+  ].map((certificatePolicies) => ({ certificatePolicies })),
 ])('%j is refused', async (options) => {
   expect(await verdict(ca, [root], options)).toBe('INVALID_ARGUMENT');
 });

@@ -89,7 +89,7 @@ function prepare({ type, value, name, trustedFor }: Bag, budget: Budget, context
       type === CERT_BAG && trustedFor?.length ? { marks: [trustMark('trusted', trustedFor)] } : {};
     return context
       .read({ kind: 'binary', bytes }, { comment: name, ...trust })
-      .map((entry) => (type === CERT_BAG ? { alias: name, ...trust, ...entry } : entry));
+      .map((entry) => (type === CERT_BAG ? { alias: name, unordered: true, ...trust, ...entry } : entry));
   };
   if (type === SHROUDED_KEY_BAG) {
     const { decrypt } = readEncryptedKey(value, budget, services);

@@ -71,7 +71,7 @@ function readParts(fields: wire.Reader, format: string, context: ReadContext): P
     add(() => {
       const trust = isTrusted ? { marks: [trustMark('trusted')] } : {};
       const entries = context.read({ kind: 'binary', bytes: encoded.slice() }, { comment: alias, ...trust });
-      return named(entries, alias).map((entry) => ({ ...trust, ...entry, alias }));
+      return named(entries, alias).map((entry) => ({ ...trust, ...entry, alias, unordered: true }));
     });
   };
   for (let left = fields.uint(); left > 0; left--) {

@@ -61,7 +61,7 @@ export interface Entry {
   readonly alias?: string;
   /** The certificates that are stored inside a key, its own first, as a JWK's `x5c` is. One with a fault has an `error`. */
   readonly certificates?: () => readonly Entry[];
-  /** True if it came in a set whose order means nothing, as in a PKCS#7 bundle. */
+  /** True if it came in a set whose order means nothing, as in a PKCS#7 bundle or a keystore. */
   readonly unordered?: boolean;
   /** True if it came inside a signed message. Reading does not check the message's own signatures. */
   readonly inSignedMessage?: boolean;

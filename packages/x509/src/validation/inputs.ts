@@ -6,6 +6,7 @@ import {
   Services,
   type Source,
 } from '@keyslot/core';
+import { invalid } from '../encoding/asn1.js';
 import type { Certificate } from '../items/certificate.js';
 import { itemOf } from '../items/read.js';
 import { Candidate } from './candidate.js';
@@ -42,6 +43,10 @@ function withoutJwk(entry: Entry, role: Role): readonly Entry[] {
 /** The entries of one input, which must hold an item of the kind that its role asks for. */
 export function entriesOf(keys: Keyslot, input: Source, role: Role): Entry[] {
   const wanted = role === 'the CRLs' ? 'crl' : 'certificate';
+  if (input === undefined || (input as unknown) === null)
+    throw invalid(
+      `Expected ${role}, and got nothing. If they come from an environment variable, check that it is set.`,
+    );
   const entries = keys.read(input).flatMap((entry) => withoutJwk(entry, role));
   const hasAny = entries.some(({ kind, der }) => kind === wanted && der);
   // An item whose key cannot be read matters only if a path needs it.

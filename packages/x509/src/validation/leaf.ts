@@ -53,21 +53,25 @@ function assertInOrder(first: Candidate, others: readonly Candidate[]): void {
   }
 }
 
-export function chosenLeaf(keys: Keyslot, entries: readonly Entry[]): Candidate {
-  const certificates = principalEntries(entries).filter(isCertificate);
-  const [first, ...others] = certificates;
-  if (!first)
-    throw new KeyslotError('NOT_FOUND', 'The leaf holds no certificate, but for one that it quotes.');
+/** Each of `inputs` holds a certificate, and the first holds the leaf. */
+export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candidate {
+  const [own = []] = inputs;
+  const [first, ...others] = inputs.flat().filter(isCertificate);
+  if (!first) throw new KeyslotError('NOT_FOUND', 'There is no certificate to validate: the list is empty.');
   if (others.length === 0) return candidateOf(keys, first);
-  const owned = entries.flatMap(
-    ({ kind, key }) => (kind === 'private' && key && certificateOf(key, certificates)) || [],
-  );
-  // A keystore has no order, and is about its key.
-  if (owned.length > 0 && certificates.every(({ label }) => label === undefined))
-    return candidateOf(keys, onlyLeaf(owned));
-  if (certificates.every(({ unordered }) => unordered)) return candidateOf(keys, onlyLeaf(certificates));
+  const ownersAmong = (certificates: readonly Encoded[], entries: readonly Entry[]) =>
+    entries.flatMap(({ kind, key }) => (kind === 'private' && key && certificateOf(key, certificates)) || []);
+  const stored = own.filter(isCertificate);
+  if (stored.every(({ unordered }) => unordered)) {
+    // A keystore is about its key.
+    const owners = ownersAmong(stored, own);
+    return candidateOf(keys, onlyLeaf(owners.length > 0 ? owners : stored));
+  }
   const leaf = candidateOf(keys, first);
-  if (owned.length > 0 && !owned.some(({ key }) => key && first.key?.equals(key)))
+  if (!principalEntries(own).includes(first))
+    throw outOfOrder(leaf, 'is only quoted, before others that are PEM');
+  const owners = ownersAmong([first, ...others], inputs.flat());
+  if (owners.length > 0 && !owners.some(({ key }) => key && first.key?.equals(key)))
     throw outOfOrder(leaf, 'is not that of the private key');
   if (isCa(leaf) !== false)
     assertInOrder(

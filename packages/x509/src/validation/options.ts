@@ -64,6 +64,9 @@ const POLICY_FLAGS = ['requireExplicit', 'inhibitMapping', 'inhibitAny'] as cons
 const DEFAULT_SECURITY_BITS = 112;
 const MOST_SECURITY_BITS = 512;
 
+/** Objects of another realm fail `instanceof`. */
+const isA = (value: unknown, name: string) => Object.prototype.toString.call(value) === `[object ${name}]`;
+
 function checkedOid(text: string): string {
   der.oid(typeof text === 'string' ? text : '');
   return text;
@@ -97,12 +100,13 @@ function checkedEmail(email: unknown): Mailbox {
 }
 
 function checkedTime(at: Date): Date {
-  const time = (at as Partial<Date> | null)?.getTime?.() ?? NaN;
+  const time = isA(at, 'Date') ? at.getTime() : NaN;
   if (Number.isNaN(time)) throw invalid('The option at must be a valid Date.');
   return new Date(Math.floor(time / 1000) * 1000);
 }
 
 function checkedPolicies(given: PolicyInputs): PolicyInputs {
+  if (!isA(given, 'Object')) throw invalid('certificatePolicies must be a plain object.');
   checkOptions(given, ['acceptable', ...POLICY_FLAGS], 'certificatePolicies', 'INVALID_ARGUMENT');
   for (const name of POLICY_FLAGS)
     if (!['boolean', 'undefined'].includes(typeof given[name]))
