@@ -392,3 +392,47 @@ describe('a long CRL that is used again', () => {
     expect(await verdict(certificate('Leaf', namesake), [namesake], { crls: [list] })).toBe(UNKNOWN);
   });
 });
+
+test('a certain revocation outranks a missing CRL further up', async () => {
+  expect(await verdict(leaf, [root], { intermediates: [ca], crls: [crl(ca, listing())] })).toBe(REVOKED);
+});
+
+test('an anchor needs no CRL, but its issuer can revoke it', async () => {
+  const crls = [crl(ca), crl(root, { revoked: [ca] })];
+  expect(await verdict(leaf, [ca, root], { crls })).toBe('revoked CA');
+  expect(await verdict(leaf, [ca], { crls, intermediates: [root] })).toBe('revoked CA');
+  expect(await verdict(leaf, [ca, root], { crls: [crl(ca)] })).toBe(OK);
+  expect(await verdict(leaf, [leaf, ca], { crls: [crl(ca, listing())] })).toBe(REVOKED);
+  const impostor = authority('Root', undefined, { key: 'other', ids: false });
+  expect(
+    await verdict(leaf, [ca], {
+      crls: [crl(ca), crl(impostor, { revoked: [ca] })],
+      intermediates: [impostor],
+    }),
+  ).toBe(OK);
+});
+
+test('a CRL among the certificates can revoke, covers nothing, and is never passed over in silence', async () => {
+  const [clean, newer] = [crl(ca), crl(ca, { number: 2, ...listing() })];
+  expect(await verdict(leaf.pem + newer.pem, [ca], { crls: [clean] })).toBe(REVOKED);
+  expect(await verdict(leaf.pem + clean.pem, [ca], { crls: [] })).toBe(UNKNOWN);
+  const warnings = [];
+  await verdict(leaf.pem + newer.pem, [ca], {
+    keys: instance({ onWarning: ({ code }) => warnings.push(code) }),
+  });
+  expect(warnings).toEqual(['skipped']);
+});
+
+test('months of CRLs around the time cost no signatures', async () => {
+  const daily = Array.from({ length: 240 }, (_, i) =>
+    crl(ca, { number: i + 1, from: day(i - 120), until: day(i - 119) }),
+  );
+  expect([await status(daily), await status(daily.slice(0, 110))]).toEqual([OK, UNKNOWN]);
+});
+
+test("the CA's own CRL does not take back what its delegate has listed", async () => {
+  const lister = certificate('Lister', root, { usage: ['cRLSign'] });
+  const of = certificate('Leaf', ca, { points: [{ issuer: 'Lister' }] });
+  const listed = crl(lister, { ...EARLIER, scope: { indirect: true }, revoked: [{ ...of, issuer: 'CA' }] });
+  expect(await status([crl(ca), listed], { of, signers: [lister] })).toBe(REVOKED);
+});

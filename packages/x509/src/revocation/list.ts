@@ -58,7 +58,6 @@ export class RevocationList {
     return fault;
   }
 
-  /** Call it only once the signature has held. */
   async listingsOf({ issuer, certificate }: Candidate): Promise<Iterable<Listing>> {
     this.#index ??= tasks.run(
       EntryIndex.of(this.crl.encodedEntries, this.issuer, this.scope.isIndirect ?? false, this.#limits),

@@ -38,7 +38,10 @@ export function supersedes(a: Statement, isByIssuer: boolean, b: Statement): boo
   const [own, other] = [a.latest.authorityKeyId, b.latest.authorityKeyId];
   const mayOverrule = isByIssuer || (own !== undefined && other !== undefined && bytes.equal(own, other));
   return (
-    mayOverrule && isNewer(a.latest, b.latest) && b.reasons.every((reason) => a.reasons.includes(reason))
+    mayOverrule &&
+    a.latest.issuer === b.latest.issuer &&
+    isNewer(a.latest, b.latest) &&
+    b.reasons.every((reason) => a.reasons.includes(reason))
   );
 }
 

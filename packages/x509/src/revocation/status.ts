@@ -71,6 +71,12 @@ async function checkStatus(
   for (const statement of undamaged(candidate.certificate, () => statementsOn(candidate, lists, budget))) {
     budget.spendComparisons(current.length);
     if (heard.has(statement.latest) || current.some((newer) => supersedes(...newer, statement))) continue;
+    const flaw = shortcoming(statement, demands.at);
+    // A folder may hold years of CRLs, and one that can neither cover nor revoke is not worth a signature.
+    if (flaw !== undefined && !(await listingIn(statement, candidate).catch(() => true))) {
+      shortfall ??= about(statement, flaw);
+      continue;
+    }
     const found = await authenticate(statement, inquiry);
     const isLater = statement.latest.thisUpdate > demands.at;
     if (found.kind !== 'genuine') {
@@ -87,7 +93,6 @@ async function checkStatus(
       doubt ??= about(statement, `cannot be used. ${error.message.replace(/\.$/, '')}`);
       continue;
     }
-    const flaw = shortcoming(statement, demands.at);
     if (flaw === undefined) for (const reason of statement.reasons) covered.add(reason);
     else shortfall ??= about(statement, flaw);
     // A signer must not be able to take back what its CA has said of it.
@@ -100,14 +105,24 @@ async function checkStatus(
   throw undamaged(candidate.certificate, () => unknownStatus(candidate, doubt ?? shortfall ?? partly));
 }
 
+export interface Evidence {
+  readonly lists: readonly RevocationList[];
+  /** CRLs that came among the certificates. They can revoke, but cover nothing, since the caller did not choose them. */
+  readonly carried: readonly RevocationList[];
+  readonly policy: Policy;
+}
+
 export function revocationCheck(
-  lists: readonly RevocationList[],
+  evidence: Evidence,
   context: Context,
-  policy: Policy,
   pending: readonly Candidate[] = [],
 ): Context['checkRevocation'] {
-  const checkBelow = (signer: Candidate) => revocationCheck(lists, context, policy, [...pending, signer]);
+  const { lists, carried, policy } = evidence;
+  const checkBelow = (signer: Candidate) => revocationCheck(evidence, context, [...pending, signer]);
   const isExcused = pending.length > 0 && context.demands.revocation === 'leaf';
-  return (link, above, isRequired) =>
-    checkStatus(lists, { context, policy, link, above, pending, checkBelow }, isRequired && !isExcused);
+  return async (link, above, isRequired) => {
+    const inquiry = { context, policy, link, above, pending, checkBelow };
+    if (carried.length > 0) await checkStatus([...lists, ...carried], inquiry, false);
+    await checkStatus(lists, inquiry, isRequired && !isExcused);
+  };
 }

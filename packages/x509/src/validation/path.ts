@@ -1,4 +1,4 @@
-import type { Key } from '@keyslot/core';
+import { type Key, KeyslotError } from '@keyslot/core';
 import type { Candidate } from './candidate.js';
 import type { Context, Link } from './context.js';
 import { checkRestrictions, checkTrustedFor } from './distrust.js';
@@ -54,6 +54,25 @@ function checkMayIssue({ certificate, fields, isSelfIssued }: Candidate, isAncho
     );
   if (fields.keyUsage?.includes('keyCertSign') === false)
     throw untrusted('key-usage', certificate, 'has issued another, and lacks the key usage keyCertSign.');
+}
+
+/** An anchor needs no CRL. But if it is an intermediate or a leaf, and its issuer is at hand, that issuer's CRL can revoke it. */
+async function issuersOfAnchor(
+  anchor: Candidate,
+  { anchors, intermediates, budget }: Context,
+): Promise<Link[]> {
+  const found = [];
+  for (const candidate of anchor.isSelfIssued
+    ? []
+    : [...anchors.named(anchor.issuer), ...intermediates.named(anchor.issuer)]) {
+    const key = candidate.keyIfSound;
+    if (!key || key.missingParameters || candidate.hasKeyOf(anchor) || anchor.keyIdFits(candidate) === false)
+      continue;
+    budget.spendSignature();
+    if ((await signatureFault(anchor.certificate, key))?.reason !== 'bad-signature')
+      found.push({ candidate, key });
+  }
+  return found;
 }
 
 export class PathValidation {
@@ -163,10 +182,23 @@ export class PathValidation {
   async #checkRevocation(): Promise<void> {
     const { checkRevocation, demands } = this.#context;
     if (!checkRevocation) return;
-    for (const link of this.#pass(this.#links.slice(1))) {
+    let unknown: KeyslotError | undefined;
+    for (const link of this.#pass(this.#links)) {
       const above = this.#links.slice(0, this.#links.indexOf(link));
-      await checkRevocation(link, above, demands.revocation === 'all' || link === this.#links.at(-1));
+      if (above.length === 0) {
+        for (const issuer of await issuersOfAnchor(link.candidate, this.#context))
+          await checkRevocation(link, [issuer], false);
+        continue;
+      }
+      // A certificate further down may be revoked for certain, which is the better answer.
+      await checkRevocation(link, above, demands.revocation === 'all' || link === this.#links.at(-1)).catch(
+        (error: unknown) => {
+          if (!(error instanceof KeyslotError) || error.reason !== 'revocation-unknown') throw error;
+          unknown ??= error;
+        },
+      );
     }
+    if (unknown) throw unknown;
   }
 
   *#pass<T>(fromAnchor: readonly T[]): Generator<T> {

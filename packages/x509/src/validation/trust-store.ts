@@ -1,4 +1,4 @@
-import { type Keyslot, KeyslotError, Services, type Source } from '@keyslot/core';
+import { type Key, type Keyslot, KeyslotError, Services, type Source } from '@keyslot/core';
 import { invalid } from '../encoding/asn1.js';
 import type { Certificate } from '../items/certificate.js';
 import { CrlCache } from '../revocation/cache.js';
@@ -17,6 +17,8 @@ export interface ValidPath {
   readonly chain: [Certificate, ...Certificate[]];
   /** The acceptable certificate policies that the path is valid under, as OIDs. */
   readonly policies: string[];
+  /** The leaf's key, with any parameters that it inherits. */
+  readonly publicKey: Key;
 }
 
 /** The certificates that an application trusts. Make one with `createTrustStore`, and keep it. */
@@ -47,10 +49,16 @@ export class TrustStore {
   async #validate(leaf: Source | readonly Source[], options: ValidateOptions): Promise<ValidPath> {
     const keys = this.#keys;
     const demands = demandsOf(options, keys.resolve(Services.policy));
-    const own = membersOf(leaf).flatMap((input) => entriesOf(keys, input, 'the leaf'));
+    const own = membersOf(leaf).map((input) => entriesOf(keys, input, 'the leaf'));
     const chosen = chosenLeaf(keys, own);
-    const given = [...own, ...intermediateEntries(keys, options.intermediates ?? [])];
+    const given = [...own.flat(), ...intermediateEntries(keys, options.intermediates ?? [])];
     const lists = demands.revocation && this.#crls.read(options.crls);
+    const carried = given.filter(({ kind }) => kind === 'crl');
+    if (!lists && carried.length > 0)
+      keys.warn({
+        code: 'skipped',
+        message: 'The CRLs among the certificates are not used, since no CRLs were asked for.',
+      });
     const context = {
       demands,
       anchors: this.#anchors,
@@ -67,7 +75,12 @@ export class TrustStore {
       ),
       budget: new Budget(keys.resolve(Services.limits)),
     };
-    const checkRevocation = lists && revocationCheck(lists, context, keys.resolve(Services.policy));
+    const checkRevocation =
+      lists &&
+      revocationCheck(
+        { lists, carried: this.#crls.read(carried), policy: keys.resolve(Services.policy) },
+        context,
+      );
     const { links, policies } = await findPath(chosen, { ...context, checkRevocation });
     if (demands.policies.acceptable && policies.length === 0)
       keys.warn({
@@ -78,12 +91,19 @@ export class TrustStore {
     return {
       chain: links.map(({ candidate }) => candidate.certificate).reverse() as ValidPath['chain'],
       policies,
+      publicKey: links.at(-1)?.key ?? chosen.key,
     };
   }
 }
 
 /** A store of trust anchors: every certificate in `roots`, which is anything that `keys.read` takes, or a list. */
-export function createTrustStore(keys: Keyslot, roots: Source | readonly Source[]): TrustStore {
+export function createTrustStore(keys: Keyslot, roots: Source | readonly Source[]): TrustStore;
+export function createTrustStore(
+  keys: Keyslot,
+  roots: Source | readonly Source[],
+  stray?: unknown,
+): TrustStore {
+  if (stray !== undefined) throw invalid('createTrustStore takes no options. Give them to validate.');
   if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function') return new TrustStore(keys, roots);
   throw invalid('The first argument must be the instance from createKeyslot, and the second the roots.');
 }

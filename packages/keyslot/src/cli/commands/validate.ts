@@ -68,14 +68,14 @@ async function judged(session: Session, file: string, flags: Flags): Promise<Val
   }
 }
 
-function yesText(flags: Flags): string {
+function yesText(flags: Flags, chain: readonly Certificate[]): string {
   const names = [flags.host, flags.email].filter((name) => name !== undefined).join(' and ');
   const purpose = purposeOf(flags);
   return [
-    'it leads to a trusted root',
+    chain.length > 1 ? 'it leads to a trusted root' : 'it is itself among the roots',
     names && `is for ${names}`,
     purpose !== 'any' && `may be used for ${purpose}`,
-    flags.crl && 'is not revoked',
+    flags.crl && chain.length > 1 && 'is not revoked',
   ]
     .filter(Boolean)
     .join(', ');
@@ -111,8 +111,8 @@ export const validate: Subcommand<Flags> = {
     const outcome = await judged(session, file, flags);
     const error = outcome instanceof KeyslotError ? outcome : undefined;
     const exitCode = error ? (error.code === 'UNTRUSTED' ? NO : COULD_NOT_TELL) : YES;
-    const message = error ? withCommandAdvice(error, file) : yesText(flags);
     const chain: readonly Certificate[] = outcome.chain ?? [];
+    const message = error ? withCommandAdvice(error, file) : yesText(flags, chain);
     const path = chain.length > 0 ? summariesOf(session.keys, chain) : [];
     const depth = error?.certificate && chain.indexOf(error.certificate);
     const notChecked = error ? undefined : uncheckedBy(flags);
