@@ -6,14 +6,14 @@ import { randomChain } from '../support/random-chains.js';
 import { outcome } from '../support/validating.js';
 
 const COUNT = Number(process.env.CHAINS ?? 400);
-const chains = Array.from({ length: COUNT }, (_, i) => randomChain(SEED + i));
+const all = Array.from({ length: COUNT }, (_, i) => randomChain(SEED + i));
 
 const isSelfIssued = (line, depth) => depth > 0 && line[depth].subject === line[depth - 1].subject;
 const reachesExcluded = ({ ours }) =>
   /the name "\*\.a\.test", and "www\.a\.test" is excluded/.test(ours.message);
 
 /** Every disagreement must have one of the explanations, and agreement must be common on both sides. */
-async function compare(theirVerdicts, explanations, optionsOf = ({ options }) => options) {
+async function compare(chains, theirVerdicts, explanations, optionsOf = ({ options }) => options) {
   const [tally, unexplained] = [{ yes: 0, no: 0 }, []];
   for (const [i, chain] of chains.entries()) {
     const [ours, theirs] = [await outcome(chain.leaf, [chain.root], optionsOf(chain)), theirVerdicts[i]];
@@ -26,7 +26,7 @@ async function compare(theirVerdicts, explanations, optionsOf = ({ options }) =>
   }
   if (process.env.CHAINS) console.log(tally);
   expect(unexplained).toEqual([]);
-  expect(Math.min(tally.yes, tally.no)).toBeGreaterThan(COUNT / 5);
+  expect(Math.min(tally.yes, tally.no)).toBeGreaterThan(chains.length / 5);
 }
 
 function opensslVerdict({
@@ -57,13 +57,14 @@ function opensslVerdict({
 
 withOpenssl('openssl verify', () => {
   test('agrees on random chains', () =>
-    compare(chains.map(opensslVerdict), {
+    compare(all, all.map(opensslVerdict), {
       'OpenSSL compares a wildcard as plain text, though it reaches an excluded name': reachesExcluded,
     }));
 });
 
 withTool('go')("Go's crypto/x509", () => {
   test('agrees on random chains, apart from revocation and policies, which it lacks', () => {
+    const chains = all.filter(({ options }) => !options.certificatePolicies);
     const input = JSON.stringify(
       chains.map(({ leaf, root, options: { intermediates, host, purpose } }) => ({
         ...{ leaf: leaf.pem, root: root.pem, intermediates: pemOf(intermediates), host, purpose, at: NOW },
@@ -72,6 +73,7 @@ withTool('go')("Go's crypto/x509", () => {
     const env = { GOCACHE: join(tmpdir(), 'keyslot-go-cache'), CGO_ENABLED: '0' };
     const { stdout } = spawn('go', ['run', join(ROOT, 'test/chains/verify.go')], { input, env });
     return compare(
+      chains,
       JSON.parse(stdout),
       {
         'Go compares a wildcard as plain text, though it reaches an excluded name': reachesExcluded,
@@ -83,7 +85,7 @@ withTool('go')("Go's crypto/x509", () => {
         'Go counts self-issued certificates towards a path length': ({ line, theirs }) =>
           /path length/.test(theirs) && line.some((_, depth) => isSelfIssued(line, depth)),
       },
-      ({ options }) => ({ ...options, crls: undefined, certificatePolicies: undefined }),
+      ({ options }) => ({ ...options, crls: undefined }),
     );
   });
 });

@@ -150,3 +150,22 @@ describe('limits', () => {
     expect(await verdictOfLine([{}, { exclude: many(600, 'x') }, { names: many(600, 'y') }])).toBe('LIMIT');
   });
 });
+
+test('a path may go on through a certificate that is also an anchor', async () => {
+  const [top, middle, end] = line(
+    {},
+    { policies: ['1.2.1'], mappings: [['1.2.1', '1.2.2']] },
+    { policies: ['1.2.2'] },
+  );
+  const certificatePolicies = { acceptable: ['1.2.1'], requireExplicit: true };
+  expect(subjects(await outcome(end, [top, middle], { intermediates: [middle], certificatePolicies }))).toBe(
+    'Leaf A Root',
+  );
+});
+
+test('a long name counts as many comparisons', async () => {
+  const exclude = Array.from({ length: 600 }, (_, i) => `email:x${i}.test`);
+  expect(await verdictOfLine([{}, { exclude }, { names: [`email:${'a'.repeat(60_000)}@a.test`] }])).toBe(
+    'LIMIT',
+  );
+});

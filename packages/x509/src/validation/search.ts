@@ -103,7 +103,7 @@ class Search {
     const path = [...below.map(({ candidate }) => candidate), top];
     const isNew = (each: Candidate) =>
       !path.some((used) => used.subject === name && used.hasKeyOf(each)) &&
-      !trusted.some((anchor) => anchor.equals(each));
+      !(each.isSelfIssued && trusted.some((anchor) => anchor.equals(each)));
     const weighed = (issuer: Candidate, isAnchor: boolean) => {
       const fields = issuer.fieldsIfSound;
       const isCurrent =

@@ -18,12 +18,16 @@ function namesOf({ certificate, subject, fields, limits }: Candidate): GeneralNa
   return [...own, ...addresses, ...fields.altNames];
 }
 
+/** A long name takes as long to compare as many short ones. */
+const weightOf = (names: readonly GeneralName[]) =>
+  names.reduce((sum, { value }) => sum + 1 + (value.length >> 7), 0);
+
 /** What is wrong with the names of `candidate` under the constraints of `issuer`. It completes "It has". */
 export function nameBeyond(candidate: Candidate, issuer: Candidate, budget: Budget): string | undefined {
   const { permitted, excluded } = issuer.fields.nameConstraints ?? {};
   if (!permitted || !excluded) return undefined;
   const names = namesOf(candidate);
-  budget.spendComparisons(names.length * (permitted.length + excluded.length));
+  budget.spendComparisons(weightOf(names) * weightOf([...permitted, ...excluded].map(({ base }) => base)));
   const text = (name: GeneralName) => generalNameText(name, candidate.limits);
   const baseText = ({ base }: Subtree) => (base.form === 'ip' ? rangeText(base.content) : text(base));
 

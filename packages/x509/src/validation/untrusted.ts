@@ -20,6 +20,7 @@ export type UntrustedReason =
   | 'revocation-unknown'
   | 'revoked'
   | 'unknown-critical-extension'
+  | 'unknown-signer'
   | 'untrusted-root'
   | 'weak-key'
   | 'weak-signature';
