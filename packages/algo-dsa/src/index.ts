@@ -58,6 +58,8 @@ function dsaMethod() {
     .setFree(primeGroup.free)
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
+    .set(Slots.signStream, sign)
+    .set(Slots.verifyStream, verify)
     .set(Slots.planExternal, planExternal)
     .set(Slots.sigPrint, printSignature)
     .set(Slots.generate, generate)

@@ -11,25 +11,25 @@ import {
   type Services,
   type SignOptions,
   type SignRequest,
-  type VerifyRequest,
+  type StreamRequest,
+  streams,
 } from '@keyslot/core';
 import { checkOrderLength } from './check.js';
 import { complete, type DsaGroup, type DsaKey, publicValue } from './key.js';
 import { SIGNATURES } from './oids.js';
+
+type Request = SignRequest | StreamRequest;
 
 // FIPS 186-4 section 4.2. With any other q, OpenSSL calls a good signature bad.
 const STANDARD_ORDER_BITS = [160, 224, 256];
 // OpenSSL 3.0 shows r and s for these, and dumps the others.
 const PRINTED_DIGESTS = ['sha1', 'sha224', 'sha256'];
 
-export async function sign(
-  key: DsaKey,
-  { data, options, platformKey }: SignRequest,
-  { platform }: Services,
-): Promise<Uint8Array> {
+export async function sign(key: DsaKey, request: Request, { platform }: Services): Promise<Uint8Array> {
+  const { options } = request;
   primeGroup.checkSize(complete(key).group);
   checkOrderLength(key);
-  const fixed = await platform.sign?.({ name: 'DSA', digest: options.digest }, platformKey, data);
+  const fixed = await streams.sign({ name: 'DSA', digest: options.digest }, request, { platform }, true);
   if (fixed) return dssSignature.fromFixed(fixed, options);
   throw new KeyslotError(
     'UNSUPPORTED_OPERATION',
@@ -55,14 +55,10 @@ function holds({ p, q, g }: DsaGroup, y: bigint, hash: Uint8Array, [r, s]: [bigi
 
 export async function verify(
   key: DsaKey,
-  request: VerifyRequest,
-  { platform, digests }: Services,
+  request: Request & { readonly signature: Uint8Array },
+  services: Services,
 ): Promise<boolean> {
-  const {
-    data,
-    options: { digest = '' },
-    platformKey,
-  } = request;
+  const { digest = '' } = request.options;
   const { group } = complete(key);
   primeGroup.checkSize(group);
   // With g or y at 1, one signature would pass for any data.
@@ -75,11 +71,16 @@ export async function verify(
   const numbers = fixed && dssSignature.toNumbers(fixed, group.q);
   if (!fixed || !numbers) return false;
   const verdict = STANDARD_ORDER_BITS.includes(orderBits)
-    ? await platform.verify?.({ name: 'DSA', digest }, platformKey, data, fixed)
+    ? await streams.verify({ name: 'DSA', digest }, request, services, fixed)
     : undefined;
   if (verdict !== undefined) return verdict;
-  assertMayFallBack({ platform });
-  return holds(group, publicValue(key), digests.byName(digest).hash(data), numbers);
+  assertMayFallBack(services);
+  return holds(
+    group,
+    publicValue(key),
+    await streams.hashOf(request, services.digests.byName(digest), services),
+    numbers,
+  );
 }
 
 export function printSignature({ oid }: AlgorithmIdentifier, signature: Uint8Array): string | undefined {

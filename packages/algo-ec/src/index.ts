@@ -92,6 +92,8 @@ function ecMethod(curves: Curves) {
     .setFree(free)
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
+    .set(Slots.signStream, sign)
+    .set(Slots.verifyStream, verify)
     .set(Slots.planExternal, planExternal)
     .set(Slots.generate, (settings, services, template) => generate(settings, curves, services, template))
     .set(Slots.jwkDecode, (jwk, services) => decodeJwk(jwk, curves, services))

@@ -5,12 +5,15 @@ import {
   type Services,
   type SignOptions,
   type SignRequest,
-  type VerifyRequest,
+  type StreamRequest,
+  streams,
 } from '@keyslot/core';
 import { type ECDSA, ecdsa } from '@noble/curves/abstract/weierstrass.js';
 import { sha512 } from '@noble/hashes/sha2.js';
 import type { Curve } from './curve.js';
 import { type EcKey, pointOf, scalarInRange, scalarOf } from './key.js';
+
+type Request = SignRequest | StreamRequest;
 
 // X.509 takes either S, and we hash with the digest that was asked for.
 const NOBLE_OPTIONS = { prehash: false, lowS: false };
@@ -34,11 +37,8 @@ function ecdsaCurve({ domain: { curve } }: EcKey): Curve {
   );
 }
 
-export async function sign(
-  key: EcKey,
-  { data, options, platformKey }: SignRequest,
-  { platform, digests, random }: Services,
-): Promise<Uint8Array> {
+export async function sign(key: EcKey, request: Request, services: Services): Promise<Uint8Array> {
+  const [{ options }, { digests, random }] = [request, services];
   const curve = ecdsaCurve(key);
   const { digest = '' } = options;
   scalarInRange(key);
@@ -46,11 +46,11 @@ export async function sign(
   const direct =
     options.dsaEncoding === 'ieee-p1363'
       ? undefined
-      : await platform.sign?.({ name: 'ECDSA-DER', digest, curve: curve.jwk }, platformKey, data);
+      : await streams.sign({ name: 'ECDSA-DER', digest, curve: curve.jwk }, request, services);
   if (direct) return direct;
   const fixed =
-    (await platform.sign?.({ name: 'ECDSA', digest, curve: curve.jwk }, platformKey, data)) ??
-    nobleEcdsa(curve).sign(digests.byName(digest).hash(data), scalarOf(key), {
+    (await streams.sign({ name: 'ECDSA', digest, curve: curve.jwk }, request, services)) ??
+    nobleEcdsa(curve).sign(await streams.hashOf(request, digests.byName(digest), services), scalarOf(key), {
       ...NOBLE_OPTIONS,
       extraEntropy: random(ENTROPY_BYTES),
     });
@@ -64,23 +64,24 @@ export function planExternal({ domain: { curve } }: EcKey, options: SignOptions)
 
 export async function verify(
   key: EcKey,
-  request: VerifyRequest,
-  { platform, digests }: Services,
+  request: Request & { readonly signature: Uint8Array },
+  services: Services,
 ): Promise<boolean> {
   const curve = ecdsaCurve(key);
-  const {
-    data,
-    options: { digest = '' },
-    platformKey,
-  } = request;
+  const { digest = '' } = request.options;
   const fixed = dssSignature.toFixed(request, curve.scalarBytes);
   if (!fixed) return false;
   const asDer = fixed === request.signature ? undefined : request.signature;
   const scheme = { name: 'ECDSA', digest, curve: curve.jwk };
-  const verdict = await platform.verify?.(scheme, platformKey, data, fixed, asDer);
+  const verdict = await streams.verify(scheme, request, services, fixed, asDer);
   if (verdict !== undefined) return verdict;
   return (
     dssSignature.toNumbers(fixed, curve.numbers.n) !== undefined &&
-    nobleEcdsa(curve).verify(fixed, digests.byName(digest).hash(data), pointOf(key), NOBLE_OPTIONS)
+    nobleEcdsa(curve).verify(
+      fixed,
+      await streams.hashOf(request, services.digests.byName(digest), services),
+      pointOf(key),
+      NOBLE_OPTIONS,
+    )
   );
 }

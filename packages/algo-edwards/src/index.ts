@@ -1,5 +1,6 @@
 import {
   chooseWebCrypto,
+  CONTEXT_OPTION,
   definePack,
   KeyMethod,
   type Pack,
@@ -80,6 +81,7 @@ const edwards: Pack = definePack({
   register({ registry, addFormat }) {
     addFormat(dkim);
     registry.addOptions({ algorithms: VARIANTS.map(({ name }) => name.toUpperCase()) });
+    registry.addOptions({ ...CONTEXT_OPTION, algorithms: ['ED448'] });
     for (const variant of VARIANTS) {
       const name = variant.name.toUpperCase();
       registry.add0(variant.signs ? signingMethod(variant) : edwardsMethod(variant));

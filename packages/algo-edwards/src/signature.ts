@@ -1,4 +1,4 @@
-import { bytes, type Services, type SignRequest, type VerifyRequest } from '@keyslot/core';
+import { bytes, contextOf, type Services, type SignRequest, type VerifyRequest } from '@keyslot/core';
 import { type EdwardsKey, pointOf, secretOf } from './key.js';
 import { littleEndian, type SigningVariant, yOf } from './variants.js';
 
@@ -28,13 +28,14 @@ function holdsWithoutCofactor(
 export async function sign(
   variant: SigningVariant,
   key: EdwardsKey,
-  { data, platformKey }: SignRequest,
-  { platform }: Services,
+  { data, options, platformKey }: SignRequest,
+  services: Services,
 ): Promise<Uint8Array> {
-  return (
-    (await platform.sign?.({ name: variant.name }, platformKey, data)) ??
-    variant.curve.sign(data, secretOf(key))
-  );
+  const context = contextOf(options, services);
+  const signature = context
+    ? undefined
+    : await services.platform.sign?.({ name: variant.name }, platformKey, data);
+  return signature ?? variant.curve.sign(data, secretOf(key), { context });
 }
 
 export async function verify(
@@ -44,14 +45,16 @@ export async function verify(
   services: Services,
 ): Promise<boolean> {
   const { data, signature, platformKey } = request;
-  const point = pointOf(key);
+  const [point, context] = [pointOf(key), contextOf(request.options, services)];
   if (signature.length !== 2 * variant.length) return false;
   if (!isSoundPoint(variant, point) || !isSoundPoint(variant, signature.subarray(0, variant.length)))
     return false;
-  const verdict = await services.platform.verify?.({ name: variant.name }, platformKey, data, signature);
+  const verdict = context
+    ? undefined
+    : await services.platform.verify?.({ name: variant.name }, platformKey, data, signature);
   if (verdict !== undefined) return verdict;
   return (
-    variant.curve.verify(signature, data, point, { zip215: false }) &&
+    variant.curve.verify(signature, data, point, { zip215: false, context }) &&
     (variant.isCofactored || holdsWithoutCofactor(variant, point, request, services))
   );
 }

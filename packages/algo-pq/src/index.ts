@@ -1,4 +1,12 @@
-import { chooseWebCrypto, definePack, KeyMethod, type Pack, setPureItemSlots, Slots } from '@keyslot/core';
+import {
+  chooseWebCrypto,
+  CONTEXT_OPTION,
+  definePack,
+  KeyMethod,
+  type Pack,
+  setPureItemSlots,
+  Slots,
+} from '@keyslot/core';
 import { checkPrivate, checkPublic } from './check.js';
 import { kemControls, signingControls } from './controls.js';
 import {
@@ -88,6 +96,8 @@ const pq: Pack = definePack({
       },
       algorithms: VARIANTS.map(({ name }) => name),
     });
+    const signers = VARIANTS.filter(({ family }) => family !== 'ML-KEM');
+    registry.addOptions({ ...CONTEXT_OPTION, algorithms: signers.map(({ name }) => name) });
     for (const variant of VARIANTS) {
       const { oid, name } = variant;
       registry.add0(variant.family === 'ML-KEM' ? pqMethod(variant) : signingMethod(variant));

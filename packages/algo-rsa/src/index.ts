@@ -67,6 +67,8 @@ function baseMethod(
     .setItem({ sign: itemSign, verify: itemVerify })
     .set(Slots.sign, sign)
     .set(Slots.verify, verify)
+    .set(Slots.signStream, sign)
+    .set(Slots.verifyStream, verify)
     .set(Slots.planExternal, planExternal)
     .set(Slots.jwkEncode, encodeJwk)
     .set(Slots.webCryptoAlgorithm, webCryptoAlgorithm)

@@ -4,10 +4,8 @@ import type { PssParameters } from './key.js';
 const PSS_TRAILER = 0xbc;
 
 /** EMSA-PKCS1-v1_5 (RFC 8017 section 9.2), or `undefined` if the modulus is too short. */
-export function padPkcs1(data: Uint8Array, digest: Digest, length: number): Uint8Array | undefined {
-  const info = der.encode(
-    der.sequence(der.algorithm(digest.oid, der.NULL), der.octetString(digest.hash(data))),
-  );
+export function padPkcs1(hash: Uint8Array, digest: Digest, length: number): Uint8Array | undefined {
+  const info = der.encode(der.sequence(der.algorithm(digest.oid, der.NULL), der.octetString(hash)));
   if (length < info.length + 11) return undefined;
   return bytes.concat(
     Uint8Array.of(0, 1),
@@ -26,8 +24,8 @@ function mask(block: Uint8Array, seed: Uint8Array, digest: Digest, spareBits: nu
   return block.map((byte, i) => (byte ^ (stream[i] ?? 0)) & (i === 0 ? 0xff >> spareBits : 0xff));
 }
 
-function saltedHash(data: Uint8Array, salt: Uint8Array, digest: Digest): Uint8Array {
-  return digest.hash(bytes.concat(new Uint8Array(8), digest.hash(data), salt));
+function saltedHash(hash: Uint8Array, salt: Uint8Array, digest: Digest): Uint8Array {
+  return digest.hash(bytes.concat(new Uint8Array(8), hash, salt));
 }
 
 /** The longest salt that fits (RFC 8017 section 9.1.1, step 3). */
@@ -37,12 +35,12 @@ export function saltRoom(modulusBits: number, digest: Digest): number {
 
 /** EMSA-PSS-ENCODE (RFC 8017 section 9.1.1), widened to the modulus. The salt must fit. */
 export function padPss(
-  data: Uint8Array,
+  dataHash: Uint8Array,
   salt: Uint8Array,
   { digest, mgf1Digest }: PssParameters,
   modulusBits: number,
 ): Uint8Array {
-  const hash = saltedHash(data, salt, digest);
+  const hash = saltedHash(dataHash, salt, digest);
   const block = bytes.pad(bytes.concat(Uint8Array.of(1), salt), saltRoom(modulusBits, digest) + 1);
   const encoded = bytes.concat(
     mask(block, hash, mgf1Digest, (1 - modulusBits) & 7),
@@ -54,7 +52,7 @@ export function padPss(
 
 /** EMSA-PSS-VERIFY (RFC 8017 section 9.1.2): the length of the salt if the padding is good. */
 export function pssSaltLength(
-  data: Uint8Array,
+  dataHash: Uint8Array,
   padded: Uint8Array,
   { digest, mgf1Digest }: PssParameters,
   modulusBits: number,
@@ -71,5 +69,5 @@ export function pssSaltLength(
     mask(encoded.subarray(0, -1 - digest.size), hash, mgf1Digest, (1 - modulusBits) & 7),
   );
   const salt = block.subarray(1);
-  return block[0] === 1 && bytes.equal(saltedHash(data, salt, digest), hash) ? salt.length : undefined;
+  return block[0] === 1 && bytes.equal(saltedHash(dataHash, salt, digest), hash) ? salt.length : undefined;
 }

@@ -12,11 +12,14 @@ import {
   type Services,
   type SignOptions,
   type SignRequest,
-  type VerifyRequest,
+  type StreamRequest,
+  streams,
 } from '@keyslot/core';
 import { bits, type PssParameters, type RsaKey } from './key.js';
 import { padPkcs1, padPss, pssSaltLength, saltRoom } from './padding.js';
 import { brokenRestriction, choosePss, completePss, optionsFor } from './pss-options.js';
+
+type Request = SignRequest | StreamRequest;
 
 const PKCS1 = 'RSASSA-PKCS1-v1_5';
 const PADDINGS = ['pkcs1', 'pss'] as const;
@@ -51,37 +54,48 @@ function allowedPss(key: RsaKey, options: SignOptions, services: Services): PssP
 export function planExternal(key: RsaKey, options: SignOptions, services: Services): ExternalPlan {
   if (usesPss(key, options))
     return { options: { ...options, ...optionsFor(allowedPss(key, options, services)) }, signsDigest: true };
-  if (!padPkcs1(new Uint8Array(), services.digests.byName(options.digest ?? ''), key.n.length))
-    throw tooShort(key);
+  const digest = services.digests.byName(options.digest ?? '');
+  if (!padPkcs1(new Uint8Array(digest.size), digest, key.n.length)) throw tooShort(key);
   return { options, signsDigest: true };
+}
+
+async function pkcs1Block(
+  { n }: RsaKey,
+  request: Request,
+  services: Services,
+): Promise<Uint8Array | undefined> {
+  const digest = services.digests.byName(request.options.digest ?? '');
+  return padPkcs1(await streams.hashOf(request, digest, services), digest, n.length);
 }
 
 /** The scheme for the platform, and the padded block for one that lacks the scheme. */
 function prepare(
   key: RsaKey,
-  { data, options }: SignRequest,
+  request: Request,
   services: Services,
-): [PlatformScheme | undefined, () => Uint8Array | undefined] {
+): [PlatformScheme | undefined, () => Promise<Uint8Array | undefined>] {
+  const { options } = request;
   if (!usesPss(key, options)) {
-    return [
-      { name: PKCS1, digest: options.digest },
-      () => padPkcs1(data, services.digests.byName(options.digest ?? ''), key.n.length),
-    ];
+    return [{ name: PKCS1, digest: options.digest }, () => pkcs1Block(key, request, services)];
   }
   const pss = allowedPss(key, options, services);
   const { digest, mgf1Digest, saltLength } = pss;
   const scheme =
     digest.oid === mgf1Digest.oid ? { name: 'RSA-PSS', digest: digest.name, saltLength } : undefined;
-  return [scheme, () => padPss(data, services.random(saltLength), pss, bits(key))];
+  return [
+    scheme,
+    async () =>
+      padPss(await streams.hashOf(request, digest, services), services.random(saltLength), pss, bits(key)),
+  ];
 }
 
-export async function sign(key: RsaKey, request: SignRequest, services: Services): Promise<Uint8Array> {
+export async function sign(key: RsaKey, request: Request, services: Services): Promise<Uint8Array> {
   const { platform } = services;
   const [scheme, pad] = prepare(key, request, services);
-  const direct = scheme && (await platform.sign?.(scheme, request.platformKey, request.data));
+  const direct = scheme && (await streams.sign(scheme, request, services, true));
   if (direct) return direct;
   assertMayFallBack(services);
-  const padded = pad();
+  const padded = await pad();
   if (!padded) throw tooShort(key);
   const raw = await platform.sign?.({ name: 'RSA-RAW' }, request.platformKey, padded);
   if (raw) return raw;
@@ -106,9 +120,10 @@ function isOdd(number: Uint8Array): boolean {
 
 export async function verify(
   key: RsaKey,
-  { data, signature, options, platformKey }: VerifyRequest,
+  request: Request & { readonly signature: Uint8Array },
   services: Services,
 ): Promise<boolean> {
+  const { signature, options } = request;
   const { n, e } = key;
   ensureValid(
     isOdd(n) && isOdd(e) && bytes.bitLength(e) > 1,
@@ -116,7 +131,7 @@ export async function verify(
   );
   const suitsPlatform = e.length <= MOST_PLATFORM_EXPONENT_BYTES && n.length <= MOST_PLATFORM_MODULUS_BYTES;
   const onPlatform = (scheme: PlatformScheme) =>
-    suitsPlatform ? services.platform.verify?.(scheme, platformKey, data, signature) : undefined;
+    suitsPlatform ? streams.verify(scheme, request, services, signature) : undefined;
 
   if (!usesPss(key, options)) {
     if (signature.length !== n.length) return false;
@@ -124,7 +139,7 @@ export async function verify(
     if (verdict !== undefined) return verdict;
     const [padded, expected] = [
       recoverPadding(key, signature, services),
-      padPkcs1(data, services.digests.byName(options.digest ?? ''), n.length),
+      await pkcs1Block(key, request, services),
     ];
     return padded !== undefined && expected !== undefined && bytes.equal(padded, expected);
   }
@@ -143,6 +158,7 @@ export async function verify(
     : undefined;
   if (verdict !== undefined) return verdict;
   const padded = recoverPadding(key, signature, services);
-  const found = padded && pssSaltLength(data, padded, pss, bits(key));
+  const found =
+    padded && pssSaltLength(await streams.hashOf(request, pss.digest, services), padded, pss, bits(key));
   return found !== undefined && found === (saltLength ?? Math.max(found, leastSalt));
 }

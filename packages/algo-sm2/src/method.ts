@@ -30,6 +30,7 @@ export function extendEc(method: KeyMethod, base: KeyMethod): void {
   const isSm2 = (key: unknown) => slot('pkeyDetails')(key).curve === CURVE_NAME;
   const pointOf = (key: unknown) => slot('getPubKey')(key, { canonical: true });
   const scalarOf = (key: unknown) => slot('getPrivKey')(key, {});
+  const [signStream, verifyStream] = [base.get(Slots.signStream), base.get(Slots.verifyStream)];
   const controls = slot('pkeyCtrl');
   const { defaultDigest, signerAlgorithm } = controls;
 
@@ -44,6 +45,24 @@ export function extendEc(method: KeyMethod, base: KeyMethod): void {
       refuseId(request.options);
       return slot('verify')(key, request, services);
     })
+    .set(
+      Slots.signStream,
+      signStream &&
+        ((key, request, services) => {
+          if (isSm2(key)) return sign(scalarOf(key), pointOf(key), request, services);
+          refuseId(request.options);
+          return signStream(key, request, services);
+        }),
+    )
+    .set(
+      Slots.verifyStream,
+      verifyStream &&
+        ((key, request, services) => {
+          if (isSm2(key)) return verify(pointOf(key), request, services);
+          refuseId(request.options);
+          return verifyStream(key, request, services);
+        }),
+    )
     .set(Slots.planExternal, (key, options, services) => {
       if (isSm2(key)) checkRequest(options, services);
       else refuseId(options);

@@ -8,12 +8,15 @@ import {
   type Services,
   type SignOptions,
   type SignRequest,
-  type VerifyRequest,
+  type StreamRequest,
+  streams,
 } from '@keyslot/core';
 import { CURVE, pointClass, WIDTH } from './curve.js';
-import { sm3 } from './sm3.js';
+import { createSm3, sm3 } from './sm3.js';
 
 // GB/T 32918.2-2016.
+
+type Request = SignRequest | StreamRequest;
 
 // GB/T 35276-2017 section 10.
 const STANDARD_ID = '1234567812345678';
@@ -37,16 +40,27 @@ function idBytes(id: unknown): Uint8Array {
 }
 
 /** Section 5.5: the signer's ID and key are hashed in before the message. */
-function digestOf(point: Uint8Array, id: unknown, data: Uint8Array): bigint {
+function prefixOf(point: Uint8Array, id: unknown): Uint8Array {
   const encoded = idBytes(id);
   const { a, b, Gx, Gy } = CURVE;
-  const signer = bytes.concat(
-    bytes.fromBigInt(BigInt(encoded.length * 8), 2),
-    encoded,
-    ...[a, b, Gx, Gy].map(toBytes),
-    point.subarray(1),
-  );
-  return bytes.toBigInt(sm3.hash(bytes.concat(sm3.hash(signer), data)));
+  const length = bytes.fromBigInt(BigInt(encoded.length * 8), 2);
+  return sm3.hash(bytes.concat(length, encoded, ...[a, b, Gx, Gy].map(toBytes), point.subarray(1)));
+}
+
+/** The message's digest for each ID, in one pass. */
+async function digestsOf(
+  point: Uint8Array,
+  ids: readonly unknown[],
+  data: Request['data'],
+): Promise<bigint[]> {
+  const hashers = ids.map((id) => {
+    const hasher = createSm3();
+    hasher.update(prefixOf(point, id));
+    return hasher;
+  });
+  for await (const chunk of streams.isStream(data) ? data : [data])
+    for (const hasher of hashers) hasher.update(chunk);
+  return hashers.map((hasher) => bytes.toBigInt(hasher.digest()));
 }
 
 /** With another digest, a signature could not be told from one that is labelled ECDSA. */
@@ -68,16 +82,16 @@ export function checkScalar(scalar: Uint8Array): bigint {
 }
 
 /** Section 6.1. */
-export function sign(
+export async function sign(
   scalar: Uint8Array,
   point: Uint8Array,
-  { data, options }: SignRequest,
+  { data, options }: Request,
   services: Services,
-): Uint8Array {
+): Promise<Uint8Array> {
   checkRequest(options, services);
   const { BASE, Fn } = pointClass();
   const d = checkScalar(scalar);
-  const e = digestOf(point, options.signerId ?? STANDARD_ID, data);
+  const [e = 0n] = await digestsOf(point, [options.signerId ?? STANDARD_ID], data);
   for (;;) {
     // Hedged, so that a weak source of randomness does not repeat a nonce.
     const seed = bytes.concat(scalar, toBytes(e), services.random(WIDTH));
@@ -93,11 +107,17 @@ export function sign(
 }
 
 /** Section 7.1. With no ID given, the standard's passes, and so does the empty one that OpenSSL 3 uses. */
-export function verify(point: Uint8Array, request: VerifyRequest, services: Services): boolean {
+export async function verify(
+  point: Uint8Array,
+  request: Request & { readonly signature: Uint8Array },
+  services: Services,
+): Promise<boolean> {
   const { data, options } = request;
   checkRequest(options, services);
-  const digests = (options.signerId === undefined ? [STANDARD_ID, ''] : [options.signerId]).map((id) =>
-    digestOf(point, id, data),
+  const digests = await digestsOf(
+    point,
+    options.signerId === undefined ? [STANDARD_ID, ''] : [options.signerId],
+    data,
   );
   const fixed = dssSignature.toFixed(request, WIDTH);
   const [r = 0n, s = 0n] = (fixed && dssSignature.toNumbers(fixed, CURVE.n)) ?? [];

@@ -1,4 +1,4 @@
-import { bytes, type Digest } from '@keyslot/core';
+import { bytes, type Digest, type Hasher } from '@keyslot/core';
 
 // GB/T 32905-2016. noble has no SM3.
 
@@ -29,22 +29,32 @@ function compress(state: Int32Array, schedule: Int32Array, block: DataView, offs
   for (const [i, word] of [a, b, c, d, e, f, g, h].entries()) state[i] = (state[i] ?? 0) ^ word;
 }
 
-function hash(data: Uint8Array): Uint8Array {
-  const left = data.length % BLOCK_LENGTH;
-  const padding = new Uint8Array(((BLOCK_LENGTH * 2 - 9 - left) % BLOCK_LENGTH) + 1);
-  padding[0] = 0x80;
-  const tail = bytes.concat(
-    data.subarray(data.length - left),
-    padding,
-    bytes.fromBigInt(BigInt(data.length) * 8n, 8),
-  );
+export function createSm3(): Hasher {
   const [state, schedule] = [Int32Array.from(INITIAL), new Int32Array(68)];
-  for (const part of [data.subarray(0, data.length - left), tail]) {
-    const view = new DataView(part.buffer, part.byteOffset, part.length);
-    for (let offset = 0; offset < part.length; offset += BLOCK_LENGTH)
-      compress(state, schedule, view, offset);
-  }
-  return Uint8Array.from({ length: 32 }, (_, i) => (state[i >> 2] ?? 0) >>> (24 - 8 * (i & 3)));
+  let [pending, length]: [Uint8Array, number] = [new Uint8Array(), 0];
+  const update = (chunk: Uint8Array) => {
+    length += chunk.length;
+    const data = pending.length > 0 ? bytes.concat(pending, chunk) : chunk;
+    const [view, end] = [
+      new DataView(data.buffer, data.byteOffset),
+      data.length - (data.length % BLOCK_LENGTH),
+    ];
+    for (let offset = 0; offset < end; offset += BLOCK_LENGTH) compress(state, schedule, view, offset);
+    pending = new Uint8Array(data.subarray(end));
+  };
+  const digest = () => {
+    const padding = new Uint8Array(((BLOCK_LENGTH * 2 - 9 - pending.length) % BLOCK_LENGTH) + 1);
+    padding[0] = 0x80;
+    update(bytes.concat(padding, bytes.fromBigInt(BigInt(length) * 8n, 8)));
+    return Uint8Array.from({ length: 32 }, (_, i) => (state[i >> 2] ?? 0) >>> (24 - 8 * (i & 3)));
+  };
+  return { update, digest };
+}
+
+function hash(data: Uint8Array): Uint8Array {
+  const hasher = createSm3();
+  hasher.update(data);
+  return hasher.digest();
 }
 
 export const sm3: Digest = Object.freeze({
@@ -53,4 +63,5 @@ export const sm3: Digest = Object.freeze({
   size: 32,
   securityBits: 128,
   hash,
+  create: createSm3,
 });

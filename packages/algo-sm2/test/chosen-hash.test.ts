@@ -5,7 +5,10 @@ import { CURVE, pointClass, WIDTH } from '../src/curve.js';
 // GB/T 32918.2 section 7.1 refuses two cases. No data is known to give the hashes that they need, so SM3 is replaced.
 
 const hash = jest.fn();
-jest.unstable_mockModule('../src/sm3.js', () => ({ sm3: { name: 'sm3', hash } }));
+jest.unstable_mockModule('../src/sm3.js', () => ({
+  sm3: { name: 'sm3', hash },
+  createSm3: () => ({ update: () => undefined, digest: hash }),
+}));
 const { verify } = await import('../src/signature.js');
 
 const { BASE, Fn } = pointClass();
@@ -20,10 +23,11 @@ function verdictOn(r, k, x) {
   return verify(BASE.multiply(SECRET).toBytes(false), request, { platform: { name: 'none' } });
 }
 
-test('r + s may not be the order, which would hold under any key', () => {
-  expect([2n, 1n].map((less) => verdictOn(CURVE.n - less, 1n, CURVE.Gx))).toEqual([true, false]);
+test('r + s may not be the order, which would hold under any key', async () => {
+  const verdicts = [await verdictOn(CURVE.n - 2n, 1n, CURVE.Gx), await verdictOn(CURVE.n - 1n, 1n, CURVE.Gx)];
+  expect(verdicts).toEqual([true, false]);
 });
 
-test('the points may not sum to infinity, to which noble gives an x of 0', () => {
-  expect(verdictOn(5n, 0n, 0n)).toBe(false);
+test('the points may not sum to infinity, to which noble gives an x of 0', async () => {
+  expect(await verdictOn(5n, 0n, 0n)).toBe(false);
 });

@@ -15,6 +15,9 @@ export type { RawKey } from './key/raw.js';
 export type { ReadKeyOptions, ReadOptions } from './reading/select.js';
 export type { Source } from './reading/source.js';
 export type { Passphrase } from './reading/unlock.js';
+export { signFile, verifyFile } from './signing/files.js';
+export type { FileSigner, SignFileOptions, VerifiedFile, VerifyFileOptions } from './signing/types.js';
+export type { Data } from './methods/signing.js';
 export type { Limits } from './settings/limits.js';
 export type { Policy } from './settings/policy.js';
 export type { Input } from './text/input.js';
@@ -54,10 +57,13 @@ export type {
   SignedParts,
   SignOptions,
   SignRequest,
+  Stream,
+  StreamRequest,
   VerifyRequest,
 } from './methods/signing.js';
 export type {
   Derivation,
+  Hasher,
   Platform,
   PlatformAnswer,
   PlatformKey,
@@ -69,6 +75,8 @@ export type {
 export { assertMayFallBack } from './platform/refusal.js';
 export { webCryptoPlatform } from './platform/web-crypto.js';
 export type { Bundle, Claim, Format, Output, ReadContext, WriteContext } from './formats/format.js';
+export type { FileSignRequest, FileVerifyRequest } from './signing/format.js';
+export { type SignatureFormat, signatureFormatOf, signatureFormats } from './signing/formats.js';
 export type { Store, StoreContext } from './reading/stores.js';
 export type { ExternalSign, KeyAttributes } from './key/state.js';
 export type { BinaryBlock, Block, JsonBlock, Shape, TextBlock } from './text/block.js';
@@ -80,7 +88,7 @@ export { type ServiceEntry, Services } from './services/services.js';
 export * as bytes from './bytes/index.js';
 export { snapshot } from './bytes/snapshot.js';
 export { type AlgorithmIdentifier, DerReader, isAbsentOrNull } from './der/reader.js';
-export { decodeBer } from './der/ber.js';
+export { decodeBer, lengthOfFirst } from './der/ber.js';
 export { Tag } from './der/tags.js';
 export * as der from './der/index.js';
 export { badSignature, ensureValid, quote, wrongPassphrase } from './errors.js';
@@ -89,7 +97,9 @@ export { checkChoice, checkOptions } from './settings/validate.js';
 export { decodeText } from './text/encoding.js';
 export { passphraseBytes } from './text/passphrase.js';
 export { encodePem } from './text/pem.js';
-export { arithmetic, dssSignature, generation, primeGroup, wire } from './toolkit/index.js';
+export { arithmetic, dssSignature, generation, primeGroup, streams, wire } from './toolkit/index.js';
+export { labelsIn, startOf, unarmour } from './signing/armour.js';
+export { anyOf, share } from './signing/share.js';
 export { printBytes, printNumber } from './toolkit/print.js';
 export { signerAlgorithmFrom } from './toolkit/signer-algorithm.js';
 export { certificateOf, chainsOf, leafOf, leavesOf } from './toolkit/chain-order.js';
@@ -101,6 +111,6 @@ export { deferCheck } from './toolkit/slow-checks.js';
 export * as tasks from './toolkit/tasks.js';
 export { keyWithoutParameters, withoutOctetString } from './envelope/parts.js';
 export { jwkBytes } from './toolkit/jwk-members.js';
-export { setPureItemSlots } from './toolkit/pure-signature.js';
+export { CONTEXT_OPTION, contextOf, setPureItemSlots } from './toolkit/pure-signature.js';
 export { chooseWebCrypto, type WebCryptoChoice } from './toolkit/web-crypto-choice.js';
-export { enforceDigest } from './key/sign.js';
+export { enforceDigest, enforceHash } from './key/sign.js';

@@ -44,6 +44,7 @@ import {
 import type { Limits } from './settings/limits.js';
 import type { Policy } from './settings/policy.js';
 import { checkOptions, toLimits, toPolicy } from './settings/validate.js';
+import { SIGNATURE_FORMATS } from './signing/format.js';
 import { run, runNow } from './toolkit/tasks.js';
 import type { Warning } from './warnings.js';
 
@@ -111,6 +112,12 @@ export class Keyslot {
       outputs: injector.cached(() => listOutputs(this.registry, formats())),
       exportKey: (key, exportOptions) => exportKey(this.#host, key, exportOptions),
       warn: (warning) => onWarning?.(warning),
+      advice() {
+        const names = injector
+          .all(SIGNATURE_FORMATS)
+          .flatMap(({ format }) => (format.hashesFirst ? format.name : []));
+        return `For a longer file, use a detached signature in a format that hashes first: ${names.join(' or ') || 'none is loaded'}. `;
+      },
     };
     this.#provideAll(options);
     loader.loadAll(packs, this.registry);
@@ -295,6 +302,16 @@ export class Keyslot {
   /** A signature as `openssl x509 -text` prints it. */
   printSignature(algorithm: AlgorithmIdentifier, signature: Uint8Array): string {
     return printSignature(algorithm, signature, this.registry, this.#host.services());
+  }
+
+  /** @internal */
+  addedSignatureFormats(): unknown[] {
+    return this.#injector.all(SIGNATURE_FORMATS);
+  }
+
+  /** @internal */
+  streamSettings(): { services: Services; advice: string } {
+    return { services: this.#host.services(), advice: this.#host.advice() };
   }
 
   /** Tells `onWarning`. It is for packages that build on an instance. */

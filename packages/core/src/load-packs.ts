@@ -6,6 +6,7 @@ import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } fr
 import { schemeOf, type Store, STORES } from './reading/stores.js';
 import type { Injector } from './services/injector.js';
 import { validated } from './services/services.js';
+import { SIGNATURE_FORMATS } from './signing/format.js';
 
 /** Registers an instance's packs, one after another. */
 export class PackLoader {
@@ -64,6 +65,15 @@ export class PackLoader {
       registry,
       addFormat: (format) => {
         this.#addFormat(format, pack.name, registry);
+      },
+      addSignatureFormat(format) {
+        const taken = ['raw', ...injector.all(SIGNATURE_FORMATS).map((each) => each.format.name)];
+        if (taken.includes(format.name))
+          throw new KeyslotError(
+            'DUPLICATE_METHOD',
+            `There is already a signature format ${quote(format.name)}. Load only one.`,
+          );
+        injector.add(SIGNATURE_FORMATS, { format, pack: pack.name });
       },
       addStore: (store) => {
         this.#addStore(store, pack.name);

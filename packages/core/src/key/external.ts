@@ -3,10 +3,11 @@ import { KeyslotError } from '../errors.js';
 import { requireSlot } from '../methods/key-method.js';
 import type { SignOptions } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
+import type { Digest } from '../services/digests.js';
 import { checkChoice, checkOptions } from '../settings/validate.js';
 import { Custody } from './custody.js';
 import { Key, type KeyHost } from './key.js';
-import { answerBytes, fittingAnswer } from './sign.js';
+import { answerBytes, fittingAnswer, gathered } from './sign.js';
 import type { ExternalSign, KeyState, Signer } from './state.js';
 
 /** Options of `externalKey`. */
@@ -50,17 +51,20 @@ export function externalKey(
   const half = Key.stateOf(publicKey.publicKey());
   // What the signer gives is always verified.
   requireSlot(half.method, Slots.verify, 'sign');
-  const signer: Signer = async (key, data, chosen, services) => {
+  const signer: Signer = async (key, given, chosen, services) => {
     const plan = key.method.get(Slots.planExternal)?.(key.data, chosen, services) ?? { options: chosen };
     if (wantsDigest && !plan.signsDigest)
       throw new KeyslotError(
         'UNSUPPORTED_OPERATION',
         'This key does not sign a digest. Leave the input out.',
       );
-    const request = {
-      data: wantsDigest ? services.digests.byName(plan.options.digest ?? '').hash(data) : data,
-      options: plan.options,
-    };
+    const digest = wantsDigest && services.digests.byName(plan.options.digest ?? '');
+    // The answer is verified against the digest if the method can, and otherwise against all the data.
+    const mayStream = digest && key.method.get(Slots.verifyStream);
+    const data = given instanceof Uint8Array || mayStream ? given : await gathered(given);
+    const input =
+      data instanceof Uint8Array ? (digest ? digest.hash(data) : data) : await data.hash(digest as Digest);
+    const request = { data: input, options: plan.options };
     // A copy borrows the original, so it signs neither after `free` nor while `onFree` runs.
     const answer = answerBytes(
       await (key === state ? ask(sign, request) : custody.lend('signing', () => ask(sign, request))),

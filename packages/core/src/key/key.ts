@@ -5,7 +5,7 @@ import type { Controls, DefaultDigest } from '../methods/controls.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { type KeyMethod, nameOf } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
-import type { EncodeBody, SignedParts, SignOptions } from '../methods/signing.js';
+import type { Data, EncodeBody, SignedParts, SignOptions, Stream, StreamSource } from '../methods/signing.js';
 import { type CustomSlot, type KeyDetails, type KeyType, Slots } from '../methods/slots.js';
 import type { RuntimeCryptoKey } from '../platform/web-crypto.js';
 import type { Services } from '../services/services.js';
@@ -19,6 +19,7 @@ import { checkKey } from './check.js';
 import { copyParameters, fingerprint, sameKey, sameParameters } from './compare.js';
 import { runControl } from './control.js';
 import { Custody } from './custody.js';
+import { dataOf } from './data.js';
 import type { ExportFormats, ExportOptions } from './export-options.js';
 import { publicMetadata, thumbprint } from './jwk.js';
 import type { Mark } from './mark.js';
@@ -42,6 +43,8 @@ export interface KeyHost {
   readonly registry: Registry;
   services(): Services;
   warn(warning: Warning): void;
+  /** What to do about data that is too long to gather. */
+  readonly advice: () => string;
   exportKey(key: Key, options: ExportOptions): Task<unknown>;
 }
 
@@ -280,22 +283,18 @@ export class Key {
     runNow(checkKey(this.#allowed, 'parameters', this.#host.services()));
   }
 
-  /** Signs bytes, or a string as UTF-8. */
-  sign(data: string | ArrayBufferView | ArrayBuffer, options?: SignOptions): Promise<Uint8Array<ArrayBuffer>>;
+  /** Signs bytes, a string as UTF-8, or a stream. */
+  sign(data: Data, options?: SignOptions): Promise<Uint8Array<ArrayBuffer>>;
   async sign(data: unknown, options?: SignOptions): Promise<Uint8Array> {
-    return await this.#lend('signing', (state) =>
-      signBytes(state, data, this.#checked(options), this.#host.services()),
+    return await this.#lendWith('signing', data, (state, own) =>
+      signBytes(state, own, this.#checked(options), this.#host.services()),
     );
   }
 
   /** Resolves if the signature is good, and otherwise rejects with `BAD_SIGNATURE`. It never gives `false`. */
-  async verify(
-    data: string | ArrayBufferView | ArrayBuffer,
-    signature: ArrayBufferView | ArrayBuffer,
-    options?: SignOptions,
-  ): Promise<void> {
-    await this.#lend('verifying', (state) =>
-      verifyBytes(state, data, signature, withStated(state, this.#checked(options)), this.#host.services()),
+  async verify(data: Data, signature: ArrayBufferView | ArrayBuffer, options?: SignOptions): Promise<void> {
+    await this.#lendWith('verifying', data, (state, own) =>
+      verifyBytes(state, own, signature, withStated(state, this.#checked(options)), this.#host.services()),
     );
   }
 
@@ -307,9 +306,12 @@ export class Key {
   }
 
   /** Verifies a signed ASN.1 structure under the algorithm that it names. `options` are for what it cannot say, such as a signer's ID. */
-  async verifyItem(item: SignedParts, options?: SignOptions): Promise<void> {
-    await this.#lend('verifying', (state) =>
-      verifyItem(state, item, this.#checked(options), this.#host.registry, this.#host.services()),
+  async verifyItem(
+    item: Omit<SignedParts, 'body'> & { readonly body: Uint8Array | StreamSource },
+    options?: SignOptions,
+  ): Promise<void> {
+    await this.#lendWith('verifying', (item as Partial<typeof item> | undefined)?.body, (state, body) =>
+      verifyItem(state, item, body, this.#checked(options), this.#host.registry, this.#host.services()),
     );
   }
 
@@ -379,6 +381,20 @@ export class Key {
       enforceKeyPolicy(this.#state, this.#host.services());
       return this.#custody.lend(activity, work);
     });
+  }
+
+  /** `#lend`, for work on the caller's data. A stream that is left unread is closed, unless another call owns it. */
+  async #lendWith<T>(
+    activity: string,
+    data: unknown,
+    work: (state: KeyState, data: Uint8Array | Stream) => Promise<T>,
+  ): Promise<T> {
+    const own = dataOf(data, this.#host.services(), this.#host.advice);
+    try {
+      return await this.#lend(activity, (state) => work(state, own));
+    } finally {
+      if (own !== data && 'close' in own) own.close();
+    }
   }
 
   #checked(options: SignOptions | undefined): SignOptions {

@@ -18,7 +18,12 @@ export function isUnproved({ signer }: KeyState): boolean {
 export async function prove(state: KeyState, services: Services): Promise<void> {
   if (state.method.get(Slots.pkeyPublicCheck)) await run(checkKey(state, 'public', services));
   try {
-    await signBytes(state, `Keyslot proof of possession ${toHex(services.random(32))}`, {}, services);
+    await signBytes(
+      state,
+      new TextEncoder().encode(`Keyslot proof of possession ${toHex(services.random(32))}`),
+      {},
+      services,
+    );
   } catch (cause) {
     // These codes would call the key bad, and we have not seen the key that signs.
     if (!(cause instanceof KeyslotError && /^(BAD_SIGNATURE|INVALID_KEY|POLICY)$/.test(cause.code)))

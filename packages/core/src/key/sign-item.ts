@@ -6,10 +6,11 @@ import { unknownOid } from '../methods/hints.js';
 import { MethodFlags } from '../methods/identity.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
-import type { EncodeBody, SignatureAlgorithm, SignedParts, SignOptions } from '../methods/signing.js';
+import type { EncodeBody, SignatureAlgorithm, SignedParts, SignOptions, Stream } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
-import { bytesOf, forged, signBytes, signingOptions, verifyBytes } from './sign.js';
+import { bytesOf } from './data.js';
+import { forged, gathered, signBytes, signingOptions, verifyBytes } from './sign.js';
 import { type KeyState, requirePart } from './state.js';
 
 function fits(
@@ -73,13 +74,13 @@ export async function signItem(
 /** OpenSSL's `ASN1_item_verify_ctx`. */
 export async function verifyItem(
   state: KeyState,
-  given: SignedParts,
+  given: Omit<SignedParts, 'body'>,
+  body: Uint8Array | Stream,
   options: SignOptions,
   registry: Registry,
   services: Services,
 ): Promise<void> {
   const item = {
-    body: bytesOf(given.body, 'body'),
     algorithm: snapshot(given.algorithm),
     signature: bytesOf(given.signature, 'signature'),
   };
@@ -103,10 +104,15 @@ export async function verifyItem(
   const itemVerify = declared.digest === undefined ? method.get(Slots.itemVerify) : undefined;
   if (!itemVerify && !isAbsentOrNull(parameters))
     throw badSignature(`${declared.name} takes no parameters, and it has some`);
-  const done = itemVerify
-    ? await itemVerify(state.data, item, services, options)
-    : ({ outcome: 2, options: { digest: declared.digest } } as const);
+  const ask = async (bytes: Uint8Array) =>
+    itemVerify
+      ? await itemVerify(state.data, { ...item, body: bytes }, services, options)
+      : ({ outcome: 2, options: { digest: declared.digest } } as const);
+  const isWhole = body instanceof Uint8Array;
+  // A slot that only chooses the scheme does not need a stream's bytes.
+  const chosen = !isWhole && method.get(Slots.verifyStream) ? await ask(new Uint8Array()) : undefined;
+  const done = chosen?.outcome === 2 ? chosen : await ask(isWhole ? body : await gathered(body));
   if (done.outcome === 2)
-    await verifyBytes(state, item.body, item.signature, { ...options, ...done.options }, services);
+    await verifyBytes(state, body, item.signature, { ...options, ...done.options }, services);
   else if ((done.valid as unknown) !== true) throw forged();
 }

@@ -1,17 +1,18 @@
 import { badSignature, hasCode, KeyslotError } from '../errors.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
-import type { SignOptions } from '../methods/signing.js';
+import type { SignOptions, Stream } from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
-import { normalizeDigestName } from '../services/digests.js';
+import { pause } from '../platform/pause.js';
+import { type Digest, normalizeDigestName } from '../services/digests.js';
 import type { Services } from '../services/services.js';
 import { enforceStrength } from '../settings/policy.js';
 import { checkChoice } from '../settings/validate.js';
 import { copyOfBytes } from '../bytes/snapshot.js';
+import { bytesOf } from './data.js';
 import { platformKeyOf } from './platform-key.js';
 import { type KeyState, requirePart } from './state.js';
 
 const DSA_ENCODINGS = ['der', 'ieee-p1363'] as const;
-const utf8 = new TextEncoder();
 const deniedDigests = new WeakMap<Services['policy'], string[]>();
 
 export function forged(): KeyslotError {
@@ -19,7 +20,7 @@ export function forged(): KeyslotError {
 }
 
 /** Throws `POLICY` if the policy denies a digest. */
-export function enforceDigest(name: string, { policy }: Services): void {
+export function enforceDigest(name: string, { policy }: Pick<Services, 'policy'>): void {
   let denied = deniedDigests.get(policy);
   if (!denied) deniedDigests.set(policy, (denied = policy.denyDigests.map(normalizeDigestName)));
   if (!denied.includes(normalizeDigestName(name))) return;
@@ -29,15 +30,10 @@ export function enforceDigest(name: string, { policy }: Services): void {
   );
 }
 
-/** A copy, because a slot may read it after an `await`, when the caller has reused its buffer. */
-export function bytesOf(value: unknown, what: string): Uint8Array {
-  const bytes = copyOfBytes(value);
-  if (bytes) return bytes;
-  throw new KeyslotError('INVALID_ARGUMENT', `The ${what} must be bytes, not ${typeof value}.`);
-}
-
-function dataBytes(data: unknown): Uint8Array {
-  return typeof data === 'string' ? utf8.encode(data) : bytesOf(data, 'data');
+/** Throws `POLICY` unless a digest may be signed, by its name and by its strength. */
+export function enforceHash({ name, securityBits }: Digest, policy: Services['policy']): void {
+  enforceDigest(name, { policy });
+  enforceStrength(policy, securityBits, `The digest ${name}`);
 }
 
 /** Fills in the digest, and holds it against the key and the policy. */
@@ -93,9 +89,17 @@ export function signingOptions(state: KeyState, given: SignOptions, services: Se
   return chosen;
 }
 
+/** The pause keeps our copy of long data from adding to the platform's. */
+export async function gathered(data: Stream): Promise<Uint8Array> {
+  const bytes = await data.whole();
+  await pause();
+  return bytes;
+}
+
+/** `data` must be out of the caller's reach. */
 export async function verifyBytes(
   state: KeyState,
-  data: unknown,
+  data: Uint8Array | Stream,
   signature: unknown,
   options: SignOptions,
   services: Services,
@@ -103,20 +107,22 @@ export async function verifyBytes(
   requirePart(state, 'public', 'verify');
   const verify = requireSlot(state.method, Slots.verify, 'verify signatures');
   const request = {
-    data: dataBytes(data),
     signature: bytesOf(signature, 'signature'),
     options: withDigest(state, options, services),
     platformKey: platformKeyOf(state, 'public'),
   };
   // Only `true` passes, whatever a pack in plain JavaScript returns.
-  const verdict: unknown = await verify(state.data, request, services);
+  const verdict: unknown = await (data instanceof Uint8Array
+    ? verify(state.data, { ...request, data }, services)
+    : (state.method.get(Slots.verifyStream)?.(state.data, { ...request, data }, services) ??
+      verify(state.data, { ...request, data: await gathered(data) }, services)));
   if (verdict !== true) throw forged();
 }
 
 /** A signer may hold another key than the public one that we were given. Gives the first reading of its answer that fits. */
 export async function fittingAnswer(
   state: KeyState,
-  data: Uint8Array,
+  data: Uint8Array | Stream,
   readings: readonly Uint8Array[],
   options: SignOptions,
   services: Services,
@@ -142,19 +148,22 @@ export function answerBytes(answer: unknown): Uint8Array {
 
 export async function signBytes(
   state: KeyState,
-  data: unknown,
+  data: Uint8Array | Stream,
   given: SignOptions,
   services: Services,
 ): Promise<Uint8Array> {
   if (state.signer) {
     const options = signingOptions(state, given, services);
-    return await state.signer.sign(state, dataBytes(data), options, services);
+    return await state.signer.sign(state, data, options, services);
   }
   const sign = requireSlot(state.method, Slots.sign, 'sign');
   const options = signingOptions(state, given, services);
-  const bytes = dataBytes(data);
-  const request = { data: bytes, options, platformKey: platformKeyOf(state, 'private') };
-  const signature = answerBytes(await sign(state.data, request, services));
+  const platformKey = platformKeyOf(state, 'private');
+  const signStream = state.type === 'private' && state.method.get(Slots.signStream);
+  if (signStream && !(data instanceof Uint8Array))
+    return answerBytes(await signStream(state.data, { data, options, platformKey }, services));
+  const bytes = data instanceof Uint8Array ? data : await gathered(data);
+  const signature = answerBytes(await sign(state.data, { data: bytes, options, platformKey }, services));
   // Only an engine signs with a public key.
   return state.type === 'public' && state.method.get(Slots.verify)
     ? await fittingAnswer(state, bytes, [signature], options, services)

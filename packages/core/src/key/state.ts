@@ -2,7 +2,7 @@ import { encode } from '../der/writer.js';
 import { KeyslotError } from '../errors.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { type KeyMethod, nameOf, requireSlot } from '../methods/key-method.js';
-import type { SignOptions, SignRequest } from '../methods/signing.js';
+import type { SignOptions, SignRequest, Stream } from '../methods/signing.js';
 import { type EncodeOptions, type KeyType, Slots } from '../methods/slots.js';
 import type { KeyParts } from '../envelope/parts.js';
 import type { PlatformKey } from '../platform/platform.js';
@@ -30,7 +30,7 @@ export type ExternalSign = (
 /** The way to a private half that is held elsewhere. All copies of a key share it. */
 export interface Signer {
   /** Gives a signature that it has verified under `key`. */
-  (key: KeyState, data: Uint8Array, options: SignOptions, services: Services): Promise<Uint8Array>;
+  (key: KeyState, data: Uint8Array | Stream, options: SignOptions, services: Services): Promise<Uint8Array>;
   /** Whether one of its answers has fitted the public half. */
   isProved?: boolean;
   /** The options that it always signs with. */

@@ -18,6 +18,8 @@ export interface Controls<K> {
   setTlsEncodedPoint: { argument: Uint8Array; result: K };
   /** The signature algorithm of a CMS SignerInfo, for a digest. */
   signerAlgorithm: { argument: string; result: AlgorithmIdentifier };
+  /** The digest algorithm of a CMS SignerInfo, for a scheme that hashes by itself. Without it, that is SHA-512. */
+  signerDigest: { argument: undefined; result: AlgorithmIdentifier };
   /** The key encryption algorithm of a CMS RecipientInfo. */
   recipientAlgorithm: { argument: undefined; result: AlgorithmIdentifier };
   /** The kind of CMS RecipientInfo that fits the key. */

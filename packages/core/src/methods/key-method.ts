@@ -38,6 +38,8 @@ export class KeyMethod<K = unknown> {
   readonly pemStr: string | undefined;
   readonly info: string | undefined;
   #slots = new Map<string, unknown>();
+  /** Stream slots that `set` emptied in passing. Until it is registered, a loop that wraps every slot still finds them. */
+  readonly #emptied = new Map<string, unknown>();
 
   constructor(options: KeyMethodOptions) {
     const { oid, flags = 0, pemStr, info } = options;
@@ -69,7 +71,7 @@ export class KeyMethod<K = unknown> {
   get<Name extends SlotName>(slot: Slot<Name>): SlotTypes<K>[Name] | undefined;
   get<Args extends unknown[], R>(slot: CustomSlot<Args, R>): ((key: K, ...args: Args) => R) | undefined;
   get({ name }: { name: string }): unknown {
-    return this.#slots.get(name);
+    return this.#slots.get(name) ?? (Object.isFrozen(this) ? undefined : this.#emptied.get(name));
   }
 
   /** Fills a slot, or empties it with `undefined`. A registered method cannot change. */
@@ -82,6 +84,13 @@ export class KeyMethod<K = unknown> {
     this.#assertMutable();
     const expected =
       name === Slots.pkeyCtrl.name ? 'object' : name === Slots.oldFormat.name ? 'string' : 'function';
+    // A pack that replaces sign or verify, and knows nothing of streams, must not be bypassed for them.
+    const twin = `${name}Stream`;
+    if (Object.hasOwn(Slots, twin) && this.#slots.has(twin)) {
+      this.#emptied.set(twin, this.#slots.get(twin));
+      this.#slots.delete(twin);
+    }
+    this.#emptied.delete(name);
     if (value === undefined) this.#slots.delete(name);
     else if (typeof value === expected)
       this.#slots.set(name, expected === 'object' ? Object.freeze({ ...value }) : value);

@@ -21,6 +21,8 @@ export interface OptionNames {
   sign?: OptionList;
   /** The algorithms that these options are for. Those named here take no option that is declared only for others. */
   algorithms?: readonly string[];
+  /** Whether every other algorithm refuses them, even one that declares nothing. For an option that must never be ignored. */
+  exclusive?: boolean;
   /** The formats that these options are for. */
   formats?: readonly string[];
 }
@@ -78,11 +80,11 @@ export class DeclaredOptions {
     return Object.keys(options).find((name) => {
       // Most calls have only core's own, which are for everything.
       if (CORE_NAMES.includes(name) || (options as Record<string, unknown>)[name] === undefined) return false;
-      if (scope === 'algorithms' && !this.#declarations.some(({ algorithms }) => algorithms?.includes(own)))
-        return false;
       const takers = this.#declarations.filter((names) =>
         uses.some((use) => namesIn(names[use]).includes(name)),
       );
+      const isJudged = ({ algorithms }: OptionNames) => scope === 'formats' || algorithms?.includes(own);
+      if (!this.#declarations.some(isJudged) && !takers.some(({ exclusive }) => exclusive)) return false;
       return takers.length > 0 && takers.every((names) => names[scope]?.includes(own) === false);
     });
   }

@@ -1,5 +1,26 @@
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import type { PlatformKey } from '../platform/platform.js';
+import type { Digest } from '../services/digests.js';
+
+/** An async iterable of bytes, such as one of Node's streams, or a `ReadableStream` or `Blob`. */
+export type StreamSource =
+  | AsyncIterable<ArrayBufferView | ArrayBuffer>
+  | { getReader(): { read(): Promise<{ done: boolean }> } }
+  | { readonly size: number; stream(): unknown };
+
+/** What can be signed: bytes, a string as UTF-8, or a stream of any length. */
+export type Data = string | ArrayBufferView | ArrayBuffer | StreamSource;
+
+/** Data as slots and signature formats get it. It can be read once. A chunk is good only until the next is asked for. */
+export interface Stream extends AsyncIterable<Uint8Array> {
+  /** All of it, if it is in memory. It can then be read again. */
+  readonly bytes: Uint8Array | undefined;
+  /** True once it has been read. The digest that `hash` took is still there. */
+  readonly isSpent: boolean;
+  hash(digest: Digest): Promise<Uint8Array>;
+  /** Gathers it, up to `maxInputBytes`. */
+  whole(): Promise<Uint8Array>;
+}
 
 /** How to sign or verify. Packs add their own by augmenting this. */
 export interface SignOptions {
@@ -7,6 +28,8 @@ export interface SignOptions {
   digest?: string;
   /** How a DSA or ECDSA signature of plain bytes is written. `der` by default; JOSE and WebCrypto use the other. */
   dsaEncoding?: 'der' | 'ieee-p1363';
+  /** For Ed448, ML-DSA and SLH-DSA: up to 255 bytes that bind a signature to one use. Other keys refuse it. */
+  context?: string | Uint8Array;
 }
 
 /** What the `sign` slot gets. Core has chosen the digest, spelt it as `Digest.name`, and applied the policy. */
@@ -15,6 +38,11 @@ export interface SignRequest {
   readonly options: SignOptions;
   /** The key, for `services.platform`. */
   readonly platformKey: PlatformKey;
+}
+
+/** What the `signStream` slot gets. `verifyStream` gets the `signature` too. */
+export interface StreamRequest extends Omit<SignRequest, 'data'> {
+  readonly data: Stream;
 }
 
 /** What the `verify` slot gets. */

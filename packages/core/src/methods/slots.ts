@@ -15,6 +15,7 @@ import type {
   SignedParts,
   SignOptions,
   SignRequest,
+  StreamRequest,
   VerifyRequest,
 } from './signing.js';
 
@@ -119,6 +120,14 @@ export interface SlotTypes<K> {
   sigPrint: (algorithm: AlgorithmIdentifier, signature: Uint8Array, services: Services) => string | undefined;
   sign: (key: K, request: SignRequest, services: Services) => Uint8Array | Promise<Uint8Array>;
   verify: (key: K, request: VerifyRequest, services: Services) => boolean | Promise<boolean>;
+  /** `sign`, for data that is hashed as it comes. Without it, core gathers the data. Filling `sign` empties it, so fill it afterwards. */
+  signStream: (key: K, request: StreamRequest, services: Services) => Promise<Uint8Array>;
+  /** The same for `verify`. */
+  verifyStream: (
+    key: K,
+    request: StreamRequest & { readonly signature: Uint8Array },
+    services: Services,
+  ) => Promise<boolean>;
   /** True if `sign` needs only the public key, because the private one is elsewhere. */
   canSign: (key: K) => boolean;
   /** Runs before an external key's signer is called. Throws for options that `sign` would refuse. */
@@ -177,7 +186,7 @@ const NAMES = [
   ...(['pkeyCheck', 'pkeyPublicCheck', 'pkeyParamCheck', 'crossCheck'] as const),
   ...(['setPrivKey', 'setPubKey', 'getPrivKey', 'getPubKey', 'rawNumberWidth'] as const),
   ...(['itemSign', 'itemVerify', 'siginfSet', 'sigPrint'] as const),
-  ...(['sign', 'verify', 'canSign', 'planExternal'] as const),
+  ...(['sign', 'verify', 'signStream', 'verifyStream', 'canSign', 'planExternal'] as const),
   ...(['generate', 'jwkDecode', 'jwkEncode', 'webCryptoAlgorithm'] as const),
 ];
 

@@ -1,8 +1,9 @@
-// What "#node-shortcuts" gives: all that only makes the node:crypto adapter quicker.
+// What "#node-shortcuts" gives: all that the node:crypto adapter can do without.
 import type * as NodeCrypto from 'node:crypto';
 import { generateSmallKey, isSmallKey } from './node-generate.js';
 import { firstUse, importKey } from './node-keys.js';
 import { publicKeyOf, publicModPow } from './node-numbers.js';
+import { streaming } from './node-streams.js';
 import type { Platform, PlatformKeySpec } from './platform.js';
 
 type Crypto = typeof NodeCrypto;
@@ -10,6 +11,7 @@ type Crypto = typeof NodeCrypto;
 const ALL = {
   firstUse,
   importKey,
+  streaming,
   arithmetic: (crypto: () => Crypto): Partial<Platform> => ({
     publicKeyOf: (spec, secret) => publicKeyOf(crypto(), spec, secret),
     publicModPow: (...numbers) => publicModPow(crypto(), ...numbers),

@@ -183,6 +183,7 @@ export function nodePlatform(): Platform | undefined {
   const quick = isNode ? shortcuts : undefined;
   const platform: Platform = {
     ...quick?.arithmetic(crypto),
+    ...shortcuts?.streaming({ crypto, keyObject, signingKey, attempt }, isNode),
     name: NAME,
     isExclusive: isFipsMode,
     sign(scheme, platformKey, data) {

@@ -58,6 +58,12 @@ export type Derivation = {
 /** An answer, now or later. `undefined` means that the platform lacks this, and the pack must do it. One that refuses throws. */
 export type PlatformAnswer<T> = T | undefined | Promise<T | undefined>;
 
+/** A hash that takes its input in pieces. */
+export interface Hasher {
+  update(chunk: Uint8Array): unknown;
+  digest(): Uint8Array;
+}
+
 /** The runtime's own cryptography. A missing function is one that can never answer. */
 export interface Platform {
   readonly name: string;
@@ -72,6 +78,21 @@ export interface Platform {
     signature: Uint8Array,
     asDer?: Uint8Array,
   ): PlatformAnswer<boolean>;
+  /** `sign`, for a scheme with a digest. If it declines, it does so before it reads. */
+  signStream?(
+    scheme: PlatformScheme,
+    key: PlatformKey,
+    data: AsyncIterable<Uint8Array>,
+  ): PlatformAnswer<Uint8Array>;
+  /** The same for `verify`. */
+  verifyStream?(
+    scheme: PlatformScheme,
+    key: PlatformKey,
+    data: AsyncIterable<Uint8Array>,
+    signature: Uint8Array,
+  ): PlatformAnswer<boolean>;
+  /** By `Digest.name` and `Digest.size`. */
+  createHash?(name: string, size: number): Hasher | undefined;
   /** Gives a new private key as PKCS#8. */
   generate?(spec: PlatformKeySpec): PlatformAnswer<Uint8Array>;
   derive?(derivation: Derivation): PlatformAnswer<Uint8Array>;

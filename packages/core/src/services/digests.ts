@@ -3,6 +3,7 @@ import { sha224, sha256, sha384, sha512, sha512_224, sha512_256 } from '@noble/h
 import { sha3_224, sha3_256, sha3_384, sha3_512 } from '@noble/hashes/sha3.js';
 import { assertOid } from '../der/oid.js';
 import { KeyslotError, quote } from '../errors.js';
+import type { Hasher } from '../platform/platform.js';
 import { suggest } from '../settings/suggest.js';
 import { defineToken, type Injector } from './injector.js';
 
@@ -16,6 +17,8 @@ export interface Digest {
   /** Strength against collisions. */
   readonly securityBits: number;
   hash(data: Uint8Array): Uint8Array;
+  /** For hashing a stream. Without it, the stream is gathered. */
+  create?(): Hasher;
 }
 
 /** The digests that signatures may use. Both look-ups throw `UNSUPPORTED_ALGORITHM` for an unknown one. */
@@ -25,12 +28,19 @@ export interface Digests {
   byOid(oid: string): Digest;
 }
 
-type Hash = (data: Uint8Array) => Uint8Array;
+type Hash = ((data: Uint8Array) => Uint8Array) & { create(): Hasher };
 
 const NIST = '2.16.840.1.101.3.4.2';
 
 function digest(name: string, oid: string, bits: number, hash: Hash, securityBits = bits / 2): Digest {
-  return Object.freeze({ name, oid, size: bits / 8, securityBits, hash: (data: Uint8Array) => hash(data) });
+  return Object.freeze({
+    name,
+    oid,
+    size: bits / 8,
+    securityBits,
+    hash: (data: Uint8Array) => hash(data),
+    create: () => hash.create(),
+  });
 }
 
 const KNOWN = [

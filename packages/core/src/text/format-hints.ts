@@ -204,6 +204,35 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
     content: /^\s{0,64}<(?:!doctype html|html)/i,
   },
 ];
+
+/** The same for signatures. `writes` is the `format` of `signFile`. */
+export const SIGNATURE_HINTS: readonly FormatHint[] = [
+  {
+    what: 'an S/MIME mail',
+    advice: 'Take its signature out with: openssl smime -pk7out',
+    content: /^Content-Type:\s{0,8}(?:multipart\/signed|application\/(?:x-)?pkcs7-)/im,
+  },
+  {
+    what: 'a CMS signature',
+    pack: '@keyslot/cms',
+    writes: 'cms',
+    label: /^(CMS|PKCS ?#?7.*)$/,
+    magic: /^0.{1,5}\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x07/s,
+  },
+  {
+    what: 'an SSH signature',
+    pack: '@keyslot/format-openssh',
+    writes: 'ssh',
+    label: /^SSH SIGNATURE$/,
+    magic: /^SSHSIG/,
+  },
+  { what: 'an OpenPGP signature', advice: 'Verify it with: gpg --verify', label: /^PGP / },
+  {
+    what: 'a minisign or signify signature',
+    advice: 'No loaded pack reads it.',
+    content: /^untrusted comment: /,
+  },
+];
 /* eslint-enable no-control-regex */
 
 export function hintForText(text: string): FormatHint | undefined {

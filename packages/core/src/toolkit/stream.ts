@@ -1,0 +1,124 @@
+import { asBytes, classOf } from '../bytes/snapshot.js';
+import { KeyslotError } from '../errors.js';
+import type { Stream, StreamSource } from '../methods/signing.js';
+import { pause } from '../platform/pause.js';
+import type { Digest } from '../services/digests.js';
+import type { Services } from '../services/services.js';
+import { enforceLimit } from '../settings/limits.js';
+
+// Hashing this much in JavaScript takes a few milliseconds.
+const SLICE_BYTES = 2 ** 18;
+const SLICE_MS = 4;
+
+/** What the kinds of source may have. Node's streams have the last three. */
+type Loose = Partial<
+  AsyncIterable<unknown> &
+    Pick<ReadableStream<unknown>, 'getReader'> & {
+      stream(): Loose;
+      readableEnded: boolean;
+      on(event: string, listener: () => void): void;
+      destroy(): void;
+    }
+>;
+
+// A generator that has ended looks like an empty file.
+const drained = new WeakSet<object>();
+
+export function isStreamSource(data: unknown): data is StreamSource {
+  const source = Object(data) as Loose;
+  return Symbol.asyncIterator in source || 'getReader' in source || /^(Blob|File)$/.test(classOf(data));
+}
+
+/** Not every browser can iterate a ReadableStream. */
+async function* chunksOf(source: Loose): AsyncGenerator<unknown, void> {
+  const reader = source.getReader?.();
+  if (!reader) {
+    yield* source[Symbol.asyncIterator]
+      ? (source as AsyncIterable<unknown>)
+      : chunksOf(source.stream?.() ?? {});
+    return;
+  }
+  try {
+    for (let next; !(next = await reader.read()).done;) yield next.value;
+  } finally {
+    reader.cancel().catch(() => undefined);
+    (reader as Partial<typeof reader>).releaseLock?.();
+  }
+}
+
+export class DataStream implements Stream {
+  readonly bytes: Uint8Array | undefined;
+  isSpent = false;
+  readonly #source: Loose;
+  readonly #services: Services;
+  readonly #advice: string;
+  readonly #hashes = new Map<string, Uint8Array>();
+
+  /** Bytes must be the stream's own. `advice` says what to do if the data is too long to gather. */
+  constructor(source: StreamSource | Uint8Array, services: Services, advice: string) {
+    this.bytes = source instanceof Uint8Array ? source : undefined;
+    this.#source = source as Loose;
+    this.#services = services;
+    this.#advice = advice;
+    // An error before the first read would otherwise end the process. Reading reports it.
+    this.#source.on?.('error', () => undefined);
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+    const source = this.#source;
+    const spent = () =>
+      new KeyslotError('INVALID_ARGUMENT', 'The stream has already been read. Open it again.');
+    if (this.isSpent || source.readableEnded) throw spent();
+    this.isSpent = !this.bytes;
+    let [size, deadline] = [0, Date.now() + SLICE_MS];
+    try {
+      for await (const chunk of this.bytes ? [this.bytes] : chunksOf(source)) {
+        const bytes = asBytes(chunk);
+        // Text may have been decoded with loss, and so stand for many files.
+        if (!bytes)
+          throw new KeyslotError('INVALID_ARGUMENT', `A stream must give bytes, not ${typeof chunk}.`);
+        size += bytes.length;
+        for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
+          yield bytes.subarray(at, at + SLICE_BYTES);
+          if (Date.now() < deadline) continue;
+          await pause();
+          deadline = Date.now() + SLICE_MS;
+        }
+      }
+    } catch (cause) {
+      if (cause instanceof KeyslotError) throw cause;
+      throw new KeyslotError('IO', `The stream failed. The error's "cause" has the details.`, { cause });
+    }
+    if (size > 0) drained.add(source);
+    else if (drained.has(source)) throw spent();
+  }
+
+  async hash(digest: Digest): Promise<Uint8Array> {
+    const known = this.#hashes.get(digest.name);
+    if (known) return known.slice();
+    const hasher = this.#services.platform.createHash?.(digest.name, digest.size) ?? digest.create?.();
+    if (hasher) for await (const chunk of this) hasher.update(chunk);
+    const hash = new Uint8Array(hasher?.digest() ?? digest.hash(await this.whole()));
+    this.#hashes.set(digest.name, hash);
+    return hash.slice();
+  }
+
+  async whole(): Promise<Uint8Array> {
+    if (this.bytes) return this.bytes;
+    const chunks = [];
+    let size = 0;
+    for await (const chunk of this) {
+      const what = `All the data is needed in memory here. ${this.#advice}Its size so far`;
+      enforceLimit(this.#services.limits, 'maxInputBytes', (size += chunk.length), what);
+      chunks.push(chunk.slice());
+    }
+    const whole = new Uint8Array(size);
+    chunks.reduce((at, chunk) => (whole.set(chunk, at), at + chunk.length), 0);
+    return Object.assign(this, { bytes: whole, isSpent: false }).bytes;
+  }
+
+  /** Frees a file that was never read. */
+  close(): void {
+    if (!this.isSpent && !this.bytes) this.#source.destroy?.();
+  }
+}
