@@ -1,5 +1,6 @@
 import { messageOf } from '../errors.js';
 import { ENCODING_PROMISES } from './encodings.js';
+import { FILE_PROMISES } from './files.js';
 import { REPORT_PROMISES } from './reports.js';
 import { SAFETY_PROMISES } from './safety.js';
 import { SIGNATURE_PROMISES } from './signatures.js';
@@ -24,6 +25,7 @@ export function conformanceTests(options: ConformanceOptions): ConformanceTest[]
     ...REPORT_PROMISES,
     ...SAFETY_PROMISES,
     ...SIGNATURE_PROMISES,
+    ...FILE_PROMISES,
   ].map((expectation) => ({
     name: expectation.promise,
     async run() {

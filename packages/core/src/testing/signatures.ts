@@ -14,6 +14,8 @@ import {
   isPrivate,
   ofEachKey,
   type Subject,
+  trickle,
+  unlessDeclined,
 } from './subject.js';
 
 const MESSAGE = Uint8Array.of(1, 2, 3, 4);
@@ -56,15 +58,24 @@ async function demandSoundItem(key: Key, item: SignedParts, { keys }: Subject): 
   );
 }
 
-/** A pack may decline for some keys, as EC does on the SM2 curve. */
-async function unlessDeclined<T>(signing: Promise<T>): Promise<T | undefined> {
-  return signing.catch((error: unknown) => {
-    if (hasCode(error, 'UNSUPPORTED_OPERATION')) return undefined;
-    throw error;
-  });
-}
-
 export const SIGNATURE_PROMISES: readonly Expectation[] = [
+  ofEachKey(
+    'signs and verifies a stream as it does bytes',
+    (key) =>
+      isPrivate(key) &&
+      fills(key, 'sign', 'verify') &&
+      (fills(key, 'signStream') || fills(key, 'verifyStream')),
+    async (key) => {
+      const signature = await unlessDeclined(key.sign(trickle(MESSAGE)));
+      if (!signature) return;
+      await key.verify(MESSAGE, signature);
+      await demandTamperProof(
+        (data, candidate) => key.verify(trickle(data), candidate),
+        MESSAGE,
+        await key.sign(MESSAGE),
+      );
+    },
+  ),
   ofEachKey(
     'signs through an external signer',
     (key) => isPrivate(key) && fills(key, 'sign', 'verify', 'planExternal'),

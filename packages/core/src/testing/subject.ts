@@ -9,6 +9,7 @@ import type { KeyMethod } from '../methods/key-method.js';
 import { type SlotName, Slots } from '../methods/slots.js';
 import type { PackEntry } from '../pack.js';
 import { DEFAULT_LIMITS } from '../settings/limits.js';
+import type { VerifyFileOptions } from '../signing/types.js';
 import type { Input } from '../text/input.js';
 
 // Long enough that a match is no accident.
@@ -25,6 +26,8 @@ export interface ConformanceOptions {
   passphrase?: string | readonly string[];
   /** For a pack that adds formats: export options that it answers. Those that it declares are tried anyway. */
   writes?: readonly ExportOptions[];
+  /** For a pack that adds a signature format: good signatures from another implementation, with what `verifyFile` needs. */
+  signatures?: readonly (VerifyFileOptions & { file: string | Uint8Array })[];
   /** Names of methods to leave out, such as very slow ones. */
   skip?: readonly string[];
 }
@@ -114,6 +117,20 @@ export function unlessUnsupported<T>(action: () => T): T | undefined {
     if (hasCode(error, 'UNSUPPORTED_OPERATION')) return undefined;
     throw error;
   }
+}
+
+/** A pack may decline for some keys, as EC does on the SM2 curve. */
+export async function unlessDeclined<T>(signing: Promise<T>): Promise<T | undefined> {
+  return signing.catch((error: unknown) => {
+    if (hasCode(error, 'UNSUPPORTED_OPERATION')) return undefined;
+    throw error;
+  });
+}
+
+/** The bytes one at a time, in a buffer that is used again. */
+export async function* trickle(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  const chunk = new Uint8Array(1);
+  for (const byte of bytes) yield await Promise.resolve(chunk.fill(byte));
 }
 
 export function flipBit(bytes: Uint8Array, index: number): Uint8Array {

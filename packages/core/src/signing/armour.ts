@@ -1,0 +1,33 @@
+import { decodeBase64 } from '../bytes/base64.js';
+import { KeyslotError } from '../errors.js';
+import { decodeText, isBinary } from '../text/encoding.js';
+
+const BEGIN = /-----BEGIN ([ -,.-~]{1,64})-----/g;
+
+/** The labels of the PEM blocks in a signature file. */
+export function labelsIn(signature: Uint8Array): string[] {
+  return isBinary(signature)
+    ? []
+    : Array.from(decodeText(signature).text.matchAll(BEGIN), ([, label = '']) => label);
+}
+
+/** The bytes of a signature that is binary, base64, or one PEM block with one of `labels`, however an editor has saved it. */
+export function unarmour(signature: Uint8Array, labels: readonly string[]): Uint8Array {
+  if (isBinary(signature)) return signature;
+  const { text } = decodeText(signature);
+  const [block, another] = [...text.matchAll(BEGIN)].filter(([, label = '']) => labels.includes(label));
+  if (another)
+    throw new KeyslotError('AMBIGUOUS', 'The file holds several signatures. Verify each by itself.');
+  const start = block ? block.index + block[0].length : 0;
+  const end = block ? text.indexOf(`-----END ${block[1] ?? ''}-----`, start) : text.length;
+  const bytes = end < 0 ? undefined : decodeBase64(text.slice(start, end).replace(/\s+|\\[rn]/g, ''));
+  if (bytes) return bytes;
+  throw new KeyslotError('MALFORMED', 'The signature is cut off, or is not base64. Get a fresh copy of it.');
+}
+
+/** The first bytes of a signature that is binary or bare base64, for telling its format. */
+export function startOf(signature: Uint8Array): Uint8Array {
+  const head = signature.subarray(0, 512);
+  if (isBinary(signature)) return head;
+  return decodeBase64(decodeText(head).text.replace(/\s/g, '').slice(0, 32)) ?? head;
+}

@@ -1,0 +1,181 @@
+import { sign } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { conformanceTests } from '@keyslot/core/testing';
+import edwards from '@keyslot/algo-edwards';
+import { exportCertificate, trustMark } from '@keyslot/core';
+import { allPacks, createTrustStore, definePack, signFile, verifyFile } from 'keyslot';
+import { coded, failure, fixture, instance, key, keys, pem } from '#support';
+
+const data = Buffer.from('data');
+const [own, other] = [key('ed25519'), await keys.generateKey('ED25519')];
+const raw = sign(null, data, pem('ed25519'));
+const line = (before) => `${before} ${own.publicKey().export({ format: 'openssh' })}`;
+const outcome = (promise) =>
+  promise.then(
+    () => 'ok',
+    ({ code, reason }) => [code, reason].join(' ').trim(),
+  );
+const marked = (...mark) =>
+  exportCertificate(
+    { der: keys.read(fixture('signed/leaf.crt'))[0].der, marks: [trustMark(...mark)] },
+    { format: 'trusted-pem' },
+    () => undefined,
+  );
+
+test.each([
+  ['ok', { key: own }],
+  [
+    'ok',
+    {
+      key: [key('rsa-2048'), other, own.publicKey()],
+      data: Readable.from([data.subarray(0, 1), data.subarray(1)]),
+    },
+  ],
+  [
+    'ok',
+    { key: [pem('dh-ffdhe2048'), keys.readParameters(pem('ec-P-256')), '{"kty":"oct","k":"AAAA"}', own] },
+  ],
+  ['ok', { key: marked('trusted') }],
+  ['ok', { key: line('me') + line('') }],
+  ['BAD_SIGNATURE', { key: other }],
+  ['BAD_SIGNATURE', { key: own, data: 'other' }],
+  [
+    'BAD_SIGNATURE',
+    {
+      key: `${other.publicKey().export()}pin: ${Buffer.from(own.publicKey().export({ format: 'der' })).toString('base64')}`,
+    },
+  ],
+  ['UNSUPPORTED_OPERATION', { key: [other, key('x25519')] }],
+  ['UNTRUSTED distrusted', { key: [other.publicKey(), own.publicKey(), line('@revoked *')] }],
+  ['UNTRUSTED distrusted', { key: marked('rejected') }],
+  ['UNSUPPORTED_OPERATION', { key: marked('trusted', ['1.3.6.1.5.5.7.3.1']) }],
+  ['UNSUPPORTED_OPERATION', { key: line('me namespaces="git"') }],
+  ['MALFORMED', { key: [own, pem('rsa-2048').replace(/\n.*\n/, '\n')] }],
+  ['NOT_FOUND', { key: keys.readParameters(pem('ec-P-256')) }],
+  ['INVALID_ARGUMENT', {}],
+  ['INVALID_ARGUMENT', { anySigner: true }],
+  ['INVALID_ARGUMENT', { anySigner: true, key: own }],
+  ['INVALID_ARGUMENT', { anySigner: 0, key: own }],
+  ['INVALID_ARGUMENT', { key: own, data: undefined }],
+  ['INVALID_ARGUMENT', { key: own, validation: { purpose: 'any' } }],
+  ['INVALID_ARGUMENT', { key: own, namespace: 'git' }],
+  ['INVALID_ARGUMENT', { key: own, certificates: fixture('signed/leaf.crt') }],
+  ['INVALID_ARGUMENT', { key: own, keys: own }],
+  ['UNSUPPORTED_FORMAT', { key: own, format: 'pgp' }],
+  ['MALFORMED', { key: own, format: 'ssh' }],
+])('a raw signature gives %s: case %#', async (expected, options) => {
+  expect(await outcome(verifyFile(keys, raw, { data, ...options }))).toBe(expected);
+});
+
+test.each([
+  ['-----BEGIN PGP SIGNATURE-----\n\nAAAA\n-----END PGP SIGNATURE-----\n', /OpenPGP/],
+  [
+    'MIME-Version: 1.0\nContent-Type: multipart/signed; protocol="application/pkcs7-signature"\n\n',
+    /S\/MIME/,
+  ],
+  [pem('ed25519'), /PRIVATE KEY/],
+  ['-----BEGIN SSH SIGNATURE-----\n', /@keyslot\/format-openssh/],
+  [fixture('signed/bundle.p7b'), /@keyslot\/cms/],
+])('what is plainly something else is named: case %#', async (signature, pattern) => {
+  await expect(verifyFile(instance({ packs: [edwards] }), signature, { data, key: own })).rejects.toEqual(
+    coded('UNSUPPORTED_FORMAT', pattern),
+  );
+});
+
+describe("a stranger's format", () => {
+  const MAGIC = Buffer.from('mine:');
+  /** The signer's public key, its signature, and then the data. */
+  const format = {
+    name: 'mine',
+    help: 'mine',
+    recognizes: (signature) => MAGIC.equals(signature.subarray(0, 5)),
+    async sign({ key: signer, data: stream }) {
+      const whole = await stream.whole();
+      return Buffer.concat([
+        MAGIC,
+        signer.publicKey().export({ format: 'der' }),
+        await signer.sign(whole),
+        whole,
+      ]);
+    },
+    async verify({ signature, accept }, host) {
+      const [signer, content] = [
+        await accept({ key: host.readKey(signature.subarray(5, 49)) }),
+        signature.subarray(113),
+      ];
+      await signer.key.verify(content, signature.subarray(49, 113));
+      return { signers: [signer], content };
+    },
+  };
+  const packWith = (changes) =>
+    definePack({
+      name: 'mine',
+      register: ({ addSignatureFormat }) => addSignatureFormat({ ...format, ...changes }),
+    });
+  const ask = async (options, changes) => {
+    const host = instance({ packs: [...allPacks, packWith(changes)] });
+    return outcome(verifyFile(host, await signFile(host, data, { key: own, format: 'mine' }), options));
+  };
+  const trust = createTrustStore(keys, fixture('signed/ca.crt'));
+
+  test.each([
+    ['ok', { anySigner: true }],
+    ['ok', { key: own, data: Readable.from([data.subarray(0, 2), data.subarray(2)]) }],
+    ['BAD_SIGNATURE', { key: own, data: 'dat' }],
+    ['BAD_SIGNATURE', { key: own, data: 'data!' }],
+    ['BAD_SIGNATURE', { key: own, data: Readable.from([Buffer.from('Da'), Buffer.from('ta')]) }],
+    ['UNTRUSTED unknown-signer', { key: other }],
+    ['INVALID_ARGUMENT', { trust, validation: { purpose: 'any' } }],
+    ['INVALID_ARGUMENT', { trust }],
+    ['INVALID_ARGUMENT', { trust: fixture('signed/ca.crt'), validation: { purpose: 'any' } }],
+    ['BAD_SIGNATURE', { key: own }, { verify: async () => ({ signers: [], content: data }) }],
+    [
+      'PACK_FAILED',
+      { key: own },
+      {
+        verify: async ({ accept }) => ({
+          signers: [await accept({ key: own }), { key: other }],
+          content: data,
+        }),
+      },
+    ],
+    [
+      'PACK_FAILED',
+      { key: own },
+      { verify: async ({ accept }) => ({ signers: [await accept({ key: own })] }) },
+    ],
+    ['PACK_FAILED', { key: own }, { verify: () => undefined }],
+    [
+      'UNTRUSTED unknown-signer',
+      { key: other },
+      { verify: ({ accept }) => accept({ key: own, vouchedBy: { kind: 'public', key: other } }) },
+    ],
+  ])('is held to the same trust, and gives %s: case %#', async (expected, options, changes = {}) => {
+    expect(await ask(options, changes)).toBe(expected);
+  });
+
+  test('cannot take the name of another', () => {
+    for (const name of ['raw', 'cms'])
+      expect(failure(() => instance({ packs: [...allPacks, packWith({ name })] }))).toEqual(
+        coded('DUPLICATE_METHOD'),
+      );
+  });
+
+  test.each([
+    [{}, []],
+    [{ recognizes: () => true }, [/knows its own/]],
+    [
+      { verify: async ({ accept, trusted }) => ({ signers: [await accept(trusted[0])] }) },
+      [/verifies only the file/, /damaged/],
+    ],
+  ])('is judged by the conformance kit: case %#', async (changes, broken) => {
+    const promises = conformanceTests({
+      pack: packWith(changes),
+      otherPacks: [edwards],
+      samples: [pem('ed25519'), other.export()],
+    }).filter(({ name }) => /file/.test(name));
+    const failed = [];
+    for (const { name, run } of promises) await run().catch(() => failed.push(name));
+    expect(failed).toEqual(broken.map((pattern) => expect.stringMatching(pattern)));
+  });
+});
