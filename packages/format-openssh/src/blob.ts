@@ -4,6 +4,7 @@ import {
   type Digests,
   type Entry,
   type Fact,
+  type Key,
   type KeyAttributes,
   KeyslotError,
   type ReadContext,
@@ -11,9 +12,10 @@ import {
   snapshot,
   wire,
 } from '@keyslot/core';
-import { type Certificate, readCertificate, verifyCertificate, WHAT } from './certificate.js';
-import { blockOf, type KeyType, keyTypeOf, type Members, readKeyType } from './key-types.js';
+import { type Certificate, readCertificate, WHAT } from './certificate.js';
+import { blockOf, type KeyType, keyTypeOf, type Members, membersOf, readKeyType } from './key-types.js';
 import { isPlainHolder, isRevoked, marksOfLine } from './marks.js';
+import { verifySignature } from './signature.js';
 
 /** A public key as SSH sends it: its type's name, then its fields. */
 export interface Blob {
@@ -42,6 +44,15 @@ export function decodeBlob(encoded: Uint8Array): Blob {
 export function encodeBlob(members: Members): Uint8Array {
   const type = keyTypeOf(members);
   return bytes.concat(wire.string(type.name), ...type.writePublic(members));
+}
+
+/** The certificate or FIDO key that a key came as, or else its plain form. */
+export function blobOf(key: Key, allowLoss?: boolean): Uint8Array {
+  const { sshBlob } = key.attributes;
+  return (
+    (sshBlob === undefined ? undefined : bytes.decodeBase64(sshBlob)) ??
+    encodeBlob(membersOf(key.withoutMarks(), true, allowLoss))
+  );
 }
 
 export function blobFingerprint(plain: Uint8Array, digests: Digests): string {
@@ -96,7 +107,7 @@ function signatureOf(certificate: Certificate, context: ReadContext): Signed {
       if (ban) throw badSignature(`its CA is ${ban.text}`);
       if (isPlainHolder(key))
         throw badSignature("its CA's key is listed for a host or user, without cert-authority");
-      await verifyCertificate(certificate, authority(), named, context.services.digests);
+      await verifySignature(certificate, authority(), named, context.services.digests);
     },
   };
 }

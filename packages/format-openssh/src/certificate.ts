@@ -1,13 +1,5 @@
-import {
-  badSignature,
-  bytes,
-  type Digests,
-  type Fact,
-  type Key,
-  type SignOptions,
-  wire,
-} from '@keyslot/core';
-import type { KeyType, Members } from './key-types.js';
+import { bytes, type Fact, wire } from '@keyslot/core';
+import type { SignedData } from './signature.js';
 
 // OpenSSH's PROTOCOL.certkeys.
 
@@ -17,25 +9,15 @@ const LONGEST_LIST = 4096;
 // The end of the year 9999. "Forever" is beyond it.
 const LAST_SECOND = 253_402_300_799;
 const KINDS: Readonly<Record<number, string>> = { 1: 'user', 2: 'host' };
-const DIGESTS: Readonly<Record<string, string>> = {
-  'ssh-rsa': 'sha1',
-  'rsa-sha2-256': 'sha256',
-  'rsa-sha2-512': 'sha512',
-  'ssh-dss': 'sha1',
-  'ecdsa-sha2-nistp256': 'sha256',
-  'ecdsa-sha2-nistp384': 'sha384',
-  'ecdsa-sha2-nistp521': 'sha512',
-  'sk-ecdsa-sha2-nistp256@openssh.com': 'sha256',
-};
 
-export interface Certificate {
+export interface Certificate extends SignedData {
+  readonly kind: string;
+  readonly principals: readonly string[];
+  /** In seconds. The end itself is no longer valid. */
+  readonly period: readonly [start: number, end: number];
   readonly facts: readonly Fact[];
   /** The CA's public key. */
   readonly authority: Uint8Array;
-  readonly body: Uint8Array;
-  readonly signatureName: string;
-  /** What follows that name. */
-  readonly signature: Uint8Array;
 }
 
 function listIn<T>(fields: wire.Reader, readOne: (list: wire.Reader) => T): T[] {
@@ -81,41 +63,14 @@ export function readCertificate(fields: wire.Reader, blob: Uint8Array): Certific
     { name: 'sshCriticalOptions', label: 'Critical options', value: options },
     { name: 'sshExtensions', label: 'Extensions', value: extensions },
   ];
-  return { facts, authority, body, signatureName: signature.text(), signature: signature.rest() };
-}
-
-/** RFC 5656 section 3.1.2. */
-function fixedWidth(encoded: Uint8Array, width: number): Uint8Array {
-  const fields = new wire.Reader(encoded, 'signature');
-  const numbers = [fields.mpint(), fields.mpint()];
-  fields.end();
-  if (numbers.some(({ length }) => length > width)) throw badSignature('its numbers are too long');
-  return bytes.concat(...numbers.map((number) => bytes.pad(number, width)));
-}
-
-export async function verifyCertificate(
-  { body, signatureName, signature: encoded }: Certificate,
-  { type, members }: { type: KeyType; members: Members },
-  key: Key,
-  digests: Digests,
-): Promise<void> {
-  if (signatureName.replace(/^rsa-sha2-(256|512)$/, 'ssh-rsa') !== type.name)
-    throw badSignature("its algorithm does not fit the CA's key");
-  const fields = new wire.Reader(encoded, 'signature');
-  let [signature, data] = [fields.string(), body];
-  if (type.isFido) {
-    // PROTOCOL.u2f: the security key signs its flags and counter between two hashes.
-    const sha256 = digests.byName('sha256');
-    data = bytes.concat(
-      sha256.hash(new TextEncoder().encode(String(members.application))),
-      fields.take(5),
-      sha256.hash(body),
-    );
-  }
-  fields.end();
-  const options: SignOptions = { digest: DIGESTS[signatureName] };
-  if (members.kty === 'EC') signature = fixedWidth(signature, Math.ceil(key.bits / 8));
-  if (members.kty === 'RSA') signature = bytes.pad(signature, key.size);
-  else if (members.kty !== 'OKP') options.dsaEncoding = 'ieee-p1363';
-  await key.verify(data, signature, options);
+  return {
+    kind,
+    principals,
+    period: [start, end],
+    facts,
+    authority,
+    body,
+    signatureName: signature.text(),
+    signature: signature.rest(),
+  };
 }

@@ -1,5 +1,4 @@
 import {
-  bytes,
   definePack,
   type Format,
   type Key,
@@ -9,13 +8,14 @@ import {
   Services,
   tasks,
 } from '@keyslot/core';
-import { blobFingerprint, decodeBlob, encodeBlob } from './blob.js';
+import { blobFingerprint, blobOf, decodeBlob } from './blob.js';
 import { refuseDropbear } from './dropbear.js';
 import { claimKeys } from './find.js';
 import { membersOf } from './key-types.js';
 import { LINE_MARKS, optionsToWrite } from './marks.js';
 import { FORMAT, readPrivateKey, writePrivateKey } from './private-key.js';
 import { readPublicKeys, writePublicKey } from './public-key.js';
+import { sshsig } from './sshsig.js';
 
 declare module '@keyslot/core' {
   interface ExportOptions {
@@ -24,20 +24,28 @@ declare module '@keyslot/core' {
     /** The bcrypt rounds of an encrypted OpenSSH key; 24 by default. */
     rounds?: number;
   }
+  interface SignFileOptions {
+    /** For `ssh`: what the signature is for, such as `git`; `file` by default. */
+    namespace?: string;
+  }
+  interface VerifyFileOptions {
+    /** For `ssh`: the namespace that the signature must have; `file` by default. */
+    namespace?: string;
+    /** For `ssh`: who must have signed, by the names of an allowed_signers file. */
+    principal?: string;
+    /** For `ssh`: the time at which the signer must be allowed; now by default. */
+    at?: Date;
+  }
+  interface FileSigner {
+    /** For `ssh`: whom the allowed_signers file or the certificate names. */
+    readonly principals?: readonly string[];
+  }
   interface KeyAttributes {
     /** What stood before the key on its authorized_keys or known_hosts line. It is written back. */
     readonly sshOptions?: string;
     /** The base64 of the certificate or FIDO key that it came as. It is written back in place of the plain key. */
     readonly sshBlob?: string;
   }
-}
-
-function blobOf(key: Key, allowLoss?: boolean): Uint8Array {
-  const { sshBlob } = key.attributes;
-  return (
-    (sshBlob === undefined ? undefined : bytes.decodeBase64(sshBlob)) ??
-    encodeBlob(membersOf(key.withoutMarks(), true, allowLoss))
-  );
 }
 
 const format: Format = {
@@ -76,11 +84,12 @@ export function sshFingerprint(keys: Keyslot, key: Key): string {
   return blobFingerprint(decodeBlob(blobOf(key)).plain(), keys.resolve(Services.digests));
 }
 
-/** OpenSSH private keys, public lines, certificates, authorized_keys and RFC 4716. */
+/** OpenSSH private keys, public lines, certificates, authorized_keys and RFC 4716, and SSH signatures. */
 const openssh: Pack = definePack({
   name: '@keyslot/format-openssh',
-  register({ addFormat }) {
+  register({ addFormat, addSignatureFormat }) {
     addFormat(format);
+    addSignatureFormat(sshsig);
   },
 });
 
