@@ -42,6 +42,10 @@ const restrict = (files, ...patterns) => ({
 
 const arrows = [
   restrict(['packages/*/src/**'], NO_NODE, ONLY_CORE),
+  restrict(['packages/cms/src/**'], NO_NODE, {
+    ...ONLY_CORE,
+    regex: ONLY_CORE.regex.replace('core', '(core|x509)'),
+  }),
   restrict(['packages/store-*/src/**'], ONLY_CORE),
   restrict(['packages/keyslot/src/**'], NO_NODE),
   restrict(['packages/keyslot/src/{bin.ts,cli/**}']),

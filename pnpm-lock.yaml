@@ -11,6 +11,7 @@ overrides:
   '@keyslot/algo-edwards': workspace:*
   '@keyslot/algo-pq': workspace:*
   '@keyslot/algo-rsa': workspace:*
+  '@keyslot/cms': workspace:*
   '@keyslot/core': workspace:*
   '@keyslot/format-encrypted': workspace:*
   '@keyslot/format-openssh': workspace:*
@@ -47,6 +48,9 @@ importers:
       '@keyslot/algo-sm2':
         specifier: workspace:*
         version: link:packages/algo-sm2
+      '@keyslot/cms':
+        specifier: workspace:*
+        version: link:packages/cms
       '@keyslot/core':
         specifier: workspace:*
         version: link:packages/core
@@ -218,6 +222,19 @@ importers:
         specifier: workspace:*
         version: link:../core
 
+  packages/cms:
+    dependencies:
+      '@noble/hashes':
+        specifier: ^2.5.0
+        version: 2.5.0
+    devDependencies:
+      '@keyslot/core':
+        specifier: workspace:*
+        version: link:../core
+      '@keyslot/x509':
+        specifier: workspace:*
+        version: link:../x509
+
   packages/core:
     dependencies:
       '@noble/hashes':
@@ -334,6 +351,9 @@ importers:
       '@keyslot/algo-sm2':
         specifier: workspace:*
         version: link:../algo-sm2
+      '@keyslot/cms':
+        specifier: workspace:*
+        version: link:../cms
       '@keyslot/core':
         specifier: workspace:*
         version: link:../core

@@ -17,6 +17,7 @@ overrides:
   '@keyslot/algo-edwards': workspace:*
   '@keyslot/algo-pq': workspace:*
   '@keyslot/algo-rsa': workspace:*
+  '@keyslot/cms': workspace:*
   '@keyslot/core': workspace:*
   '@keyslot/format-encrypted': workspace:*
   '@keyslot/format-openssh': workspace:*

@@ -38,6 +38,10 @@ describe.each([
   ['algo-dsa', { samples: [...keysLike(/^dsa/), dsaWithoutParameters] }],
   ['algo-pq', { samples: PQ_NAMES.map((name) => recordedPq(name).pkcs8), skip: SLOW }],
   ['algo-sm2', { samples: keysLike(/^ec-SM2/), otherPacks: [shipped('algo-ec')] }],
+  [
+    'cms',
+    { samples: [pem('ed25519'), pem('ec-P-256'), ...files('signed', 'leaf.crt')], otherPacks: algorithms },
+  ],
   ['x509', { samples: files('signed', 'bundle.p7b'), otherPacks: algorithms }],
   [
     'format-encrypted',

@@ -5,6 +5,7 @@ import edwards from '@keyslot/algo-edwards';
 import pq from '@keyslot/algo-pq';
 import rsa from '@keyslot/algo-rsa';
 import sm2 from '@keyslot/algo-sm2';
+import cms from '@keyslot/cms';
 import type { Pack } from '@keyslot/core';
 import cose from '@keyslot/format-cose';
 import encrypted from '@keyslot/format-encrypted';
@@ -30,6 +31,7 @@ export const allPacks: readonly Pack[] = Object.freeze([
   jks,
   microsoft,
   cose,
+  cms,
 ]);
 
 export const SHIPPED_PACKS = Object.fromEntries(

@@ -8,11 +8,14 @@ export {
   KeyslotError,
   MethodFlags,
   Services,
+  signFile,
   Slots,
+  verifyFile,
   webCryptoPlatform,
 } from '@keyslot/core';
 export type {
   CryptoKeyOptions,
+  Data,
   Engine,
   Entry,
   EntryKind,
@@ -20,6 +23,7 @@ export type {
   ExportFormats,
   ExportOptions,
   ExternalSign,
+  FileSigner,
   Finding,
   GenerateOptions,
   Input,
@@ -37,8 +41,11 @@ export type {
   ReadOptions,
   Registry,
   SignatureInfo,
+  SignFileOptions,
   SignOptions,
   Source,
+  VerifiedFile,
+  VerifyFileOptions,
   Warning,
 } from '@keyslot/core';
 // These also bring in the options that each pack adds to core's types.
@@ -46,6 +53,7 @@ export type * from '@keyslot/algo-ec';
 export type * from '@keyslot/algo-pq';
 export type * from '@keyslot/algo-rsa';
 export type * from '@keyslot/algo-sm2';
+export type * from '@keyslot/cms';
 export type * from '@keyslot/format-cose';
 export type * from '@keyslot/format-encrypted';
 export type * from '@keyslot/format-putty';

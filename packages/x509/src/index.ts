@@ -22,6 +22,7 @@ export type { NameInput } from './names/name-input.js';
 export type { NameAttribute } from './names/name.js';
 export { type Item, itemOf, readCertificate, readCrl, readRequest } from './items/read.js';
 export type { CertificateRequest } from './items/request.js';
+export { x509Fields } from './toolkit.js';
 export type { ValidateOptions } from './validation/options.js';
 export { createTrustStore, type TrustStore, type ValidPath } from './validation/trust-store.js';
 export type { UntrustedReason } from './validation/untrusted.js';
