@@ -12,7 +12,7 @@ import { CKA, CKO } from './constants.js';
 import { typed, ulongs } from './cryptoki.js';
 import { publicKeyOf } from './public-key.js';
 import type { Session } from './session.js';
-import { jobFor } from './sign.js';
+import { jobFor, takesDigest } from './sign.js';
 import { type Signer, signerFor } from './signer.js';
 import { objectType, type Uri, uriOf } from './uri.js';
 
@@ -97,7 +97,7 @@ function keyOn({ context }: Visit, publicKey: Key, signer: Signer, settings?: Ex
   return context.externalKey(
     publicKey,
     ({ data, options }) => signer.sign(jobFor(publicKey, data, options, context.services.digests)),
-    settings,
+    { ...settings, input: takesDigest(publicKey) ? 'digest' : 'data' },
   );
 }
 

@@ -1,4 +1,12 @@
-import { der, type Digests, dssSignature, type Key, KeyslotError, type SignOptions } from '@keyslot/core';
+import {
+  der,
+  type Digests,
+  dssSignature,
+  type Key,
+  KeyslotError,
+  type SignOptions,
+  Slots,
+} from '@keyslot/core';
 import { CKM, CKU, PSS_DIGESTS } from './constants.js';
 import { ensureOk, typed, type Typed, ulongAt, ulongs } from './cryptoki.js';
 import { logIn } from './login.js';
@@ -13,6 +21,7 @@ export interface Job {
   readonly finish?: (signature: Uint8Array) => Uint8Array;
 }
 
+const HASHING = ['RSA', 'RSA-PSS', 'EC'];
 const MOST_SIGNATURE_BYTES = 4096;
 
 function pssJob(hash: Uint8Array, options: Options, digests: Digests): Job {
@@ -25,13 +34,20 @@ function pssJob(hash: Uint8Array, options: Options, digests: Digests): Job {
   return { mechanism: typed(CKM.RSA_PKCS_PSS, ulongs(main.mechanism, mask.mgf, saltLength)), input: hash };
 }
 
+/** Whether core hashes for us, as it can for a stream of any length. */
+export function takesDigest({ algorithm, method }: Key): boolean {
+  return HASHING.includes(algorithm) && method.get(Slots.planExternal) !== undefined;
+}
+
 export function jobFor(key: Key, data: Uint8Array, options: Options, digests: Digests): Job {
   const { algorithm } = key;
+  if (options.context?.length)
+    throw new KeyslotError('UNSUPPORTED_OPERATION', 'This store does not sign with a context.');
   if (algorithm === 'ED25519' || algorithm === 'ED448') return { mechanism: typed(CKM.EDDSA), input: data };
-  if (!['RSA', 'RSA-PSS', 'EC'].includes(algorithm))
+  if (!HASHING.includes(algorithm))
     throw new KeyslotError('UNSUPPORTED_OPERATION', `This store does not sign with ${algorithm} keys.`);
   const digest = digests.byName(options.digest ?? '');
-  const hash = digest.hash(data);
+  const hash = takesDigest(key) ? data : digest.hash(data);
   if (algorithm === 'EC')
     return {
       mechanism: typed(CKM.ECDSA),

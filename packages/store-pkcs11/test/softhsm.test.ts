@@ -88,6 +88,31 @@ describe('URIs and options', () => {
     tool('--write-object lone.der --type cert --label lone-cert --id 07', 'other');
   });
 
+  test.each(['rsa', 'p256'])(
+    '%s signs a file beyond maxInputBytes in each format, as other tools verify it',
+    (name) => {
+      const config = { packs: ['*', [PACK, { module: MODULE }]], limits: { maxInputBytes: 10_000 } };
+      const [long, uri] = [Buffer.alloc(3_000_000, name), `pkcs11:token=main;object=${name}`];
+      writeFileSync(join(cwd, 'small.json'), JSON.stringify(config));
+      writeFileSync(join(cwd, 'long'), long);
+      const made = (command) =>
+        expect(keyslot(`${command} --config small.json --pin env:PIN --force`)).toMatchObject({ status: 0 });
+      made(`certify --key ${uri} --subject CN=Signer -o signer.crt`);
+      made('convert signer.crt --to spki -o signer.pub');
+      writeFileSync(join(cwd, 'allowed'), `ann ${keyslot('convert signer.pub --to openssh').stdout}`);
+      for (const flags of ['raw', 'ssh', 'cms --certificate signer.crt'])
+        made(`sign-file long --key ${uri} -o long.${flags.slice(0, 3)} --format ${flags}`);
+      must('openssl', 'dgst -sha256 -verify signer.pub -signature long.raw long');
+      must('openssl', 'cms -verify -binary -inform pem -in long.cms -content long -CAfile signer.crt');
+      expect(
+        spawn('ssh-keygen', '-Y verify -f allowed -I ann -n file -s long.ssh'.split(' '), {
+          cwd,
+          input: long,
+        }).status,
+      ).toBe(0);
+    },
+  );
+
   test.each(['rsa', 'rsa --pss', 'p256', 'p521', 'ed', 'always'])(
     '%s makes a CA that openssl accepts',
     (name) => {
