@@ -13,7 +13,7 @@ const PAIRS = [
   ['pass:first', 'pass:second'],
   [join(folder, 'a.json'), join(folder, 'b.json')],
 ];
-const REQUIRED = ['--to', '--key', '--issuer'];
+const REQUIRED = ['--to', '--key', '--issuer', '--signature'];
 
 test.each(SUBCOMMANDS.map((each) => [each.name, each]))(
   'each flag of %s, given twice, adds up or is refused',

@@ -27,23 +27,33 @@ export function isoDate(text: string): Date {
   throw new InvalidArgumentError('Give a date such as 2030-01-31, or 2030-01-31T12:00Z.');
 }
 
-export function addSigningFlags(command: Command, { registry }: Keyslot): void {
-  command
-    .requiredOption('--key <file>', 'the private key that signs: a file in any format, or a URI')
-    .option('--digest <name>', 'the hash to sign with, such as sha384 (default: that of the key)')
-    .option('--pss', 'short for --padding pss');
-  addOutputFlags(command);
+export function addDigestFlags(command: Command, { registry }: Keyslot, help: string): void {
+  command.option('--digest <name>', help).option('--pss', 'short for --padding pss');
   addOptionFlag(command, registry.options('sign'));
   addPackFlags(command, registry.options('sign'));
+}
+
+export function addSigningFlags(command: Command, keys: Keyslot): void {
+  command.requiredOption('--key <file>', 'the private key that signs: a file in any format, or a URI');
+  addOutputFlags(command);
+  addDigestFlags(command, keys, 'the hash to sign with, such as sha384 (default: that of the key)');
+}
+
+export function signatureOptions({
+  digest,
+  pss,
+  option,
+}: Pick<SigningFlags, 'digest' | 'pss' | 'option'>): SignOptions {
+  if (pss && (option?.padding ?? 'pss') !== 'pss')
+    throw usageError('--pss and --padding disagree. Leave one out.');
+  return joinOptions({ digest }, option, pss ? { padding: 'pss' } : {});
 }
 
 /** A public key is let through, because an engine may sign with it. */
 export async function signerOptions(
   session: Session,
-  { key, digest, pss, option }: SigningFlags,
+  flags: SigningFlags,
 ): Promise<{ key: Key; signature: SignOptions }> {
-  if (pss && (option?.padding ?? 'pss') !== 'pss')
-    throw usageError('--pss and --padding disagree. Leave one out.');
-  const signature = joinOptions({ digest }, option, pss ? { padding: 'pss' } : {});
-  return { key: await session.signingKey(key), signature };
+  const signature = signatureOptions(flags);
+  return { key: await session.signingKey(flags.key), signature };
 }

@@ -11,8 +11,10 @@ import { list } from './commands/list.js';
 import { match } from './commands/match.js';
 import { request } from './commands/request.js';
 import { sign } from './commands/sign.js';
+import { signFileCommand } from './commands/sign-file.js';
 import { validate } from './commands/validate.js';
 import { verify } from './commands/verify.js';
+import { verifyFileCommand } from './commands/verify-file.js';
 import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { explained, setDebugging, showCause } from './failure.js';
 import { type GlobalFlags, load, type Loaded } from './load.js';
@@ -34,6 +36,8 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
   certify,
   crl,
   sign,
+  signFileCommand,
+  verifyFileCommand,
   list,
 ];
 
@@ -55,7 +59,7 @@ function examplesHelp(examples: readonly string[]): string {
 function buildProgram(version: string, finish: (exitCode: number) => void): Command {
   const program = new Command('keyslot')
     .description(
-      'Read, check, compare and convert keys in whatever format they come, and sign and verify certificates.',
+      'Read, check, compare and convert keys in whatever format they come, validate certificates, and sign files.',
     )
     .version(version)
     .option('--config <file>', 'use this config instead of searching the project for one')

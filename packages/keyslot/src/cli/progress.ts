@@ -53,3 +53,26 @@ export async function withProgress<T>(
     clear();
   }
 }
+
+const BAR_WIDTH = 24;
+
+/** A bar for a long file, or a count where the size is not known. Work that is quick shows nothing. */
+export function byteMeter(
+  activity: string,
+  size: number | undefined,
+): { add(bytes: number): void; clear(): void } {
+  let [done, due] = [0, Date.now() + TICK_MS];
+  const add = (bytes: number) => {
+    done += bytes;
+    if (!process.stderr.isTTY || Date.now() < due) return;
+    due = Date.now() + TICK_MS;
+    const fraction = size ? Math.min(done / size, 1) : undefined;
+    const bar =
+      fraction === undefined
+        ? ''
+        : ` [${'#'.repeat(fraction * BAR_WIDTH).padEnd(BAR_WIDTH)}] ${Math.floor(fraction * 100)}%`;
+    process.stderr.write(`${CLEAR_LINE}${activity}…${bar} ${Math.floor(done / 1e6)} MB`);
+    isShown = true;
+  };
+  return { add, clear };
+}

@@ -16,7 +16,7 @@ import type { FileName } from './files.js';
 import { readInput } from './input.js';
 import { ifReadable } from './issuers.js';
 import type { GlobalFlags, Loaded } from './load.js';
-import { displayName, isUri } from './names.js';
+import { displayName, isUri, refuseStoreUri } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
 import { type GivenPin, pinFor } from './pin.js';
 import { restorePin } from './pins-in-uris.js';
@@ -24,6 +24,7 @@ import { withoutProgress, withProgress } from './progress.js';
 import { promptHidden } from './prompt.js';
 import { proven } from './proof.js';
 import { type RawFlags, readRawKey } from './raw-keys.js';
+import { SIGNATURE_ADVICE, signatureIn, type SignatureSeen } from './signing/signers.js';
 import { tell } from './terminal.js';
 
 export interface SessionFlags extends GlobalFlags {
@@ -71,6 +72,8 @@ export class Session {
   readonly #current: { file: string };
   /** The config and the passphrase files, which the output must not replace. */
   readonly ownFiles: readonly FileName[];
+  /** The files that were read for keys, and are signatures. */
+  readonly signatures = new Map<string, SignatureSeen>();
   readonly passphrases = new Passphrases();
   readonly #passphrase: Uint8Array[] | undefined;
   readonly #pin: GivenPin;
@@ -194,13 +197,28 @@ export class Session {
     return (own ?? all[0]).item;
   }
 
+  /** A file as it is. `flag` names it in an error. */
+  async bytesOf(file: string, flag: string): Promise<Uint8Array> {
+    refuseStoreUri(file, flag);
+    this.#current.file = file;
+    return this.#bytes(file).catch((error: unknown) => {
+      throw error instanceof KeyslotError ? inFile(file, error) : error;
+    });
+  }
+
+  takeStandardInput(): void {
+    if (this.#hasReadStandardInput) throw usageError('Only one file can be "-".');
+    this.#hasReadStandardInput = true;
+  }
+
   #open(uri: string): Promise<Entry[]> {
     return this.keys.open(restorePin(uri), { passphrase: pinFor(uri, this.#pin) });
   }
 
   /** With a raw key, other files are still read as usual, as the certificate that it is to match. */
   async #read(content: Uint8Array, file: string): Promise<Entry[]> {
-    if ((this.#raw.rawPrivate ?? this.#raw.rawPublic) === undefined) return this.#unlock(content, file);
+    if ((this.#raw.rawPrivate ?? this.#raw.rawPublic) === undefined)
+      return this.#withSignatureSeen(file, content, await this.#unlock(content, file));
     try {
       const key = readRawKey(this.keys, content, this.#raw);
       return [{ kind: key.type, format: 'raw', key }];
@@ -235,9 +253,20 @@ export class Session {
     return withProgress('Decrypting', () => this.keys.unlock(entries, ask), false);
   }
 
+  /** A signature is neither a key nor damaged, whatever reading it as a key gave. */
+  #withSignatureSeen(file: string, content: Uint8Array, entries: Entry[]): Entry[] {
+    const seen = signatureIn(this.keys, content, entries);
+    if (!seen) return entries;
+    this.signatures.set(file, seen);
+    if (entries.some(({ inSignedMessage }) => inSignedMessage)) return entries;
+    const message = `This is a signature (${seen.format}), not a key or certificate. ${SIGNATURE_ADVICE}`;
+    return [
+      { kind: 'unknown', inSignedMessage: true, error: new KeyslotError('UNSUPPORTED_FORMAT', message) },
+    ];
+  }
+
   #bytes(file: string): Promise<Uint8Array> {
-    if (file === '-' && this.#hasReadStandardInput) throw usageError('Only one file can be "-".');
-    this.#hasReadStandardInput ||= file === '-';
+    if (file === '-') this.takeStandardInput();
     return readInput(file, this.keys.resolve(Services.limits));
   }
 }

@@ -76,10 +76,15 @@ export async function* entriesOf(
   session: Session,
   paths: readonly string[],
   read?: (file: string) => Promise<Entry[]>,
-): AsyncGenerator<{ file: string; name: string; entry: Entry }> {
+): AsyncGenerator<{ file: string; name: string; entry: Entry; isLast: boolean }> {
   for await (const { file, entries } of filesIn(session, paths, read)) {
     for (const [index, entry] of entries.entries())
-      yield { file, name: entryName(file, index, entries.length), entry };
+      yield {
+        file,
+        name: entryName(file, index, entries.length),
+        entry,
+        isLast: index === entries.length - 1,
+      };
   }
 }
 

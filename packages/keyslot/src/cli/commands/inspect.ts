@@ -4,6 +4,8 @@ import { summaryRows } from '../../summary/rows.js';
 import { summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { combine, exitCodeFor, YES } from '../exit.js';
+import { displayName } from '../names.js';
+import { factRows, factValues, type SignatureSeen } from '../signing/signers.js';
 import { escapeLine, escapeLines, print, printJson, table, tell } from '../terminal.js';
 import { entriesOf } from '../verdicts.js';
 
@@ -36,12 +38,10 @@ export const inspect: Subcommand<Flags> = {
   },
   async run(session, files, flags) {
     const wantsText = flags.text ?? flags.showPrivate;
-    const records = [];
+    const records: object[] = [];
     let exitCode = YES;
     let separator = '';
-    for await (const { file, name, entry } of entriesOf(session, files, (each) =>
-      session.statedEntries(each),
-    )) {
+    const show = (file: string, name: string, entry: Entry) => {
       // Listing a token should not sign with every key on it.
       if (entry.key?.external)
         tell(`${name}: the public half is as the store states it. "keyslot check" has the key prove it.`);
@@ -53,7 +53,7 @@ export const inspect: Subcommand<Flags> = {
           ...summary,
           text: wantsText ? opensslText(session.keys, entry, flags) : undefined,
         });
-        continue;
+        return;
       }
       if (wantsText) {
         print(escapeLines(opensslText(session.keys, entry, flags)));
@@ -64,6 +64,23 @@ export const inspect: Subcommand<Flags> = {
         separator = '\n';
       }
       if (summary.error) tell(`${name}: ${summary.error.message}`);
+    };
+    const showSignature = (file: string, { format, signers }: SignatureSeen) => {
+      const rows = signers.flatMap((facts, i) => [
+        [`Signer ${i + 1}`],
+        ...factRows(facts).map(([label, text]) => [`  ${label}`, text]),
+      ]);
+      const kind = ['Kind', `signature (${format}), not checked: use "keyslot verify-file"`];
+      if (flags.json) records.push({ file, kind: 'signature', format, signers: signers.map(factValues) });
+      else print(`${separator}${escapeLine(displayName(file))}\n${table([kind, ...rows], '  ')}`);
+      separator = '\n';
+    };
+    for await (const { file, name, entry, isLast } of entriesOf(session, files, (each) =>
+      session.statedEntries(each),
+    )) {
+      const signature = session.signatures.get(file);
+      if (!signature || entry.der) show(file, name, entry);
+      if (signature && isLast) showSignature(file, signature);
     }
     if (flags.json) printJson(records);
     return exitCode;

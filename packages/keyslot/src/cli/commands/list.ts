@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { type KeyMethod, MethodFlags, type Registry } from '@keyslot/core';
+import { type KeyMethod, MethodFlags, type Registry, signatureFormats } from '@keyslot/core';
 import type { Subcommand } from '../command.js';
 import { YES } from '../exit.js';
 import { targetsOf } from '../targets.js';
@@ -50,8 +50,17 @@ export const list: Subcommand<{ json?: boolean }> = {
     const { configFile, packs, registry } = keys;
     const [methods, formats, stores] = [describeMethods(registry), targetsOf(keys), keys.stores()];
     const bundled = bundledPackages();
+    const signing = signatureFormats(keys).map(({ format: { name, help }, pack }) => ({ name, help, pack }));
     if (json) {
-      printJson({ configFile: configFile ?? null, packs, methods, formats, stores, bundled });
+      printJson({
+        configFile: configFile ?? null,
+        packs,
+        methods,
+        formats,
+        signatureFormats: signing,
+        stores,
+        bundled,
+      });
       return YES;
     }
     print(
@@ -71,6 +80,12 @@ export const list: Subcommand<{ json?: boolean }> = {
     print(
       `\nFormats to write\n${table(
         formats.map(({ format, pack, help }) => [format, pack, help]),
+        '  ',
+      )}`,
+    );
+    print(
+      `\nSignature formats\n${table(
+        signing.map(({ name, pack, help }) => [name, pack, help]),
         '  ',
       )}`,
     );

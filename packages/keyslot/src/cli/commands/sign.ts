@@ -6,12 +6,13 @@ import { usageError } from '../exit.js';
 import { addSigningFlags, signerOptions, type SigningFlags } from '../flags.js';
 import { displayName } from '../names.js';
 import { writeItem } from '../output.js';
+import { SIGNATURE_ADVICE } from '../signing/signers.js';
 import { tell } from '../terminal.js';
 
 export const sign: Subcommand<SigningFlags & { allowLoss?: boolean }> = {
   name: 'sign',
   summary: 'sign a certificate, request or CRL again',
-  description: "Its content, the issuer's name included, stays as it is.",
+  description: "Its content, the issuer's name included, stays as it is. For other files, use sign-file.",
   examples: ['keyslot sign old.crt --key ca.key --digest sha384 --out new.crt'],
   configure(command, keys) {
     addSigningFlags(
@@ -23,7 +24,20 @@ export const sign: Subcommand<SigningFlags & { allowLoss?: boolean }> = {
   },
   run: (session, [file = ''], flags) =>
     writeItem(session, flags, [file, flags.key], async () => {
-      const [{ item, entry }, ...others] = await session.items(file, ['certificate', 'request', 'crl']);
+      const entries = await session.statedEntries(file);
+      const stray = entries.find(
+        ({ unrecognized, inSignedMessage, der }) => unrecognized ?? (inSignedMessage && der),
+      );
+      if (stray)
+        throw new KeyslotError(
+          stray.error?.code ?? 'UNSUPPORTED_OPERATION',
+          `${displayName(file)}: ${stray.error?.message ?? 'It is a signed message.'} ${SIGNATURE_ADVICE}`,
+        );
+      const [{ item, entry }, ...others] = session.itemsAmong(file, entries, [
+        'certificate',
+        'request',
+        'crl',
+      ]);
       if (others.length > 0)
         throw usageError(
           `${displayName(file)} holds ${others.length + 1} signed items. Put the one to sign in a file of its own.`,

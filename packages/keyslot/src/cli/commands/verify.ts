@@ -7,6 +7,7 @@ import type { Subcommand } from '../command.js';
 import { addOptionFlag, addPackFlags, type PackFlags } from '../pack-flags.js';
 import { repeated } from '../repeats.js';
 import type { Session } from '../session.js';
+import { SIGNATURE_ADVICE } from '../signing/signers.js';
 import { tell } from '../terminal.js';
 import { allEntries, judge, report } from '../verdicts.js';
 import type { Found } from '../verifying/found.js';
@@ -94,10 +95,13 @@ export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlag
           name,
           json ? { file, ...summarize(session.keys, entry), error: undefined } : {},
           async () => {
-            if (entry.inSignedMessage)
+            if (entry.unrecognized && entry.error)
+              throw new KeyslotError(entry.error.code, `${entry.error.message} ${SIGNATURE_ADVICE}`);
+            if (entry.inSignedMessage && entry.der)
               throw new KeyslotError(
                 'UNSUPPORTED_OPERATION',
-                'It is part of a signed message, whose signers were not checked. For its certificates alone, use "keyslot convert --to certificates" first.',
+                'It is part of a signed message, whose signers were not checked. For its certificates alone, use "keyslot convert --to certificates" first. ' +
+                  SIGNATURE_ADVICE,
               );
             const outcome = item && outcomes.get(item);
             if (outcome instanceof KeyslotError) throw outcome;
@@ -112,7 +116,7 @@ export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlag
               entry.error ??
               new KeyslotError(
                 'NOT_FOUND',
-                `It holds no signature, only: ${KIND_NAMES[entry.kind]}. For keys, use "keyslot check".`,
+                `It holds no signature, only: ${KIND_NAMES[entry.kind]}. For keys, use "keyslot check". ${SIGNATURE_ADVICE}`,
               )
             );
           },

@@ -1,5 +1,5 @@
 import type { ValidateOptions } from '@keyslot/x509';
-import { type Command, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { usageError } from '../exit.js';
 import { isoDate, wholeNumber } from '../flags.js';
 import { repeated } from '../repeats.js';
@@ -50,6 +50,15 @@ export function addValidationFlags(command: Command): void {
     .option('--require-explicit-policy', 'the path must have some certificate policy')
     .option('--inhibit-policy-mapping', 'let no policy stand for another')
     .option('--inhibit-any-policy', 'do not let anyPolicy stand for every policy');
+}
+
+/** The first of these flags that is given. */
+export function validationFlagIn(flags: ValidationFlags): string | undefined {
+  const command = new Command();
+  addValidationFlags(command);
+  return command.options.find(
+    (option) => flags[option.attributeName() as keyof ValidationFlags] !== undefined,
+  )?.long;
 }
 
 export function purposeOf({ purpose, host }: ValidationFlags): string {

@@ -1,0 +1,59 @@
+import { closeSync, createReadStream, fstatSync, openSync, readSync } from 'node:fs';
+import { KeyslotError } from '@keyslot/core';
+import { ioError } from '../io-error.js';
+import { displayName, refuseStoreUri } from '../names.js';
+import { byteMeter } from '../progress.js';
+import type { Session } from '../session.js';
+
+const CHUNK_BYTES = 2 ** 20;
+
+/** One buffer serves the whole file, since each chunk is used before the next is asked for. */
+function* fileChunks(descriptor: number): Generator<Uint8Array> {
+  const buffer = new Uint8Array(CHUNK_BYTES);
+  for (let length; (length = readSync(descriptor, buffer)) > 0;) yield buffer.subarray(0, length);
+}
+
+/** Runs `work` on a file of any size, or on standard input, and shows how far it is. */
+export async function withData<T>(
+  session: Session,
+  file: string,
+  activity: string,
+  work: (data: AsyncIterable<Uint8Array>) => Promise<T>,
+): Promise<T> {
+  refuseStoreUri(file, 'The data');
+  const unreadable = (error: unknown) => ioError(`read ${displayName(file)}`, error);
+  let descriptor = 0;
+  try {
+    if (file === '-') session.takeStandardInput();
+    else descriptor = openSync(file, 'r');
+  } catch (error) {
+    throw unreadable(error);
+  }
+  const stats = fstatSync(descriptor);
+  const meter = byteMeter(activity, stats.isFile() ? stats.size : undefined);
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    try {
+      // Node would take a folder on standard input for an empty file.
+      if (stats.isDirectory())
+        throw new KeyslotError('IO', `Cannot read ${displayName(file)}: it is a folder.`);
+      const others = () =>
+        file === '-' ? process.stdin : createReadStream('', { fd: descriptor, autoClose: false });
+      for await (const chunk of stats.isFile()
+        ? fileChunks(descriptor)
+        : (others() as AsyncIterable<Uint8Array>)) {
+        yield chunk;
+        meter.add(chunk.length);
+      }
+    } catch (error) {
+      throw unreadable(error);
+    } finally {
+      meter.clear();
+    }
+  }
+  try {
+    return await work(chunks());
+  } finally {
+    meter.clear();
+    if (file !== '-') closeSync(descriptor);
+  }
+}
