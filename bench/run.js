@@ -10,6 +10,7 @@ const PARTS = [
   'certificates',
   'chains',
   'signing',
+  'files',
   'checking',
   'audit',
   'start-up',

@@ -3,15 +3,19 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { judgeChain } from './chains.js';
 import { inputNumber } from './inputs.js';
 import { judge } from './judge.js';
+import { judgeSignature } from './signatures.js';
 
 const THOROUGH_EVERY = 200;
-const CHAIN_EVERY = 10;
+// Of every ten inputs, these two are not for the key reader.
+const OWN_EVERY = 10;
+const OWN_JUDGES = { 1: ['chains', judgeChain], 2: ['signatures', judgeSignature] };
 
 const { first, end, current } = workerData;
 for (let number = first; number < end; number++) {
   Atomics.store(current, 0, number);
-  const { target, input } = number % CHAIN_EVERY === 1 ? { target: 'chains' } : inputNumber(number);
-  const judged = target === 'chains' ? judgeChain(number) : judge(input, number % THOROUGH_EVERY === 0);
+  const [kind, own] = OWN_JUDGES[number % OWN_EVERY] ?? [];
+  const { target, input } = own ? { target: kind } : inputNumber(number);
+  const judged = own ? own(number) : judge(input, number % THOROUGH_EVERY === 0);
   const result = await judged.then(
     (outcome) => ({ outcome }),
     (error) => ({ finding: error.stack.split('\n').slice(0, 3).join(' ') }),

@@ -36,7 +36,7 @@ export const GROUPS = {
     tests: ['test/verdicts/other-signatures.test.ts'],
   },
   'sm2-signatures': {
-    files: ['algo-sm2/src/signature.ts#digestOf#checkRequest#verify'],
+    files: ['algo-sm2/src/signature.ts#prefixOf#digestsOf#checkRequest#verify'],
     tests: ['test/verdicts/other-signatures.test.ts', 'packages/algo-sm2/test/chosen-hash.test.ts'],
   },
   checking: {
@@ -84,7 +84,7 @@ export const GROUPS = {
   },
   'openssh-certificates': {
     files: [
-      'format-openssh/src/certificate.ts#fixedWidth#verifyCertificate',
+      'format-openssh/src/signature.ts#fixedWidth#verifySignature',
       'format-openssh/src/blob.ts#signatureOf',
     ],
     tests: ['test/verdicts/openssh-certificates.test.ts'],
@@ -124,6 +124,32 @@ export const GROUPS = {
       (name) => `x509/src/revocation/${name}.ts`,
     ),
     tests: ['test/chains/revocation.test.ts'],
+  },
+  'file-trust': {
+    files: [
+      'core/src/signing/trust.ts',
+      'core/src/signing/raw.ts',
+      'core/src/signing/files.ts#assertSameContent#verifyFile',
+      'core/src/signing/share.ts#anyOf',
+    ],
+    tests: ['test/files/trust.test.ts'],
+  },
+  'cms-verdicts': {
+    files: [
+      'cms/src/verify.ts',
+      'cms/src/signers.ts#mayNotSign#isNamedBy#keyOf#checkUse#candidatesFor',
+      'cms/src/attributes.ts#valueOf#sameAlgorithm#checkProtection#statedDigest#checkSigningCertificate',
+      'cms/src/algorithm.ts#verifyBody',
+    ],
+    tests: ['packages/cms/test/verdicts.test.ts'],
+  },
+  'ssh-verdicts': {
+    files: [
+      'format-openssh/src/signer.ts',
+      'format-openssh/src/allowed-signers.ts',
+      'format-openssh/src/sshsig.ts#parse#sshsig',
+    ],
+    tests: ['packages/format-openssh/test/sshsig.test.ts'],
   },
   'verify-command': {
     files: [

@@ -6,6 +6,8 @@ import {
   createCrl,
   createKeyslot,
   createTrustStore,
+  signFile,
+  verifyFile,
   readCertificate,
   Services,
   sshFingerprint,
@@ -121,6 +123,12 @@ export async function runSuite(files) {
       const trust = createTrustStore(keys, certificate);
       await trust.validate(leaf, { purpose: 'serverAuth', host: 'a.test' });
       await refused(trust.validate(leaf, { purpose: 'any', crls }), 'UNTRUSTED');
+      const [blob, format] = [new Blob([new Uint8Array(300_000)]), 'cms'];
+      await verifyFile(keys, await signFile(keys, blob, { key, format, certificate }), {
+        data: blob.stream(),
+        key,
+      });
+      await key.verify(blob, await key.sign(blob.stream()));
       made.push({
         certificate: certificate.export(),
         key: key.export({ passphrase: 'é', iterations: 1000 }),
