@@ -436,3 +436,34 @@ test("the CA's own CRL does not take back what its delegate has listed", async (
   const listed = crl(lister, { ...EARLIER, scope: { indirect: true }, revoked: [{ ...of, issuer: 'CA' }] });
   expect(await status([crl(ca), listed], { of, signers: [lister] })).toBe(REVOKED);
 });
+
+test('a CRL that cannot be used, and may list a certificate, counts even where none is needed', async () => {
+  const key = createPrivateKey(pem('rsa-2048'));
+  const top = authority('Root', undefined, { key });
+  const middle = authority('CA', top);
+  const ask = (given) =>
+    verdict(leaf, [top], { intermediates: [middle], crls: [crl(ca), crl(top, given)], revocation: 'leaf' });
+  expect(await ask({ digest: 'sha1' })).toBe(OK);
+  expect(await ask({ digest: 'sha1', revoked: [middle] })).toBe('revocation-unknown CA');
+  expect(await ask({ extensions: FOREIGN, revoked: [middle] })).toBe('revocation-unknown CA');
+});
+
+test('a delta whose base is missing shows that the complete CRL is not the newest', async () => {
+  const delta = { number: 6, base: 5 };
+  expect(await status([crl(ca, EARLIER), crl(ca, delta)])).toBe(UNKNOWN);
+  expect(await status([crl(ca, EARLIER), crl(ca, { ...delta, signer: keyFor('other') })])).toBe(OK);
+  expect(await status([crl(ca, { number: 7 }), crl(ca, { ...EARLIER, ...delta })])).toBe(OK);
+});
+
+test('a listing by another key is a warning, or a no if that key is a root too', async () => {
+  const [warnings, successor] = [[], authority('CA', undefined, { key: 'new' })];
+  const options = (given) => ({
+    crls: [crl(ca, EARLIER), crl(successor, given)],
+    keys: instance({ onWarning: ({ message }) => warnings.push(message) }),
+  });
+  expect(await verdict(leaf, [ca, successor], options({}))).toBe(OK);
+  expect(await verdict(leaf, [ca, successor], options(listing()))).toBe(UNKNOWN);
+  expect(warnings).toEqual([]);
+  expect(await verdict(leaf, [ca], options(listing()))).toBe(OK);
+  expect(warnings).toEqual([expect.stringMatching(/listed in a CRL that does not count/)]);
+});

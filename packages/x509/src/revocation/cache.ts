@@ -55,7 +55,13 @@ export class CrlCache {
   }
 
   #parse(input: Source): RevocationList[] {
-    return entriesOf(this.#keys, input, 'the CRLs').flatMap((entry) => {
+    const entries = entriesOf(this.#keys, input, 'the CRLs');
+    if (entries.some(({ kind }) => kind !== 'crl'))
+      this.#keys.warn({
+        code: 'skipped',
+        message: 'Of the input for CRLs, only the CRLs count. Give certificates as intermediates or roots.',
+      });
+    return entries.flatMap((entry) => {
       const item = entry.kind === 'crl' ? itemOf(this.#keys, entry) : undefined;
       return item instanceof Crl ? this.#listOf(item) : [];
     });

@@ -12,6 +12,7 @@ import type { Statement } from './statements.js';
 export interface Inquiry {
   readonly context: Context;
   readonly policy: Policy;
+  readonly warn: (message: string) => void;
   /** The certificate whose status is asked for. */
   readonly link: Link;
   /** From the anchor to its issuer. */
@@ -75,7 +76,11 @@ async function pathOf(
   }
 }
 
-export async function authenticate(statement: Statement, inquiry: Inquiry): Promise<Authenticity> {
+export async function authenticate(
+  statement: Statement,
+  isListed: boolean,
+  inquiry: Inquiry,
+): Promise<Authenticity> {
   const { context, link, above, pending } = inquiry;
   const { issuer } = statement.latest;
   const lists = [statement.delta, statement.complete].filter((list) => list !== undefined);
@@ -109,6 +114,13 @@ export async function authenticate(statement: Statement, inquiry: Inquiry): Prom
         ? refuse(candidate, `which is not trusted. ${signer}`)
         : await signedBy(signer, lists, inquiry);
     if (found.kind !== 'forged') return found;
+  }
+  // The RFC wants the same anchor. But the CA's other key, which the caller trusts too, cannot be called a forger.
+  for (const candidate of isListed ? context.anchors.named(issuer) : []) {
+    const key = candidate.keyIfSound;
+    if (!key || key.missingParameters || taken.some((each) => each.hasKeyOf(candidate))) continue;
+    if ((await signedBy({ candidate, key }, lists, inquiry)).kind !== 'forged')
+      return { kind: 'doubtful', text: 'lists it, and was signed by another root of that name' };
   }
   return refusal;
 }

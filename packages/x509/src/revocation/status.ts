@@ -2,7 +2,7 @@ import { KeyslotError, type Policy } from '@keyslot/core';
 import { NAMED_REASONS, REASONS, REMOVE_FROM_CRL } from '../items/crl.js';
 import type { Candidate } from '../validation/candidate.js';
 import type { Context } from '../validation/context.js';
-import { dateText, undamaged, untrusted } from '../validation/untrusted.js';
+import { dateText, titleOf, undamaged, untrusted } from '../validation/untrusted.js';
 import type { Listing } from './entry-index.js';
 import type { RevocationList } from './list.js';
 import { ALL_REASONS } from './scope.js';
@@ -26,6 +26,11 @@ async function listingIn({ complete, delta }: Statement, candidate: Candidate): 
     if (listing.code !== REMOVE_FROM_CRL && !(isLifted && listing.code === REASONS.certificateHold))
       return listing;
   return undefined;
+}
+
+function damageIn(error: unknown): KeyslotError {
+  if (error instanceof KeyslotError && error.code === 'MALFORMED') return error;
+  throw error;
 }
 
 /** Why a statement does not tell how things stand at that time. It completes "The CRL". */
@@ -55,54 +60,89 @@ function unknownStatus({ certificate }: Candidate, why: string | undefined): Key
   );
 }
 
+/** What the CRLs say of one certificate, heard newest first. */
+class Hearing {
+  /** Why a CRL that may be the newest cannot be relied on, and the same of one that may also list the certificate. */
+  doubt: string | undefined;
+  graveDoubt: string | undefined;
+  /** Why the newest CRL that covers nothing does not. */
+  shortfall: string | undefined;
+  readonly covered = new Set<string>();
+  readonly #current: [Statement, isByIssuer: boolean][] = [];
+  readonly #heard = new Set<RevocationList>();
+  readonly #inquiry: Inquiry;
+
+  constructor(inquiry: Inquiry) {
+    this.#inquiry = inquiry;
+  }
+
+  /** Throws if the statement revokes the certificate. */
+  async hear(statement: Statement): Promise<void> {
+    const { context, link } = this.#inquiry;
+    const { at } = context.demands;
+    context.budget.spendComparisons(this.#current.length);
+    if (this.#heard.has(statement.latest) || this.#current.some((newer) => supersedes(...newer, statement)))
+      return;
+    const about = (text: string) => `the CRL of "${statement.latest.crl.issuer}" ${text}`;
+    const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
+    const said = await listingIn(statement, link.candidate).catch(damageIn);
+    const listing = said instanceof KeyslotError || !isLater || (said && said.date <= at) ? said : undefined;
+    // A delta shows that there is a newer base than any that is given.
+    const lacksBase = !statement.complete && !isLater;
+    if (flaw !== undefined) this.shortfall ??= about(flaw);
+    // A folder may hold years of CRLs, and one that can neither cover nor revoke is not worth a signature.
+    if (flaw !== undefined && !listing && !lacksBase) return;
+
+    const found = await authenticate(statement, listing !== undefined, this.#inquiry);
+    if (found.kind === 'forged') {
+      this.shortfall ??= about(found.text);
+      if (listing && !(listing instanceof KeyslotError))
+        this.#inquiry.warn(
+          `${titleOf(link.candidate.certificate)} is listed in a CRL that does not count: ${about(found.text)}.`,
+        );
+      return;
+    }
+    this.#heard.add(statement.latest);
+    if (found.kind === 'genuine' && !(listing instanceof KeyslotError)) {
+      if (listing) throw revoked(link.candidate, listing);
+      if (flaw !== undefined) this.doubt ??= about(flaw);
+      else this.#rely(statement, found.by);
+      return;
+    }
+    const why = about(
+      found.kind === 'genuine'
+        ? `cannot be used. ${(listing as KeyslotError).message.replace(/\.$/, '')}`
+        : found.text,
+    );
+    this.doubt ??= why;
+    if (listing) this.graveDoubt ??= why;
+  }
+
+  #rely(statement: Statement, signer: string): void {
+    for (const reason of statement.reasons) this.covered.add(reason);
+    // A signer must not be able to take back what its CA has said of it.
+    if (signer !== 'itself') this.#current.push([statement, signer === 'its issuer']);
+  }
+}
+
 async function checkStatus(
   lists: readonly RevocationList[],
   inquiry: Inquiry,
   isRequired: boolean,
 ): Promise<void> {
   const { candidate } = inquiry.link;
-  const { budget, demands } = inquiry.context;
-  const current: [Statement, isByIssuer: boolean][] = [];
-  const heard = new Set<RevocationList>();
-  const covered = new Set<string>();
-  let [doubt, shortfall]: (string | undefined)[] = [];
-  const about = ({ latest }: Statement, text: string) => `the CRL of "${latest.crl.issuer}" ${text}`;
-
-  for (const statement of undamaged(candidate.certificate, () => statementsOn(candidate, lists, budget))) {
-    budget.spendComparisons(current.length);
-    if (heard.has(statement.latest) || current.some((newer) => supersedes(...newer, statement))) continue;
-    const flaw = shortcoming(statement, demands.at);
-    // A folder may hold years of CRLs, and one that can neither cover nor revoke is not worth a signature.
-    if (flaw !== undefined && !(await listingIn(statement, candidate).catch(() => true))) {
-      shortfall ??= about(statement, flaw);
-      continue;
-    }
-    const found = await authenticate(statement, inquiry);
-    const isLater = statement.latest.thisUpdate > demands.at;
-    if (found.kind !== 'genuine') {
-      if (found.kind === 'doubtful' && !isLater) doubt ??= about(statement, found.text);
-      shortfall ??= about(statement, found.text);
-      continue;
-    }
-    heard.add(statement.latest);
-    try {
-      const listing = await listingIn(statement, candidate);
-      if (listing && !(isLater && listing.date > demands.at)) throw revoked(candidate, listing);
-    } catch (error) {
-      if (!(error instanceof KeyslotError) || error.code !== 'MALFORMED') throw error;
-      doubt ??= about(statement, `cannot be used. ${error.message.replace(/\.$/, '')}`);
-      continue;
-    }
-    if (flaw === undefined) for (const reason of statement.reasons) covered.add(reason);
-    else shortfall ??= about(statement, flaw);
-    // A signer must not be able to take back what its CA has said of it.
-    if (flaw === undefined && found.by !== 'itself') current.push([statement, found.by === 'its issuer']);
-  }
-
+  const hearing = new Hearing(inquiry);
+  for (const statement of undamaged(candidate.certificate, () =>
+    statementsOn(candidate, lists, inquiry.context.budget),
+  ))
+    await hearing.hear(statement);
+  const { doubt, graveDoubt, shortfall, covered } = hearing;
   const lacking = ALL_REASONS.filter((reason) => !covered.has(reason));
-  if (!isRequired || (doubt === undefined && lacking.length === 0)) return;
+  if (graveDoubt === undefined && (!isRequired || (doubt === undefined && lacking.length === 0))) return;
   const partly = covered.size > 0 ? `its CRLs do not cover ${lacking.join(', ')}` : undefined;
-  throw undamaged(candidate.certificate, () => unknownStatus(candidate, doubt ?? shortfall ?? partly));
+  throw undamaged(candidate.certificate, () =>
+    unknownStatus(candidate, graveDoubt ?? doubt ?? shortfall ?? partly),
+  );
 }
 
 export interface Evidence {
@@ -110,6 +150,7 @@ export interface Evidence {
   /** CRLs that came among the certificates. They can revoke, but cover nothing, since the caller did not choose them. */
   readonly carried: readonly RevocationList[];
   readonly policy: Policy;
+  readonly warn: (message: string) => void;
 }
 
 export function revocationCheck(
@@ -117,11 +158,11 @@ export function revocationCheck(
   context: Context,
   pending: readonly Candidate[] = [],
 ): Context['checkRevocation'] {
-  const { lists, carried, policy } = evidence;
+  const { lists, carried, policy, warn } = evidence;
   const checkBelow = (signer: Candidate) => revocationCheck(evidence, context, [...pending, signer]);
   const isExcused = pending.length > 0 && context.demands.revocation === 'leaf';
   return async (link, above, isRequired) => {
-    const inquiry = { context, policy, link, above, pending, checkBelow };
+    const inquiry = { context, policy, warn, link, above, pending, checkBelow };
     if (carried.length > 0) await checkStatus([...lists, ...carried], inquiry, false);
     await checkStatus(lists, inquiry, isRequired && !isExcused);
   };

@@ -78,7 +78,14 @@ export class TrustStore {
     const checkRevocation =
       lists &&
       revocationCheck(
-        { lists, carried: this.#crls.read(carried), policy: keys.resolve(Services.policy) },
+        {
+          lists,
+          carried: this.#crls.read(carried),
+          policy: keys.resolve(Services.policy),
+          warn: (message) => {
+            keys.warn({ code: 'unverified', message });
+          },
+        },
         context,
       );
     const { links, policies } = await findPath(chosen, { ...context, checkRevocation });
