@@ -103,6 +103,7 @@ describe('the leaf', () => {
     ['ok', pemOf(authority('Root', root, { key: 'new' }), root)],
     ['ok', pemOf(root, authority('Root', stranger), stranger)],
     ['ok', pemOf(ca, root, authority('Root', ca))],
+    ['AMBIGUOUS', privatePem(leaf) + ca.pem],
     ['NOT_FOUND', []],
     ['ok', pemOf(ca, root)],
     ['ok', pemOf(root, root)],
@@ -131,6 +132,19 @@ describe('the roots', () => {
     expect(await verdict(leaf, [], { intermediates: [ca, marked(root, 'trusted')] })).toBe(
       'untrusted-root Root',
     );
+  });
+
+  test("of a keystore are not its key's CAs", async () => {
+    const store = keys.exportAll(pemOf(leaf, ca) + privatePem(leaf) + marked(stranger, 'trusted'), {
+      format: 'pkcs12',
+      passphrase: 'a',
+      iterations: 1000,
+    });
+    const roots = [await keys.unlock(store, 'a')];
+    const verdicts = [leaf, certificate('Other', stranger), certificate('Other', ca)].map((each) =>
+      verdict(each, roots),
+    );
+    expect(await Promise.all(verdicts)).toEqual(['ok', 'ok', 'missing-issuer Other']);
   });
 
   test('say what they pass over, and refuse what they cannot read', () => {

@@ -70,16 +70,27 @@ export function intermediateEntries(keys: Keyslot, sources: Sources): Entry[] {
   );
 }
 
-/** All the entries, and those that are trusted. A certificate that is only quoted beside PEM is not. */
+/** A certificate that is only quoted beside PEM is none. Nor, as in Java, are the CAs that a keystore holds for a key's chain. */
+function anchorsAmong(entries: readonly Entry[]): Entry[] {
+  const certificates = principalEntries(entries).filter(({ kind }) => kind === 'certificate');
+  const secrets = entries.filter(({ kind }) => kind === 'private');
+  const isOfChain = ({ unordered, marks, key }: Entry) =>
+    unordered === true &&
+    !marks?.some(({ name }) => name === 'trusted') &&
+    !secrets.some((secret) => key && secret.key?.equals(key));
+  return secrets.length > 0 ? certificates.filter((entry) => !isOfChain(entry)) : certificates;
+}
+
+/** All the entries, and those that are trusted. */
 export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; trusted: Entry[] } {
   const inputs = membersOf(sources).map((input) => entriesOf(keys, input, 'the roots'));
   const all = inputs.flat();
-  const trusted = inputs.flatMap(principalEntries).filter(({ kind }) => kind === 'certificate');
+  const trusted = inputs.flatMap(anchorsAmong);
   const others = all.length - trusted.length;
   if (others > 0)
     keys.warn({
       code: 'skipped',
-      message: `Of the roots' entries, ${others} ${others === 1 ? 'is no anchor' : 'are no anchors'}: keys, CRLs and certificates that are only quoted beside PEM do not count.`,
+      message: `Of the roots' entries, ${others} ${others === 1 ? 'is no anchor' : 'are no anchors'}: keys, CRLs, the chain of a keystore's key and certificates that are only quoted beside PEM do not count.`,
     });
   return { all, trusted };
 }

@@ -58,19 +58,24 @@ export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[])
   const [own = []] = inputs;
   const [first, ...others] = inputs.flat().filter(isCertificate);
   if (!first) throw new KeyslotError('NOT_FOUND', 'There is no certificate to validate: the list is empty.');
-  if (others.length === 0) return candidateOf(keys, first);
   const ownersAmong = (certificates: readonly Encoded[], entries: readonly Entry[]) =>
     entries.flatMap(({ kind, key }) => (kind === 'private' && key && certificateOf(key, certificates)) || []);
+  const owners = ownersAmong([first, ...others], inputs.flat());
+  if (owners.length === 0 && first.key && inputs.flat().some(({ kind, key }) => kind === 'private' && key))
+    throw new KeyslotError(
+      'AMBIGUOUS',
+      'The private key belongs to none of the certificates, so its own may be missing. Add that, or leave the key out.',
+    );
+  if (others.length === 0) return candidateOf(keys, first);
   const stored = own.filter(isCertificate);
   if (stored.every(({ unordered }) => unordered)) {
     // A keystore is about its key.
-    const owners = ownersAmong(stored, own);
-    return candidateOf(keys, onlyLeaf(owners.length > 0 ? owners : stored));
+    const holders = ownersAmong(stored, own);
+    return candidateOf(keys, onlyLeaf(holders.length > 0 ? holders : stored));
   }
   const leaf = candidateOf(keys, first);
   if (!principalEntries(own).includes(first))
     throw outOfOrder(leaf, 'is only quoted, before others that are PEM');
-  const owners = ownersAmong([first, ...others], inputs.flat());
   if (owners.length > 0 && !owners.some(({ key }) => key && first.key?.equals(key)))
     throw outOfOrder(leaf, 'is not that of the private key');
   if (isCa(leaf) !== false)
