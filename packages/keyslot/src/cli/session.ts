@@ -206,6 +206,12 @@ export class Session {
     });
   }
 
+  /** Runs work whose warnings are about several files together. */
+  about<T>(what: string, work: () => T): T {
+    this.#current.file = what;
+    return work();
+  }
+
   takeStandardInput(): void {
     if (this.#hasReadStandardInput) throw usageError('Only one file can be "-".');
     this.#hasReadStandardInput = true;

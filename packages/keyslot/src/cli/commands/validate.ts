@@ -27,7 +27,8 @@ interface Flags extends ValidationFlags {
 const RESULTS = { [YES]: 'trusted', [NO]: 'untrusted', [COULD_NOT_TELL]: 'unknown' };
 
 async function trustStore(session: Session, files: readonly string[] | undefined): Promise<TrustStore> {
-  if (files) return createTrustStore(session.keys, await entriesWith(session, files, 'certificate'));
+  const roots = files && (await entriesWith(session, files, 'certificate'));
+  if (roots) return session.about('--trust', () => createTrustStore(session.keys, roots));
   const { rootCertificates } = await import('node:tls');
   tell(
     `Trusting the ${rootCertificates.length} roots that are built into Node ${process.version}. For others, give --trust.`,
@@ -35,11 +36,10 @@ async function trustStore(session: Session, files: readonly string[] | undefined
   return createTrustStore(session.keys, rootCertificates);
 }
 
-function tellOfOtherLeaves(file: string, entries: readonly Entry[]): void {
+function otherLeavesIn(entries: readonly Entry[]): string[] {
   const certificates = entries.flatMap(({ kind, der }) => (kind === 'certificate' && der ? { der } : []));
   const { size } = new Set(leavesOf(certificates).map(({ der }) => der.join()));
-  if (size > 1)
-    tell(`warning: ${displayName(file)} holds ${size} leaves, and only the one that is shown was validated.`);
+  return size > 1 ? [`the file's other leaves, of which it has ${size - 1}`] : [];
 }
 
 /** The library's messages name its functions and options, and here a command or a flag is what helps. */
@@ -53,17 +53,20 @@ function withCommandAdvice(error: KeyslotError, file: string): string {
     .replace(/or lower minSecurityBits\.$/, 'or lower --min-security-bits.');
 }
 
-async function judged(session: Session, file: string, flags: Flags): Promise<ValidPath | KeyslotError> {
+async function judged(
+  session: Session,
+  file: string,
+  flags: Flags,
+): Promise<(ValidPath & { others: string[] }) | KeyslotError> {
   try {
     const trust = await trustStore(session, flags.trust);
     const intermediates = await intermediatesIn(session, flags.intermediates);
     const options = await validationOptions(session, flags);
     const entries = await entriesOfFile(session, file);
     const path = await trust.validate(entries, { ...options, intermediates });
-    tellOfOtherLeaves(file, entries);
-    return path;
+    return { ...path, others: otherLeavesIn(entries) };
   } catch (error) {
-    if (error instanceof KeyslotError && error.code !== 'INVALID_ARGUMENT') return error;
+    if (error instanceof KeyslotError && (error.code !== 'INVALID_ARGUMENT' || flags.json)) return error;
     throw error;
   }
 }
@@ -115,7 +118,7 @@ export const validate: Subcommand<Flags> = {
     const message = error ? withCommandAdvice(error, file) : yesText(flags, chain);
     const path = chain.length > 0 ? summariesOf(session.keys, chain) : [];
     const depth = error?.certificate && chain.indexOf(error.certificate);
-    const notChecked = error ? undefined : uncheckedBy(flags);
+    const notChecked = 'others' in outcome ? [...outcome.others, ...uncheckedBy(flags, [chain])] : undefined;
     if (flags.json) {
       printJson([
         {

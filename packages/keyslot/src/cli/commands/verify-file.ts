@@ -79,7 +79,7 @@ async function trustOptions(session: Session, flags: Flags): Promise<VerifyFileO
       'The roots come from inside a signature, which proves nothing. Get them from their owner.',
     );
   return {
-    trust: createTrustStore(session.keys, roots),
+    trust: session.about('--trust', () => createTrustStore(session.keys, roots)),
     validation: await validationOptions(session, flags),
   };
 }
@@ -128,7 +128,16 @@ function notCheckedBy(result: VerifiedFile, flags: Flags): string[] {
   const anyone = flags.anySigner
     ? ['who the signer is: only the arithmetic was checked, and anyone can make such a signature']
     : [];
-  return [...anyone, ...(flags.trust ? uncheckedBy(flags) : []), ...result.notChecked];
+  return [
+    ...anyone,
+    ...(flags.trust
+      ? uncheckedBy(
+          flags,
+          result.signers.map(({ chain = [] }) => chain),
+        )
+      : []),
+    ...result.notChecked,
+  ];
 }
 
 export const verifyFileCommand: Subcommand<Flags> = {

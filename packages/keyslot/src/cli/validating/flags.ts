@@ -1,4 +1,4 @@
-import type { ValidateOptions } from '@keyslot/x509';
+import type { Certificate, ValidateOptions } from '@keyslot/x509';
 import { Command, Option } from 'commander';
 import { usageError } from '../exit.js';
 import { isoDate, wholeNumber } from '../flags.js';
@@ -82,11 +82,17 @@ export async function validationOptions(session: Session, flags: ValidationFlags
 }
 
 /** What a yes says nothing about. */
-export function uncheckedBy(flags: ValidationFlags): string[] {
+export function uncheckedBy(flags: ValidationFlags, chains: readonly (readonly Certificate[])[]): string[] {
+  const endsEarly = chains.some(
+    (chain) => chain.length === 1 || chain.at(-1)?.subject !== chain.at(-1)?.issuer,
+  );
   return [
     (flags.host ?? flags.email) === undefined && 'whom it is for (--host, --email)',
     purposeOf(flags) === 'any' && 'its purpose (--purpose)',
     !flags.crl && 'revocation (--crl)',
+    flags.crl !== undefined &&
+      endsEarly &&
+      'revocation of the trusted certificate itself, which needs no CRL',
     flags.revocation === 'leaf' && 'revocation of the CAs (--revocation all)',
   ].filter((each) => each !== false);
 }
