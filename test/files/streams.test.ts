@@ -109,6 +109,22 @@ test('a stream that fails, gives text or is spent signs nothing', async () => {
   }
 });
 
+test('a stream that a failed or a concurrent call has begun is not taken for the whole', async () => {
+  for (const source of [chunked(), new Blob([DATA]).stream(), Readable.from([DATA, DATA])]) {
+    await expect(small().readKey(pem('ed25519')).sign(source)).rejects.toEqual(coded('LIMIT'));
+    await expect(key('ec-P-256').sign(source)).rejects.toEqual(coded('INVALID_ARGUMENT', /already/));
+  }
+  const shared = chunked();
+  const [first, second] = await Promise.allSettled([
+    key('rsa-2048').sign(shared),
+    key('rsa-2048').sign(shared),
+  ]);
+  expect([verify('sha256', DATA, pem('rsa-2048'), first.value), second.reason.code]).toEqual([
+    true,
+    'INVALID_ARGUMENT',
+  ]);
+});
+
 test('a file that is never read is closed', async () => {
   const file = createReadStream(join(folderWith(), 'none'));
   await expect(key('rsa-2048').verify(file, new Uint8Array(3))).rejects.toEqual(coded('BAD_SIGNATURE'));

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { conformanceTests } from '@keyslot/core/testing';
 import edwards from '@keyslot/algo-edwards';
 import { exportCertificate, trustMark } from '@keyslot/core';
-import { allPacks, createTrustStore, definePack, signFile, verifyFile } from 'keyslot';
+import { allPacks, createTrustStore, definePack, signFile, Slots, verifyFile } from 'keyslot';
 import { coded, failure, fixture, instance, key, keys, pem } from '#support';
 
 const data = Buffer.from('data');
@@ -82,6 +82,26 @@ test.each([
   );
 });
 
+test('keys that need the whole stream share one copy of it', async () => {
+  const seen = new Set();
+  const register = ({ registry }) =>
+    registry.extend('ED25519', (method, base) =>
+      method.set(
+        Slots.verify,
+        (state, request, services) => (
+          seen.add(request.data),
+          base.get(Slots.verify)(state, request, services)
+        ),
+      ),
+    );
+  const host = instance({ packs: [...allPacks, definePack({ name: 'watch', register })] });
+  await verifyFile(host, raw, {
+    data: Readable.from([...data].map((byte) => Buffer.of(byte))),
+    key: [other, key('ec-P-256'), own, other],
+  });
+  expect(seen.size).toBe(1);
+});
+
 describe("a stranger's format", () => {
   const MAGIC = Buffer.from('mine:');
   /** The signer's public key, its signature, and then the data. */
@@ -142,6 +162,11 @@ describe("a stranger's format", () => {
     [
       'PACK_FAILED',
       { key: own },
+      { verify: async ({ accept }) => ({ signers: [await accept({ key: own })] }) },
+    ],
+    [
+      'PACK_FAILED',
+      { key: own, data },
       { verify: async ({ accept }) => ({ signers: [await accept({ key: own })] }) },
     ],
     ['PACK_FAILED', { key: own }, { verify: () => undefined }],

@@ -6,7 +6,14 @@ import { unknownOid } from '../methods/hints.js';
 import { MethodFlags } from '../methods/identity.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import type { Registry } from '../methods/registry.js';
-import type { EncodeBody, SignatureAlgorithm, SignedParts, SignOptions, Stream } from '../methods/signing.js';
+import type {
+  EncodeBody,
+  ItemVerifyOutcome,
+  SignatureAlgorithm,
+  SignedParts,
+  SignOptions,
+  Stream,
+} from '../methods/signing.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
 import { bytesOf } from './data.js';
@@ -111,8 +118,9 @@ export async function verifyItem(
   const isWhole = body instanceof Uint8Array;
   // A slot that only chooses the scheme does not need a stream's bytes.
   const chosen = !isWhole && method.get(Slots.verifyStream) ? await ask(new Uint8Array()) : undefined;
-  const done = chosen?.outcome === 2 ? chosen : await ask(isWhole ? body : await gathered(body));
+  const data = isWhole || chosen?.outcome === 2 ? body : await gathered(body);
+  const done = data instanceof Uint8Array ? await ask(data) : (chosen as ItemVerifyOutcome);
   if (done.outcome === 2)
-    await verifyBytes(state, body, item.signature, { ...options, ...done.options }, services);
+    await verifyBytes(state, data, item.signature, { ...options, ...done.options }, services);
   else if ((done.valid as unknown) !== true) throw forged();
 }

@@ -63,14 +63,18 @@ function certificatesIn(keys: Keyslot, source: Source): Entry[] {
 }
 
 /** Runs `work` on a stream of the data, and closes that whatever happens. */
-function withStream<T>(keys: Keyslot, data: unknown, work: (open: () => Stream) => Promise<T>): Promise<T> {
+function withStream<T>(
+  keys: Keyslot,
+  data: unknown,
+  work: (open: () => DataStream) => Promise<T>,
+): Promise<T> {
   return KeyslotError.traced(async () => {
     signatureFormats(keys);
     const { services, advice } = keys.streamSettings();
     const own = data === undefined ? undefined : dataOf(data, services, () => advice);
     const stream = own instanceof Uint8Array ? new DataStream(own, services, advice) : own;
     try {
-      return await work(() => stream ?? (dataOf(data, services, () => advice) as Stream));
+      return await work(() => stream ?? (dataOf(data, services, () => advice) as DataStream));
     } catch (error) {
       throw asKeyslotError(error, 'handling a signature');
     } finally {
@@ -138,7 +142,7 @@ export function verifyFile(
     };
     const { signers, content, notChecked = [] } = await format.verify(request, keys);
     if (signers.length === 0) throw badSignature('it has no signer');
-    if (!signers.every((signer) => trust.hasAccepted(signer)) || !(content ?? stream))
+    if (!signers.every((signer) => trust.hasAccepted(signer)) || !(content ?? stream?.isUsed))
       throw new KeyslotError(
         'PACK_FAILED',
         `The ${format.name} format gave a signer that it had not asked about, or verified no data.`,

@@ -52,11 +52,19 @@ export async function share<T>(
   if (readers.length < 2 || data.bytes) return Promise.allSettled(readers.map(async (read) => read(data)));
   const tee = new Tee(data, readers.length);
   const { services, advice } = keys.streamSettings();
+  let gathering: Promise<Uint8Array> | undefined;
   const outcomes = await Promise.allSettled(
     readers.map(async (read) => {
       const { chunks, leave } = tee.branch();
+      const own = new DataStream(chunks, services, advice);
+      const gather = own.whole.bind(own);
+      // All who need the whole data share the one copy that the first of them gathers.
+      own.whole = () => {
+        if (gathering && !own.isSpent) leave();
+        return (gathering ??= gather());
+      };
       try {
-        return await read(new DataStream(chunks, services, advice));
+        return await read(own);
       } finally {
         leave();
       }

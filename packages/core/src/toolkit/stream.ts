@@ -21,8 +21,15 @@ type Loose = Partial<
     }
 >;
 
-// A generator that has ended looks like an empty file.
-const drained = new WeakSet<object>();
+// What is left of a stream that was begun, or is shared, would pass for the whole file.
+const begun = new WeakSet<object>();
+
+function begin<T extends object>(source: T, isSpent = false): T {
+  if (isSpent || begun.has(source))
+    throw new KeyslotError('INVALID_ARGUMENT', 'The stream has already been read. Open it again.');
+  begun.add(source);
+  return source;
+}
 
 export function isStreamSource(data: unknown): data is StreamSource {
   const source = Object(data) as Loose;
@@ -31,11 +38,10 @@ export function isStreamSource(data: unknown): data is StreamSource {
 
 /** Not every browser can iterate a ReadableStream. */
 async function* chunksOf(source: Loose): AsyncGenerator<unknown, void> {
-  const reader = source.getReader?.();
+  const reader = source.getReader && begin(source).getReader?.();
   if (!reader) {
-    yield* source[Symbol.asyncIterator]
-      ? (source as AsyncIterable<unknown>)
-      : chunksOf(source.stream?.() ?? {});
+    const iterator = (source.on ? begin(source, source.readableEnded) : source)[Symbol.asyncIterator]?.();
+    yield* iterator ? { [Symbol.asyncIterator]: () => begin(iterator) } : chunksOf(source.stream?.() ?? {});
     return;
   }
   try {
@@ -47,8 +53,10 @@ async function* chunksOf(source: Loose): AsyncGenerator<unknown, void> {
 }
 
 export class DataStream implements Stream {
-  readonly bytes: Uint8Array | undefined;
   isSpent = false;
+  /** Whether anyone has asked for the data. */
+  isUsed = false;
+  #bytes: Uint8Array | undefined;
   readonly #source: Loose;
   readonly #services: Services;
   readonly #advice: string;
@@ -56,7 +64,7 @@ export class DataStream implements Stream {
 
   /** Bytes must be the stream's own. `advice` says what to do if the data is too long to gather. */
   constructor(source: StreamSource | Uint8Array, services: Services, advice: string) {
-    this.bytes = source instanceof Uint8Array ? source : undefined;
+    this.#bytes = source instanceof Uint8Array ? source : undefined;
     this.#source = source as Loose;
     this.#services = services;
     this.#advice = advice;
@@ -64,20 +72,21 @@ export class DataStream implements Stream {
     this.#source.on?.('error', () => undefined);
   }
 
+  get bytes(): Uint8Array | undefined {
+    this.isUsed = true;
+    return this.#bytes;
+  }
+
   async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
-    const source = this.#source;
-    const spent = () =>
-      new KeyslotError('INVALID_ARGUMENT', 'The stream has already been read. Open it again.');
-    if (this.isSpent || source.readableEnded) throw spent();
+    if (!this.bytes) begin(this);
     this.isSpent = !this.bytes;
-    let [size, deadline] = [0, Date.now() + SLICE_MS];
+    let deadline = Date.now() + SLICE_MS;
     try {
-      for await (const chunk of this.bytes ? [this.bytes] : chunksOf(source)) {
+      for await (const chunk of this.bytes ? [this.bytes] : chunksOf(this.#source)) {
         const bytes = asBytes(chunk);
         // Text may have been decoded with loss, and so stand for many files.
         if (!bytes)
           throw new KeyslotError('INVALID_ARGUMENT', `A stream must give bytes, not ${typeof chunk}.`);
-        size += bytes.length;
         for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
           yield bytes.subarray(at, at + SLICE_BYTES);
           if (Date.now() < deadline) continue;
@@ -89,8 +98,6 @@ export class DataStream implements Stream {
       if (cause instanceof KeyslotError) throw cause;
       throw new KeyslotError('IO', `The stream failed. The error's "cause" has the details.`, { cause });
     }
-    if (size > 0) drained.add(source);
-    else if (drained.has(source)) throw spent();
   }
 
   async hash(digest: Digest): Promise<Uint8Array> {
@@ -114,11 +121,12 @@ export class DataStream implements Stream {
     }
     const whole = new Uint8Array(size);
     chunks.reduce((at, chunk) => (whole.set(chunk, at), at + chunk.length), 0);
-    return Object.assign(this, { bytes: whole, isSpent: false }).bytes;
+    this.isSpent = false;
+    return (this.#bytes = whole);
   }
 
   /** Frees a file that was never read. */
   close(): void {
-    if (!this.isSpent && !this.bytes) this.#source.destroy?.();
+    if (!this.isSpent && !this.#bytes) this.#source.destroy?.();
   }
 }
