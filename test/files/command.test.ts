@@ -88,6 +88,10 @@ test('--out writes the content only once it has verified, and alone', () => {
   });
 });
 
+test('an X.509 certificate beside the key stays out of an SSH signature', () => {
+  must('sign-file other --key - --format ssh', { input: pem('ec-P-256') + written('ec-P-256.crt') });
+});
+
 test('--json', () => {
   expect(JSON.parse(run('verify-file data --signature cms --trust root --json').stdout)).toMatchObject([
     { result: 'good', format: 'cms', signers: [{ subject: 'CN=Signer', chain: { length: 2 } }] },

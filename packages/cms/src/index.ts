@@ -47,7 +47,7 @@ const format: SignatureFormat = {
   name: 'cms',
   help: 'SignedData of CMS or PKCS#7, as "openssl cms" writes it',
   hashesFirst: true,
-  takesCertificates: true,
+  takesCertificates: 'x509',
   signOptions: {
     attached: { help: 'for cms: put the file inside the signature', type: 'boolean' },
     der: { help: 'for cms: write DER instead of PEM', type: 'boolean' },

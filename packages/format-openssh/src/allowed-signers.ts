@@ -28,7 +28,7 @@ function timeOf(text: string): Date | undefined {
 }
 
 /** A key with nothing before it has none. Whatever cannot be obeyed is refused. */
-export function allowanceOf({ key, line, embedded }: Entry): Allowance | undefined {
+export function allowanceOf({ key, line }: Entry): Allowance | undefined {
   const refuse = (why: string) =>
     new KeyslotError(
       'UNSUPPORTED_FORMAT',
@@ -36,8 +36,6 @@ export function allowanceOf({ key, line, embedded }: Entry): Allowance | undefin
       { line },
     );
   const before = key?.attributes.sshOptions;
-  if (before === undefined && embedded)
-    throw refuse('its key stands in other text. Write "PRINCIPALS [OPTIONS] TYPE KEY"');
   if (before === undefined) return undefined;
   const [, quoted, bare, options = ''] = LINE.exec(before) ?? [];
   const principals = quoted ?? bare;

@@ -93,7 +93,7 @@ export const sshsig: SignatureFormat = {
   name: 'ssh',
   help: 'SSHSIG, as "ssh-keygen -Y" and git use it',
   hashesFirst: true,
-  takesCertificates: true,
+  takesCertificates: 'own',
   signOptions: { namespace: { help: 'for ssh: what the signature is for, such as git (default: file)' } },
   verifyOptions: {
     namespace: { help: 'for ssh: the namespace that the signature must have (default: file)' },

@@ -33,6 +33,10 @@ test.each([
   ['distrusted', { key: `ann ${KEY}\n@revoked * ${KEY}` }],
   ['ok', { key: `ann ${KEY}\n@revoked * ${CA}` }],
   ['unknown-signer', { key: `!ann ${KEY}` }],
+  ['ok', { key: `# Our signers\r\n\r\nann ${KEY} her laptop\r\n` }],
+  ...['ann valid-before 20200101 ', 'ann bogus ', 'ann namespaces="git"\n', `bob ${CA}\nann revoked `].map(
+    (before) => ['MALFORMED', { key: before + KEY }],
+  ),
   ...['cert-authority', 'namespaces="git"', '@cert-authority *', 'from="a"'].map((before) => [
     'UNSUPPORTED_FORMAT',
     { key: `${before} ${KEY}` },

@@ -40,6 +40,8 @@ export interface Entry {
   readonly line?: number;
   /** True if it was found as base64, hexadecimal or an array of bytes inside text, or in an extra member of a JWK. */
   readonly embedded?: boolean;
+  /** True if it is no PEM, and its input has other text that was not understood, and that may have been meant to qualify it. */
+  readonly amidText?: boolean;
   /** Whether it is stored under a passphrase. */
   readonly encrypted?: boolean;
   /** The key, or the public key of a certificate or request. */

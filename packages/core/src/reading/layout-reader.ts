@@ -97,7 +97,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   add(inDocument);
   const expectsText = regions.every((region) => region.kind === 'claim' && region.inDocument);
   const isRead = entries.some(({ kind }) => kind !== 'unknown');
-  if (otherText !== undefined && isRead && !expectsText)
-    layer.repair('surrounding-text', 'there is other text around it', otherText);
-  return entries;
+  if (otherText === undefined || !isRead || expectsText) return entries;
+  layer.repair('surrounding-text', 'there is other text around it', otherText);
+  return entries.map((entry) => (entry.label === undefined ? { ...entry, amidText: true } : entry));
 }

@@ -53,8 +53,8 @@ export interface SignatureFormatOf<Host> {
   readonly help: string;
   /** Whether the key signs a digest of the data, so that every key can sign a file of any size. */
   readonly hashesFirst?: boolean;
-  /** Whether it carries certificates. If not, core refuses the options that give some. */
-  readonly takesCertificates?: boolean;
+  /** The certificates that it carries: those of X.509, or of a kind of its own. Without it, core refuses the options that give some. */
+  readonly takesCertificates?: 'x509' | 'own';
   readonly signOptions?: FileOptionSpecs;
   readonly verifyOptions?: FileOptionSpecs;
   /** The marks on a trusted key whose conditions it obeys. Core lets a key with any other vouch for nothing. */

@@ -36,6 +36,13 @@ function listedIn(keys: Keyslot, source: Source): Listed[] {
   const listed = principalEntries(entries).filter(
     (entry): entry is Listed => entry.key !== undefined && entry.kind !== 'parameters',
   );
+  const stray = listed.find(({ amidText }) => amidText);
+  if (stray)
+    throw new KeyslotError(
+      'MALFORMED',
+      `The keys to trust stand among text that is not understood, such as a mistyped option or a broken line, which may restrict them. Mend it, or make it a comment.`,
+      { line: stray.line },
+    );
   if (listed.length === 0) throw new KeyslotError('NOT_FOUND', 'The keys to trust hold no key.');
   const quoted = entries.filter(
     (entry): entry is Listed => entry.key?.marks.some(({ restricts }) => restricts) === true,
@@ -61,6 +68,10 @@ export class Trust {
     if ((trust === undefined) !== (options.validation === undefined))
       throw usage(
         'trust and validation go together, as in { trust, validation: { purpose: "codeSigning" } }.',
+      );
+    if (trust && format.takesCertificates !== 'x509')
+      throw usage(
+        `A ${format.name} signature has no X.509 certificate to validate. Give the signer's key instead.`,
       );
     this.listed = key === undefined ? [] : listedIn(keys, key);
     this.#options = options;

@@ -35,12 +35,12 @@ async function signedBy(
   { keys, entries }: Subject,
 ): Promise<Signed | undefined> {
   const own = entries.filter((entry) => entry.kind === 'certificate' && entry.key?.equals(key));
-  const certificate = format.takesCertificates && own.length > 0 ? own : undefined;
+  const certificate = format.takesCertificates === 'x509' && own.length > 0 ? own : undefined;
   const made = await unlessDeclined(
     signFile(keys, trickle(MESSAGE), { key, format: format.name, certificate }),
   ).catch((error: unknown) => {
     if (
-      format.takesCertificates &&
+      format.takesCertificates === 'x509' &&
       !certificate &&
       error instanceof KeyslotError &&
       error.code === 'INVALID_ARGUMENT'
@@ -143,10 +143,28 @@ export const FILE_PROMISES: readonly Expectation[] = [
           await demandRefusal(`damage at byte ${at}`, verifyFile(keys, damaged, options));
     },
   ),
+  ofEachSignature(
+    'drops no signing option in silence',
+    async ({ format, key, signature }, { keys, entries }) => {
+      const certificate = format.takesCertificates === 'x509' ? entries.filter(({ der }) => der) : undefined;
+      const options = { key, format: format.name, signature: { digest: 'no-such-digest' } };
+      await demandRefusal(
+        'signing with an unknown digest',
+        signFile(keys, MESSAGE, { ...options, certificate }),
+      );
+      await demandRefusal(
+        'verifying with one',
+        verifyFile(keys, signature, { ...options, key: key.publicKey().withoutMarks(), data: MESSAGE }),
+      );
+    },
+  ),
   {
-    promise: 'verifies the signature files among the samples',
+    promise: 'judges the signature files among the samples',
     async test({ keys, options: { signatures = [] } }) {
-      for (const { file, ...options } of signatures) await verifyFile(keys, file, options);
+      for (const [index, { file, isBad, ...options }] of signatures.entries()) {
+        const verifying = verifyFile(keys, file, options);
+        await (isBad ? demandRefusal(`signatures[${index}]`, verifying) : verifying);
+      }
     },
   },
 ];

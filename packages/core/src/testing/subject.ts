@@ -26,8 +26,8 @@ export interface ConformanceOptions {
   passphrase?: string | readonly string[];
   /** For a pack that adds formats: export options that it answers. Those that it declares are tried anyway. */
   writes?: readonly ExportOptions[];
-  /** For a pack that adds a signature format: good signatures from another implementation, with what `verifyFile` needs. */
-  signatures?: readonly (VerifyFileOptions & { file: string | Uint8Array })[];
+  /** For a pack that adds a signature format: signatures from another implementation, with what `verifyFile` needs. One that `isBad` must be refused. */
+  signatures?: readonly (VerifyFileOptions & { file: string | Uint8Array; isBad?: boolean })[];
   /** Names of methods to leave out, such as very slow ones. */
   skip?: readonly string[];
 }

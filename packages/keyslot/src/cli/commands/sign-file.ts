@@ -41,10 +41,10 @@ export const signFileCommand: Subcommand<Flags> = {
       const beside = await session.statedEntries(flags.key);
       const key = session.pick(flags.key, beside, (entries) => keys.readKey(entries));
       const takesSome = signatureFormats(keys).some(
-        (each) => each.format.name === format && each.format.takesCertificates,
+        (each) => each.format.name === format && each.format.takesCertificates === 'x509',
       );
       const entries =
-        files.length === 0 && takesSome && format !== undefined
+        files.length === 0 && takesSome
           ? beside.filter(({ kind, der: encoded }) => kind === 'certificate' && encoded)
           : [];
       for (const each of files) entries.push(...(await session.statedEntries(each)));
