@@ -19,7 +19,7 @@ const controlsOf = (key: Key) => key.method.get(Slots.pkeyCtrl) ?? {};
 const defaultOf = (key: Key) => (controlsOf(key).defaultDigest ? key.defaultDigest() : undefined);
 
 /** Whether the key takes no digest: it says so, or says nothing and no signature algorithm of its has one. */
-function hashesByItself(key: Key, { registry }: Keyslot): boolean {
+export function hashesByItself(key: Key, { registry }: Keyslot): boolean {
   const preferred = defaultOf(key);
   if (preferred) return preferred.digest === undefined;
   return !registry

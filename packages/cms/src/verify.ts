@@ -15,7 +15,7 @@ import {
   Tag,
   type VerifiedFile,
 } from '@keyslot/core';
-import { verifyBody } from './algorithm.js';
+import { hashesByItself, verifyBody } from './algorithm.js';
 import { signingTimeOf, statedDigest } from './attributes.js';
 import { factsOf } from './describe.js';
 import { allowedDigest } from './digests.js';
@@ -86,9 +86,13 @@ async function readersFor(
   request: FileVerifyRequest,
   keys: Keyslot,
 ): Promise<((data: Stream) => Promise<FileSigner>)[]> {
-  const digest = allowedDigest(info.digestAlgorithm, keys);
   const attempt = async (candidate: () => Promise<FileSigner>, body: Uint8Array | Stream) => {
     const signer = await candidate();
+    // RFC 9882 section 3.3: with no attributes, a key that hashes by itself has no use for the digest that is named.
+    const isUnused = !info.signed && hashesByItself(signer.key, keys);
+    const digest = isUnused
+      ? keys.resolve(Services.digests).byName('sha512')
+      : allowedDigest(info.digestAlgorithm, keys);
     await verifyBody(signer.key, body, info, digest, request.options.signature, keys);
     checkStrength(signer, info, digest, request, keys);
     const details = {
@@ -104,7 +108,7 @@ async function readersFor(
     if (contentType !== DATA) throw badSignature('its content is not plain data, and its type is not signed');
     return candidates.map((candidate) => (data) => attempt(candidate, data));
   }
-  const stated = statedDigest(info, contentType);
+  const [digest, stated] = [allowedDigest(info.digestAlgorithm, keys), statedDigest(info, contentType)];
   const signer = anyOf(
     await Promise.allSettled(candidates.map((candidate) => attempt(candidate, signed.encoded))),
   );

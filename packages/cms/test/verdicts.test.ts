@@ -39,6 +39,7 @@ test.each([
   ['ok', by(ann)],
   ['ok', by(bob)],
   ['ok', by(ann, NONE)],
+  ['ok', by(ann, { ...NONE, digestAlgorithm: der.algorithm('1.2.3') })],
   ['ok', by(bob, NONE)],
   [BAD, by(ann, { content: Buffer.from('other') })],
   [BAD, by(bob, { ...NONE, content: Buffer.from('other') })],
