@@ -122,7 +122,7 @@ export function subjectOptions(flags: SubjectFlags): ExtensionOptions & { subjec
     nameConstraints: (permitted ?? excluded) && { permitted, excluded },
     policies: flags.policy,
     crlDistributionPoints: flags.crlUrl,
-    authorityInfoAccess: [
+    authorityInfoAccess: (flags.ocspUrl ?? flags.issuerUrl) && [
       ...ocspUrl.map((location) => ({ method: 'ocsp', location })),
       ...issuerUrl.map((location) => ({ method: 'caIssuers', location })),
     ],

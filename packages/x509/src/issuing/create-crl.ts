@@ -5,7 +5,15 @@ import { mergedEntries, type NewRevocation } from './crl-entries.js';
 import type { Crl } from '../items/crl.js';
 import { authorityKeyId, encodeExtensions, extension, rawExtensions } from '../extensions/extension-input.js';
 import { type Extension, extensionValue } from '../extensions/extensions.js';
-import { assertIssuer, create, keyIdentifier, markDoubts, type SignerOptions, warnOf } from './issuer.js';
+import {
+  assertIssuer,
+  create,
+  keyIdentifier,
+  markDoubts,
+  type SignerOptions,
+  unstatedOptions,
+  warnOf,
+} from './issuer.js';
 import { comparableName } from '../names/name.js';
 import { periodDoubts } from './profile.js';
 import { encodePeriod } from '../encoding/time.js';
@@ -54,18 +62,14 @@ function encodeNumber({ previous, number = previous && (previous.number ?? 0n) +
 async function assertOwn(
   keys: Keyslot,
   previous: Crl,
-  { issuer, key, signature = {} }: CrlOptions,
+  { issuer, key, signature }: CrlOptions,
 ): Promise<void> {
   if ((previous as Partial<Crl>).kind !== 'crl') throw invalid('The previous CRL must come from readCrl.');
   if (comparableName(previous.issuer) !== comparableName(issuer.subject))
     throw invalid(`The previous CRL is from another issuer: ${previous.issuer}.`);
   if (extensionValue(previous.extensions, 'deltaCrl'))
     throw invalid('The previous CRL is a delta. Give the whole one.');
-  const specs = keys.registry.options('sign');
-  await previous.verify(
-    key,
-    Object.fromEntries(Object.entries(signature).filter(([name]) => specs[name] && !specs[name].isStated)),
-  );
+  await previous.verify(key, unstatedOptions(keys, signature));
 }
 
 async function newCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {

@@ -45,6 +45,8 @@ import { ownKey } from '../items/item.js';
 import { encodeName, type NameInput } from '../names/name-input.js';
 import { comparableName } from '../names/name.js';
 import { doubts, isEmptyName, namesFlaw, periodDoubts, type Profile, violations } from './profile.js';
+import { assertRenewable, isIssuedBy, keptExtensions, renewedOptions } from './renewal.js';
+import { ungranted } from './ungranted.js';
 import { readRequest } from '../items/read.js';
 import type { CertificateRequest } from '../items/request.js';
 import { encodeSerial, randomSerial } from '../encoding/serial.js';
@@ -66,6 +68,10 @@ export interface CertificateOptions extends RequestOptions {
   requestSignature?: SignOptions;
   /** The subject's key, in place of a request. */
   publicKey?: Key;
+  /** A certificate of this issuer's, whose key, subject and extensions are kept unless another option says otherwise. */
+  renew?: Certificate;
+  /** Renew it even though another issuer signed it. Look at what it says first. */
+  anyIssuer?: boolean;
   /** Now, by default. */
   notBefore?: Date;
   notAfter?: Date;
@@ -84,6 +90,8 @@ const CERTIFICATE_OPTIONS = [
   'request',
   'requestSignature',
   'publicKey',
+  'renew',
+  'anyIssuer',
   'notBefore',
   'notAfter',
   'days',
@@ -93,14 +101,18 @@ const CERTIFICATE_OPTIONS = [
 const DAY_MS = 86_400_000;
 
 /** The subject and its extensions, once they are known to be allowed. */
-function profileOf(options: RequestOptions, limits: Limits, request?: CertificateRequest): Profile {
-  const inheritsSubject = request !== undefined && options.subject === undefined;
-  const encodedSubject = inheritsSubject ? request.encodedSubject : encode(encodeName(options.subject ?? ''));
+function profileOf(
+  options: RequestOptions,
+  limits: Limits,
+  source?: Profile & { readonly what: string },
+): Profile {
+  const inheritsSubject = source !== undefined && options.subject === undefined;
+  const encodedSubject = inheritsSubject ? source.encodedSubject : encode(encodeName(options.subject ?? ''));
   const hasSubject = !isEmptyName(encodedSubject);
-  const requested = request && !options.altNames ? extensionValue(request.extensions, 'altNames') : undefined;
-  const inherited = requested
-    ? [{ oid: EXTENSION_OIDS.altNames, critical: !hasSubject, value: requested }]
-    : [];
+  const requested = extensionValue(source?.extensions ?? [], 'altNames');
+  const inherited = (source?.extensions ?? []).map((each) =>
+    each.oid === EXTENSION_OIDS.altNames ? { ...each, critical: !hasSubject } : each,
+  );
   const extensions = distinct([
     ...inherited,
     ...standardExtensions(options, hasSubject),
@@ -113,7 +125,7 @@ function profileOf(options: RequestOptions, limits: Limits, request?: Certificat
   if (badName !== undefined && (inheritsSubject || requested))
     throw new KeyslotError(
       'MALFORMED',
-      `The request cannot be signed: ${badName}. Have it made again, or give the names yourself.`,
+      `${source?.what ?? ''}: ${badName}. Have it made again, or give the names yourself.`,
     );
   const flaw = badName ?? violations(profile, limits)[0];
   if (flaw !== undefined) throw invalid(`RFC 5280 forbids such a certificate: ${flaw}.`);
@@ -154,14 +166,14 @@ async function checkSubjectKey(keys: Keyslot, key: Key): Promise<void> {
 /** The key to certify, once its request, if it has one, is known to be its own. */
 async function subjectKey(
   keys: Keyslot,
-  { key, issuer, request, requestSignature, publicKey: given }: CertificateOptions,
+  { key, issuer, request, requestSignature, publicKey: given, renew }: CertificateOptions,
 ): Promise<Key> {
   if (request && given) throw invalid('Give either a request or a public key.');
-  if (issuer && !request && !given)
+  if (issuer && !request && !given && !renew)
     throw invalid('An issued certificate needs a request or a public key to certify.');
   if (request && (request as Partial<CertificateRequest>).kind !== 'request')
     throw invalid('The request must come from readRequest.');
-  const publicKey = ownKey(keys, request?.publicKey ?? given ?? key, 'The public key');
+  const publicKey = ownKey(keys, request?.publicKey ?? given ?? renew?.publicKey ?? key, 'The public key');
   if (request) await readRequest(keys, request.export({ format: 'der' })).verify(publicKey, requestSignature);
   if (issuer ?? request) await checkSubjectKey(keys, publicKey);
   if (issuer || key.equals(publicKey)) return publicKey;
@@ -177,6 +189,8 @@ function chainDoubts(made: Certificate, issuer: Certificate, expected: Extension
   const stated = extensionValue(made.extensions, 'authorityKeyId') ?? new Uint8Array();
   return [
     !bytes.equal(stated, expected.value) && "its authority key identifier is not the issuer's",
+    Number(made.notAfter) - Number(issuer.notAfter) > DAY_MS &&
+      `it outlives its issuer, which ends on ${issuer.notAfter.toISOString().slice(0, 10)}`,
     made !== issuer && !issuer.ca && 'its issuer is not marked as a CA',
     made.ca &&
       !isSelfIssued &&
@@ -189,18 +203,52 @@ function chainDoubts(made: Certificate, issuer: Certificate, expected: Extension
   ].filter((flaw) => flaw !== false);
 }
 
+/** A renewal gives nearly everything, and a request only its subject and alternative names. */
+async function certifiedProfile(
+  keys: Keyslot,
+  options: CertificateOptions,
+  publicKey: Key,
+): Promise<Profile> {
+  const { request, renew, ca = false } = options;
+  const limits = keys.resolve(Services.limits);
+  if (!renew) {
+    const extensions = options.altNames
+      ? []
+      : (request?.extensions.filter(({ oid }) => oid === EXTENSION_OIDS.altNames) ?? []);
+    const source = request && {
+      encodedSubject: request.encodedSubject,
+      extensions,
+      what: 'The request cannot be signed',
+    };
+    return profileOf({ ...options, ca }, limits, source);
+  }
+  const isOwn = await isIssuedBy(keys, renew, options);
+  const { kept, lost } = keptExtensions(renew, options, isOwn, publicKey);
+  for (const { restricts, text } of renew.publicKey.equals(publicKey) ? [] : renew.marks)
+    if (restricts) lose(keys, `The certificate is ${text}, and renewing it loses this.`, options.allowLoss);
+  if (lost.length > 0)
+    keys.warn({ code: 'issuance', message: `The old certificate's ${lost.join(', ')} cannot be kept.` });
+  const source = {
+    encodedSubject: renew.encodedSubject,
+    extensions: kept,
+    what: 'The certificate cannot be renewed',
+  };
+  return profileOf({ ...options, ...renewedOptions(renew, options, isOwn) }, limits, source);
+}
+
 async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {
   checkOptions(given, CERTIFICATE_OPTIONS, 'the options of createCertificate', 'INVALID_ARGUMENT');
   const options = { ...snapshot({ ...given }), key: ownKey(keys, given.key, 'The signing key') };
   const { key, issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
   const limits = keys.resolve(Services.limits);
+  assertRenewable(options.renew, options.anyIssuer);
   const publicKey = await subjectKey(keys, options);
   if (issuer) assertIssuer(issuer, key);
   for (const { restricts, text } of publicKey.marks)
     if (restricts)
       lose(keys, `The key is ${text}, and a new certificate for it loses this.`, options.allowLoss);
 
-  const { encodedSubject, extensions } = profileOf({ ...options, ca: options.ca ?? false }, limits, request);
+  const { encodedSubject, extensions } = await certifiedProfile(keys, options, publicKey);
   if (!issuer && isEmptyName(encodedSubject))
     throw invalid('A self-signed certificate needs a subject, such as "CN=example.com".');
   const ownId = new ExtensionValues(extensions, limits).subjectKeyId ?? keyIdentifier(keys, publicKey);
@@ -217,6 +265,12 @@ async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise
     raw(spkiOf(publicKey)),
     explicit(3, [encoded]),
   ]);
+  const refused = request ? ungranted(request, made) : [];
+  if (refused.length > 0)
+    keys.warn({
+      code: 'issuance',
+      message: `The request asked for more than it was granted: ${refused.join('; ')}.`,
+    });
   if (issuer) warnOf(keys, 'the issuer', issuerDoubts(keys, issuer));
   warnOf(keys, 'the certificate', [
     ...periodDoubts(made),

@@ -42,6 +42,12 @@ export async function create<Kind extends ItemKind>(
   return chosenItem(keys, [entry], kind);
 }
 
+/** Of the options that a signer signs with, those that verifying its earlier items needs too. */
+export function unstatedOptions({ registry }: Keyslot, options: SignOptions = {}): SignOptions {
+  const specs = registry.options('sign');
+  return Object.fromEntries(Object.entries(options).filter(([name]) => specs[name] && !specs[name].isStated));
+}
+
 /** RFC 5480 wants a named curve, and only the uncompressed point is sure to be understood. */
 export function spkiOf(key: Key): Uint8Array {
   return key.withoutMarks().export({ type: 'spki', format: 'der', canonical: true });

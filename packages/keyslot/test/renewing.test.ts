@@ -1,0 +1,169 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { der } from '@keyslot/core';
+import { createCertificate, createRequest, readCertificate } from 'keyslot';
+import { cli, coded, folderWith, hex, instance, key, keys, openssl, pem, withOpenssl } from '#support';
+
+const [caKey, own] = [key('ec-P-384'), key('ec-P-256')];
+const issuer = await createCertificate(keys, { key: caKey, subject: 'CN=Root', ca: true, days: 400 });
+const issued = (options, host = keys) => createCertificate(host, { key: caKey, issuer, ...options });
+const raw = (oid) => ({ oid, value: der.encode(der.NULL) });
+const server = await issued({
+  publicKey: own,
+  subject: 'CN=a.test',
+  altNames: ['a.test', '10.0.0.1'],
+  keyUsage: ['digitalSignature'],
+  extendedKeyUsage: ['serverAuth'],
+  subjectKeyId: '01',
+  policies: ['1.2.3'],
+  crlDistributionPoints: ['http://a.test/1.crl'],
+  authorityInfoAccess: ['ocsp', 'caIssuers'].map((method) => ({
+    method,
+    location: `http://a.test/${method}`,
+  })),
+  extensions: [raw('1.2.3.4')],
+});
+const sub = await issued({
+  ...{ publicKey: own, subject: 'CN=Sub', ca: true, pathLength: 0, keyUsage: ['keyCertSign'] },
+  nameConstraints: { permitted: ['a.test'], excluded: ['x.a.test'] },
+});
+const extensionsOf = ({ extensions }) =>
+  Object.fromEntries(extensions.map(({ oid, critical, value }) => [oid, [critical, hex(value)]]));
+
+async function withWarnings(options) {
+  const warnings = [];
+  const made = await issued(options, instance({ onWarning: ({ message }) => warnings.push(message) }));
+  return { made, warnings };
+}
+
+test.each([[server], [sub]])(
+  'a renewal keeps the key, the subject and every extension: case %#',
+  async (renew) => {
+    const { made, warnings } = await withWarnings({ renew });
+    expect([made.subject, made.publicKey.fingerprint(), extensionsOf(made), warnings]).toEqual([
+      renew.subject,
+      own.fingerprint(),
+      extensionsOf(renew),
+      [],
+    ]);
+    expect(made.serialNumber).not.toBe(renew.serialNumber);
+  },
+);
+
+test('an option replaces only what it names', async () => {
+  expect(
+    await issued({
+      renew: server,
+      altNames: ['b.test'],
+      extendedKeyUsage: [],
+      authorityInfoAccess: [{ method: 'ocsp', location: 'http://b.test' }],
+    }),
+  ).toMatchObject({
+    altNames: [{ value: 'b.test' }],
+    keyUsage: ['digitalSignature'],
+    extendedKeyUsage: undefined,
+    authorityInfoAccess: [{ method: 'caIssuers' }, { location: { value: 'http://b.test' } }],
+  });
+  expect(await issued({ renew: sub, ca: true, nameConstraints: { permitted: ['b.test'] } })).toMatchObject({
+    pathLength: 0,
+    keyUsage: ['keyCertSign'],
+    nameConstraints: { permitted: [{ value: 'b.test' }], excluded: [{ value: 'x.a.test' }] },
+  });
+  const rekeyed = await issued({ renew: server, publicKey: key('ed25519') });
+  expect([rekeyed.publicKey.algorithm, rekeyed.altNames.length, rekeyed.subjectKeyId.length]).toEqual([
+    'ED25519',
+    2,
+    40,
+  ]);
+});
+
+test('a self-signed certificate with no usages gains none', async () => {
+  const renew = await createCertificate(keys, { key: own, subject: 'CN=a', ca: true, keyUsage: [] });
+  expect(await createCertificate(keys, { key: own, renew })).toMatchObject({
+    ca: true,
+    keyUsage: undefined,
+    issuer: 'CN=a',
+  });
+});
+
+test("only this issuer's certificate is renewed, unless that is asked for", async () => {
+  const forged = await createCertificate(keys, {
+    key: own,
+    subject: 'CN=Root',
+    ca: true,
+    crlDistributionPoints: ['http://b.test/'],
+  });
+  const namesake = await createCertificate(keys, { key: caKey, subject: 'CN=Other', ca: true });
+  for (const options of [
+    { renew: forged },
+    { renew: server, issuer: namesake },
+    { renew: server, issuer: undefined, key: own },
+  ])
+    await expect(issued(options)).rejects.toEqual(coded('BAD_SIGNATURE', /--any-issuer/));
+  const { made, warnings } = await withWarnings({ renew: forged, anyIssuer: true });
+  expect([made.ca, made.crlDistributionPoints, warnings]).toEqual([
+    true,
+    undefined,
+    [expect.stringMatching(/CRL distribution points/)],
+  ]);
+  await expect(issued({ publicKey: own, subject: 'CN=a', anyIssuer: true })).rejects.toEqual(
+    coded('INVALID_ARGUMENT'),
+  );
+});
+
+test("the old certificate's timestamps are left out, with a warning", async () => {
+  const renew = await issued({
+    publicKey: own,
+    subject: 'CN=a',
+    extensions: [raw('1.3.6.1.4.1.11129.2.4.2')],
+  });
+  const { made, warnings } = await withWarnings({ renew });
+  expect([made.extensions.length, warnings]).toEqual([3, [expect.stringMatching(/Transparency/)]]);
+});
+
+test('what a request asked for and was not granted is a warning', async () => {
+  const asked = {
+    subject: 'CN=a',
+    altNames: ['a.test', 'b.test'],
+    ca: true,
+    extendedKeyUsage: ['serverAuth'],
+    policies: ['1.2.3'],
+  };
+  const request = await createRequest(keys, { key: own, ...asked });
+  expect((await withWarnings({ request, ...asked })).warnings).toEqual([]);
+  expect((await withWarnings({ request, subject: 'CN=b', altNames: ['a.test'] })).warnings).toEqual([
+    'The request asked for more than it was granted: the subject "CN=a"; the names dns "b.test"; to be a CA; ' +
+      'the key usage keyCertSign, cRLSign; the extended key usage serverAuth; the extension policies.',
+  ]);
+});
+
+test('outliving the issuer by more than a day is a warning', async () => {
+  const after = async (seconds) =>
+    (await withWarnings({ renew: server, notAfter: new Date(+issuer.notAfter + seconds * 1000) })).warnings;
+  expect([await after(86_400), await after(86_401)]).toEqual([
+    [],
+    [expect.stringMatching(/outlives its issuer/)],
+  ]);
+});
+
+withOpenssl('the command', () => {
+  const cwd = folderWith({
+    key: pem('ec-P-384'),
+    ca: issuer.export(),
+    old: issuer.export() + server.export(),
+  });
+
+  test('renews the leaf of a file, as OpenSSL accepts it for the host', () => {
+    expect(cli('certify --renew old --issuer ca --key key --days 30 --out new', { cwd }).status).toBe(0);
+    expect(extensionsOf(readCertificate(keys, readFileSync(join(cwd, 'new'))))).toEqual(extensionsOf(server));
+    expect(
+      openssl('verify -CAfile ca -purpose sslserver -verify_hostname a.test new', { cwd }).stdout,
+    ).toMatch(/OK/);
+  });
+
+  test('points from --public-key to --renew', () => {
+    expect(cli('certify --public-key old --subject CN=a --issuer ca --key key', { cwd }).stderr).toMatch(
+      /use --renew/,
+    );
+  });
+});
