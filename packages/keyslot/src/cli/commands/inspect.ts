@@ -5,13 +5,15 @@ import { summarize } from '../../summary/summary.js';
 import type { Subcommand } from '../command.js';
 import { combine, exitCodeFor, YES } from '../exit.js';
 import { displayName } from '../names.js';
+import { printRecord, printRevocations } from '../revocations.js';
 import { factRows, factValues, type SignatureSeen } from '../signing/signers.js';
-import { escapeLine, escapeLines, print, printJson, table, tell } from '../terminal.js';
+import { escapeLine, escapeLines, print, table, tell } from '../terminal.js';
 import { entriesOf } from '../verdicts.js';
 
 interface Flags {
   text?: boolean;
   json?: boolean;
+  revoked?: boolean;
   showPrivate?: boolean;
 }
 
@@ -19,6 +21,19 @@ function opensslText(keys: Keyslot, entry: Entry, { showPrivate }: Flags): strin
   const { key } = entry;
   const keyText = key?.print(key.type === 'private' && !showPrivate ? 'public' : key.type) ?? '';
   return keyText + (itemOf(keys, entry)?.printSignature() ?? '');
+}
+
+function signatureRecord(file: string, { format, signers }: SignatureSeen): object {
+  return { file, kind: 'signature', format, signers: signers.map(factValues) };
+}
+
+function signatureText(file: string, { format, signers }: SignatureSeen): string {
+  const rows = signers.flatMap((facts, i) => [
+    [`Signer ${i + 1}`],
+    ...factRows(facts).map(([label, text]) => [`  ${label}`, text]),
+  ]);
+  const kind = ['Kind', `signature (${format}), not checked: use "keyslot verify-file"`];
+  return `${escapeLine(displayName(file))}\n${table([kind, ...rows], '  ')}`;
 }
 
 export const inspect: Subcommand<Flags> = {
@@ -32,57 +47,55 @@ export const inspect: Subcommand<Flags> = {
   configure(command) {
     command
       .argument('<file...>', 'files in any format, folders, or - for standard input')
-      .option('--text', 'print every number, as "openssl pkey -text" does')
+      .option('--text', 'print every number, as "openssl pkey -text" does, and the entries of a CRL')
+      .option('--revoked', "list a CRL's serial numbers, dates and reasons, also in --json")
       .option('--json', 'print one JSON array')
       .option('--show-private', 'like --text, with the secret numbers too');
   },
   async run(session, files, flags) {
+    const { keys } = session;
     const wantsText = flags.text ?? flags.showPrivate;
-    const records: object[] = [];
-    let exitCode = YES;
-    let separator = '';
-    const show = (file: string, name: string, entry: Entry) => {
+    let [exitCode, count] = [YES, 0];
+    const separator = () => (flags.json ? (count++ === 0 ? '[\n' : ',\n') : count++ === 0 ? '' : '\n');
+
+    const showEntry = async (file: string, name: string, entry: Entry) => {
       // Listing a token should not sign with every key on it.
       if (entry.key?.external)
         tell(`${name}: the public half is as the store states it. "keyslot check" has the key prove it.`);
-      const summary = summarize(session.keys, entry);
-      if (summary.error) exitCode = combine(exitCode, exitCodeFor(summary.error));
+      const [summary, item] = [summarize(keys, entry), itemOf(keys, entry)];
+      const crl = item?.kind === 'crl' && (wantsText ?? flags.revoked) ? item : undefined;
+      const text = wantsText ? opensslText(keys, entry, flags) : undefined;
+      let fault;
       if (flags.json) {
-        records.push({
-          file,
-          ...summary,
-          text: wantsText ? opensslText(session.keys, entry, flags) : undefined,
-        });
-        return;
+        print(separator());
+        fault = await printRecord({ file, ...summary, text }, crl);
+      } else {
+        if (!wantsText && (entry.key ?? entry.der))
+          print(
+            `${separator()}${escapeLine(name)}\n${table(summaryRows({ ...summary, error: undefined }), '  ')}`,
+          );
+        fault = crl && (await printRevocations(crl));
+        print(escapeLines(text ?? ''));
       }
-      if (wantsText) {
-        print(escapeLines(opensslText(session.keys, entry, flags)));
-      } else if (entry.key ?? entry.der) {
-        print(
-          `${separator}${escapeLine(name)}\n${table(summaryRows({ ...summary, error: undefined }), '  ')}`,
-        );
-        separator = '\n';
+      const error = summary.error ?? fault;
+      if (error) exitCode = combine(exitCode, exitCodeFor(error));
+      if (error && !flags.json) tell(`${name}: ${error.message}`);
+    };
+
+    try {
+      for await (const { file, name, entry, isLast } of entriesOf(session, files, (each) =>
+        session.statedEntries(each),
+      )) {
+        const signature = session.signatures.get(file);
+        if (!signature || entry.der) await showEntry(file, name, entry);
+        if (!signature || !isLast) continue;
+        print(separator());
+        if (flags.json) await printRecord(signatureRecord(file, signature), undefined);
+        else print(signatureText(file, signature));
       }
-      if (summary.error) tell(`${name}: ${summary.error.message}`);
-    };
-    const showSignature = (file: string, { format, signers }: SignatureSeen) => {
-      const rows = signers.flatMap((facts, i) => [
-        [`Signer ${i + 1}`],
-        ...factRows(facts).map(([label, text]) => [`  ${label}`, text]),
-      ]);
-      const kind = ['Kind', `signature (${format}), not checked: use "keyslot verify-file"`];
-      if (flags.json) records.push({ file, kind: 'signature', format, signers: signers.map(factValues) });
-      else print(`${separator}${escapeLine(displayName(file))}\n${table([kind, ...rows], '  ')}`);
-      separator = '\n';
-    };
-    for await (const { file, name, entry, isLast } of entriesOf(session, files, (each) =>
-      session.statedEntries(each),
-    )) {
-      const signature = session.signatures.get(file);
-      if (!signature || entry.der) show(file, name, entry);
-      if (signature && isLast) showSignature(file, signature);
+    } finally {
+      if (flags.json) print(count === 0 ? '[]\n' : '\n]\n');
     }
-    if (flags.json) printJson(records);
     return exitCode;
   },
 };
