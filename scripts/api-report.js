@@ -90,7 +90,7 @@ function commandReport() {
     [...text.split('Global Options:')[0].matchAll(/^ {2}(-\S.*?) {2}(?:.*(\(choices: .*\)))?/gm)].map(
       ([, flag, choices = '']) => `  ${flag} ${choices}`.trimEnd(),
     );
-  const commands = [...help().matchAll(/^ {2}(\w+) \[options\]/gm)].map(([, name]) => [name]);
+  const commands = [...help().matchAll(/^ {2}([\w-]+) \[options\]/gm)].map(([, name]) => [name]);
   return [[], ...commands]
     .map((words) => help(...words))
     .map((text) => `${[text.split('\n')[0], ...flagsIn(text)].join('\n')}\n`)

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 interface PnpApi {
@@ -14,6 +14,12 @@ function pnpApiFor(file: string): PnpApi | undefined {
   return module.findPnpApi?.(file) ?? undefined;
 }
 
+/** To `import`, C:\packs is a URL with the scheme c, and .\packs the name of a package. */
+function asSpecifier(path: string): string {
+  if (sep !== '\\') return path;
+  return isAbsolute(path) ? pathToFileURL(path).href : path.replaceAll('\\', '/');
+}
+
 /** The path of a module, as `import` would resolve it from `file`. */
 export async function locate(specifier: string, file: string, isRetry = false): Promise<string | undefined> {
   try {
@@ -22,7 +28,7 @@ export async function locate(specifier: string, file: string, isRetry = false): 
       return pnp.resolveRequest(specifier, file, { conditions: new Set(['node', 'import']) }) ?? undefined;
     // Imported late, because it is slow to load and a run with no config does without it.
     const { resolve } = await import('import-meta-resolve');
-    const path = fileURLToPath(resolve(specifier, pathToFileURL(file).href));
+    const path = fileURLToPath(resolve(asSpecifier(specifier), pathToFileURL(file).href));
     return existsSync(path) ? path : undefined;
   } catch (error) {
     const { code = '' } = error as { code?: string };

@@ -15,7 +15,7 @@ function isFile(path: string): boolean {
 }
 
 /** `join` drops a leading "./", without which some names mean something else. */
-function asPath(path: string): string {
+export function asPath(path: string): string {
   return path === '-' || looksLikeUri(path) ? `./${path}` : path;
 }
 

@@ -19,6 +19,7 @@ import { COULD_NOT_TELL, exitCodeFor, usageError, YES } from './exit.js';
 import { explained, setDebugging, showCause } from './failure.js';
 import { type GlobalFlags, load, type Loaded } from './load.js';
 import { SOURCES } from './passphrase.js';
+import { expandPatterns } from './patterns.js';
 import { hidePin, refusePinsInFlags } from './pins-in-uris.js';
 import { refuseRepeats, repeated } from './repeats.js';
 import { Session, type SessionFlags } from './session.js';
@@ -119,8 +120,9 @@ function buildProgram(version: string, finish: (exitCode: number) => void): Comm
     refuseRepeats(command);
     refusePinsInFlags(command);
     command.addHelpText('after', examplesHelp(subcommand.examples)).action(async () => {
+      const operands = expandPatterns(command);
       const flags = command.optsWithGlobals<SessionFlags>();
-      finish(await subcommand.run(new Session(loaded, flags), command.args, flags as never));
+      finish(await subcommand.run(new Session(loaded, flags), operands, flags as never));
     });
   });
 }

@@ -3,7 +3,7 @@ import { algorithmText } from '../../summary/rows.js';
 import { tellChoiceOfKey } from '../choices.js';
 import { keysIn } from '../collections.js';
 import type { Subcommand } from '../command.js';
-import { NO, YES } from '../exit.js';
+import { NO, usageError, YES } from '../exit.js';
 import { displayName } from '../names.js';
 import type { Session } from '../session.js';
 import { filesIn, refusal, report, type Verdict } from '../verdicts.js';
@@ -61,10 +61,12 @@ export const match: Subcommand<{ json?: boolean }> = {
   configure(command) {
     command
       .argument('<file>', 'the key, certificate or request to look for')
-      .argument('<others...>', 'the files or folders to compare with it')
+      .argument('[others...]', 'the files or folders to compare with it')
       .option('--json', 'print one JSON array');
   },
   async run(session, [first = '', ...others], { json }) {
+    // One pattern may stand for them all, so commander cannot count them.
+    if (others.length === 0) throw usageError('Give the files to compare with it, after the first.');
     const firstEntries = await session.entries(first);
     const wanted = {
       name: displayName(first),

@@ -1,0 +1,39 @@
+import { cli, fixture, folderWith, pem } from '#support';
+
+const cwd = folderWith({
+  ...Object.fromEntries(
+    ['keys/a.pem', 'keys/b (1).pem', 'keys/.c.pem', 'keys/deep/d.pem', 'odd/*.pem', 'odd/e.pem', '-'].map(
+      (name) => [name, pem('ed25519')],
+    ),
+  ),
+  'ca.crt': fixture('signed/ca.crt'),
+  'leaf.crt': fixture('signed/leaf.crt'),
+});
+
+test.each([
+  ['keys/*.pem', ['keys/a.pem', 'keys/b (1).pem']],
+  ['keys/?.pem', ['keys/a.pem']],
+  ['keys/b (?)*', ['keys/b (1).pem']],
+  ['keys/.*', ['keys/.c.pem']],
+  ['k*/*/d.pem', ['keys/deep/d.pem']],
+  [`${cwd}/keys/a*`, [`${cwd}/keys/a.pem`]],
+  ['odd/*.pem', ['odd/*.pem']],
+  ['?', ['./-']],
+])('%s stands for %j', (pattern, files) => {
+  expect(JSON.parse(cli(['inspect', '--json', pattern], { cwd }).stdout).map(({ file }) => file)).toEqual(
+    files,
+  );
+});
+
+test.each([
+  ['check keys/a.pem keys/*.der', 2, /keys\/\*\.der.*no such file/],
+  ['match keys/*.pem', 0, /^match/],
+  ['match keys/a*', 2, /to compare/],
+  ['verify leaf.* --issuer c?.crt', 0, /^good/],
+  ['validate *.crt', 2, /stands for 2 files/],
+  ['request --key keys/*.pem --subject CN=a', 2, /stands for 2 files/],
+  ['request --key keys/a* --san *.crt', 0, /BEGIN/],
+])('%s exits %i', (command, status, pattern) => {
+  const result = cli(command, { cwd });
+  expect([result.status, result.stdout + result.stderr]).toEqual([status, expect.stringMatching(pattern)]);
+});
