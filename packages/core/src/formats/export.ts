@@ -43,7 +43,7 @@ function writePlain(host: Exporter, key: Key, options: ExportOptions): Written |
     return raw(state, format === 'raw-public' ? 'public' : 'private', options);
   if (format === 'jwk') {
     const isPrivate = type === undefined ? typeOf(state) === 'private' : type === 'pkcs8';
-    return toJwk(state, isPrivate ? 'private' : 'public', loser(host, key, options));
+    return toJwk(state, isPrivate ? 'private' : 'public', loser(host, key, options), options);
   }
   if (format !== 'pem') return undefined;
   const { label, value } = structureOf(state, options);

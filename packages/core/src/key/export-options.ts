@@ -8,6 +8,7 @@ export interface ExportFormats extends HintedFormats {
   der: Uint8Array<ArrayBuffer>;
   jwk: Jwk;
   jwks: { keys: Jwk[] };
+  'jwks-public': { keys: Jwk[] };
   'raw-public': Uint8Array<ArrayBuffer>;
   'raw-private': Uint8Array<ArrayBuffer>;
 }
@@ -24,6 +25,12 @@ export interface ExportOptions extends EncodeOptions {
   passphrase?: string | Uint8Array;
   /** The cipher to encrypt with, as OpenSSL names it. */
   cipher?: string;
+  /** For a JWK or a set: the JOSE algorithm that each key is for, such as `ES256`. It must fit the key. */
+  alg?: string;
+  /** For a JWK or a set: whether each key is for signatures or for encryption. */
+  use?: 'sig' | 'enc';
+  /** For a JWK, or a set of one key: its ID. In a set, a key without one gets its thumbprint. */
+  kid?: string;
   /** Warn instead of refusing when the format cannot hold all that the key says. */
   allowLoss?: boolean;
 }

@@ -1,11 +1,14 @@
 import { encodeBase64Url } from '../bytes/base64.js';
 import { snapshot } from '../bytes/snapshot.js';
-import { KeyslotError } from '../errors.js';
+import { KeyslotError, quote } from '../errors.js';
 import type { Jwk } from '../envelope/jwk.js';
 import { nameOf, requireSlot } from '../methods/key-method.js';
 import { Slots } from '../methods/slots.js';
 import type { Services } from '../services/services.js';
+import { checkChoice } from '../settings/validate.js';
 import { type KeyState, requirePart, typeOf } from './state.js';
+
+type JwkLabels = Pick<Jwk, 'alg' | 'use' | 'kid'>;
 
 // RFC 7517 section 4.3: what the public half may do, given what the private key may.
 const PUBLIC_OPERATIONS: Readonly<Record<string, string>> = {
@@ -46,10 +49,35 @@ export function publicMetadata({ key_ops: operations, ...others }: Jwk): Jwk {
     : others;
 }
 
-export function toJwk(state: KeyState, type: 'private' | 'public', lose: (what: string) => void): Jwk {
+/** A verifier would refuse a key whose `alg`, `use` and `key_ops` do not fit it or each other (RFC 7517 section 4.3). */
+function withLabels({ method, data }: KeyState, stated: Jwk, { alg, use, kid }: JwkLabels): Jwk {
+  const given = Object.entries<unknown>({ alg, use: checkChoice(use, ['sig', 'enc'], 'use'), kid }).filter(
+    ([, value]) => value !== undefined,
+  );
+  const jwk: Jwk = { ...stated, ...Object.fromEntries(given) };
+  if (given.some(([, value]) => typeof value !== 'string' || value === ''))
+    throw new KeyslotError('INVALID_ARGUMENT', 'alg and kid must be text that is not empty.');
+  const choose = method.get(Slots.webCryptoAlgorithm);
+  if (!choose || (alg ?? use) === undefined) return jwk;
+  const signs = choose(data, { alg: jwk.alg, use: jwk.use })?.usages.private.includes('sign');
+  const uses = [jwk.use, ...(jwk.key_ops ?? [])].flatMap((each) =>
+    each === undefined ? [] : /^(sig|verify)/.test(each),
+  );
+  if (signs !== undefined && uses.every((each) => each === signs)) return jwk;
+  const labels = [jwk.alg, jwk.use, ...(jwk.key_ops ?? [])].filter(Boolean).map(quote).join(' with ');
+  throw new KeyslotError('INVALID_ARGUMENT', `This ${nameOf(method)} key is not for ${labels}.`);
+}
+
+export function toJwk(
+  state: KeyState,
+  type: 'private' | 'public',
+  lose: (what: string) => void,
+  labels: JwkLabels,
+): Jwk {
   const metadata = snapshot(state.attributes?.jwk ?? {});
   const members = keyMembers(state, type, lose);
-  return { ...members, ...(type === typeOf(state) ? metadata : publicMetadata(metadata)), ...members };
+  const jwk = { ...members, ...(type === typeOf(state) ? metadata : publicMetadata(metadata)), ...members };
+  return withLabels(state, jwk, labels);
 }
 
 /** RFC 7638 section 3. */
