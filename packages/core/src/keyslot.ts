@@ -5,7 +5,7 @@ import type { Entry } from './formats/entry.js';
 import { exportEntries, exportKey } from './formats/export.js';
 import type { Exporter } from './formats/export-checks.js';
 import { FORMATS, type Written } from './formats/format.js';
-import { jwkSet } from './formats/jwk-set.js';
+import { JWK_OPTIONS, jwkSet } from './formats/jwk-set.js';
 import { CORE, listOutputs, type OutputInfo } from './formats/outputs.js';
 import { audit, type AuditOptions, type Finding } from './key/audit.js';
 import type { ExportFormats, ExportOptions } from './key/export-options.js';
@@ -90,7 +90,7 @@ export class Keyslot {
     const { packs = [], onWarning } = options;
     const injector = this.#injector;
     provideDefaults(injector, toLimits(options.limits), toPolicy(options.policy));
-    const loader = new PackLoader(injector);
+    const loader = new PackLoader(injector, this);
     // Core's own comes last, so that a pack may take its name.
     const formats = () => [
       ...injector
@@ -121,6 +121,7 @@ export class Keyslot {
     };
     this.#provideAll(options);
     loader.loadAll(packs, this.registry);
+    this.registry.addOptions(JWK_OPTIONS);
     this.packs = Object.freeze([...this.registry.loadedPacks]);
     // Any other unknown name fails on first use, in case its method is still to be added.
     const slip = unknownPolicyNames(this.registry, resolveServices(injector)).find(({ isSlip }) => isSlip);

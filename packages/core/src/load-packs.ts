@@ -2,7 +2,7 @@ import { disarmIfPromise, KeyslotError, messageOf, quote } from './errors.js';
 import { type Format, FORMATS } from './formats/format.js';
 import { missingPack } from './methods/hints.js';
 import type { Registry } from './methods/registry.js';
-import { assertCompatible, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
+import { assertCompatible, type HostKeys, isPack, type Pack, type PackEntry, type PackHost } from './pack.js';
 import { schemeOf, type Store, STORES } from './reading/stores.js';
 import type { Injector } from './services/injector.js';
 import { validated } from './services/services.js';
@@ -13,8 +13,10 @@ export class PackLoader {
   /** The name of the pack that is registering. */
   current: string | undefined;
   readonly #injector: Injector;
+  readonly #keys: HostKeys;
 
-  constructor(injector: Injector) {
+  constructor(injector: Injector, keys: HostKeys) {
+    this.#keys = keys;
     this.#injector = injector;
   }
 
@@ -63,6 +65,7 @@ export class PackLoader {
     const injector = this.#injector;
     const host: PackHost = {
       registry,
+      keys: this.#keys,
       addFormat: (format) => {
         this.#addFormat(format, pack.name, registry);
       },

@@ -1,15 +1,29 @@
 import { KeyslotError, quote } from './errors.js';
 import type { Format } from './formats/format.js';
+import type { GenerateOptions } from './key/generate.js';
+import type { Key } from './key/key.js';
+import type { RawKey } from './key/raw.js';
 import type { Registry } from './methods/registry.js';
+import type { ReadKeyOptions } from './reading/select.js';
+import type { Source } from './reading/source.js';
 import type { Store } from './reading/stores.js';
 import type { Token } from './services/injector.js';
 
 /** The version of the contract between core and packs. It changes only if packs would break. */
 export const PACK_API_VERSION = 1;
 
+/** The calls by which a pack makes keys of its host's other algorithms. The host's policy and limits apply to them. */
+export interface HostKeys {
+  readKey(input: Source, options?: ReadKeyOptions): Key;
+  rawKey(algorithm: string, raw: RawKey): Key;
+  generateKey(algorithm: string, options?: GenerateOptions): Promise<Key>;
+}
+
 /** What a pack registers itself with. */
 export interface PackHost {
   readonly registry: Registry;
+  /** The instance, for a pack that is built on other packs' algorithms. Use it in your slots, and not while you register. */
+  readonly keys: HostKeys;
   /** Adds a way of storing keys. */
   readonly addFormat: (format: Format) => void;
   /** Adds a place that holds keys, for a URI scheme. */
