@@ -467,3 +467,42 @@ test('a listing by another key is a warning, or a no if that key is a root too',
   expect(await verdict(leaf, [ca], options(listing()))).toBe(OK);
   expect(warnings).toEqual([expect.stringMatching(/listed in a CRL that does not count/)]);
 });
+
+test.each([
+  [
+    REVOKED,
+    [
+      { ...EARLIER, number: false, ...listing(HOLD) },
+      { number: 2, base: 1, ...listing(REMOVE) },
+    ],
+  ],
+  [
+    REVOKED,
+    [
+      { ...EARLIER, ...listing(HOLD) },
+      { number: false, base: 1, ...listing(REMOVE) },
+    ],
+  ],
+  [REVOKED, [{ from: new Date(+day(-1) + 1000), ...listing() }, { number: 5000 }]],
+  [REVOKED, [{}, { from: day(1), number: 2, ...listing(COMPROMISE, { date: NOW }) }]],
+  [REVOKED, [{ scope: { indirect: true }, revoked: [leaf, { serial: 7, issuer: 'Other' }] }]],
+  [
+    UNKNOWN,
+    [
+      {
+        scope: { indirect: true },
+        revoked: [{ ...leaf, extensions: [extension(29, der.sequence(generalName('dns:ca')), true)] }],
+      },
+    ],
+  ],
+])('%s at an edge: case %#', async (expected, specs) => {
+  expect(await status(specs.map((spec) => crl(ca, spec)))).toBe(expected);
+});
+
+test('a forged Crl stays forged when it is used again', async () => {
+  const crls = [readCrl(keys, crl(ca, { signer: keyFor('other') }).pem)];
+  expect([await verdict(leaf, [ca], { crls }), await verdict(leaf, [ca], { crls })]).toEqual([
+    UNKNOWN,
+    UNKNOWN,
+  ]);
+});
