@@ -46,6 +46,7 @@ for (const major of [20, 24, 26]) {
     throw new Error(`Node ${major} leaves secrets in its Buffer pool: ${left}`);
 }
 record('Chromium', await (await import('./chromium.js')).runInChromium());
+record('The command on Windows', (await import('./windows.js')).runOnWindows());
 
 const scratch = mkdtempSync(join(tmpdir(), 'keyslot-'));
 writeFileSync(join(scratch, 'made.json'), JSON.stringify(results.flatMap(({ made }) => made)));

@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { KeyslotError } from '@keyslot/core';
 import { ioError } from '../io-error.js';
 import { displayName, refuseStoreUri } from '../names.js';
@@ -11,6 +11,15 @@ const CHUNK_BYTES = 2 ** 20;
 function* fileChunks(descriptor: number): Generator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_BYTES);
   for (let length; (length = readSync(descriptor, buffer)) > 0;) yield buffer.subarray(0, length);
+}
+
+/** Windows cannot say what every standard input is. It is then read as a pipe. */
+function statsOf(descriptor: number): Stats | undefined {
+  try {
+    return fstatSync(descriptor);
+  } catch {
+    return undefined;
+  }
 }
 
 /** Runs `work` on a file of any size, or on standard input, and shows how far it is. */
@@ -29,16 +38,16 @@ export async function withData<T>(
   } catch (error) {
     throw unreadable(error);
   }
-  const stats = fstatSync(descriptor);
-  const meter = byteMeter(activity, stats.isFile() ? stats.size : undefined);
+  const stats = statsOf(descriptor);
+  const meter = byteMeter(activity, stats?.isFile() ? stats.size : undefined);
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
       // Node would take a folder on standard input for an empty file.
-      if (stats.isDirectory())
+      if (stats?.isDirectory())
         throw new KeyslotError('IO', `Cannot read ${displayName(file)}: it is a folder.`);
       const others = () =>
         file === '-' ? process.stdin : createReadStream('', { fd: descriptor, autoClose: false });
-      for await (const chunk of stats.isFile()
+      for await (const chunk of stats?.isFile()
         ? fileChunks(descriptor)
         : (others() as AsyncIterable<Uint8Array>)) {
         yield chunk;
