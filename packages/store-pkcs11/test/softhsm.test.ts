@@ -2,7 +2,7 @@ import { createPublicKey, verify } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pkcs11 from '@keyslot/store-pkcs11';
-import { cli, coded, failure, folderWith, instance, openssl, ROOT, spawn } from '#support';
+import { BIN, cli, coded, failure, folderWith, instance, openssl, ROOT, spawn } from '#support';
 
 const MODULE = ['/usr/lib/softhsm', '/usr/lib64/pkcs11', '/opt/homebrew/lib/softhsm']
   .map((folder) => `${folder}/libsofthsm2.so`)
@@ -86,6 +86,19 @@ describe('URIs and options', () => {
     );
     tool('--write-object lone.pem --type privkey --label lone --id 07', 'other');
     tool('--write-object lone.der --type cert --label lone-cert --id 07', 'other');
+  });
+
+  test('the recipe for a CA on a token works as it is printed', () => {
+    const recipes = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
+    const [, steps] = /with its key on a token[^]*?```sh\n([^]*?)```/.exec(recipes);
+    const own = { ...env, SOFTHSM2_CONF: join(cwd, 'recipe.conf') };
+    writeFileSync(own.SOFTHSM2_CONF, `directories.tokendir = ${folderWith({})}\nlog.level = ERROR\n`);
+    const setUp = `keyslot() { "${process.execPath}" "${BIN}" "$@"; }
+      softhsm2-util --init-token --free --label ca --pin ${PIN} --so-pin 12345678 > /dev/null`;
+    expect(spawn('sh', ['-ec', `${setUp}\n${steps}`], { cwd, env: own })).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^trusted/),
+    });
   });
 
   test.each(['rsa', 'p256'])(
