@@ -1,23 +1,27 @@
 import { readdirSync } from 'node:fs';
-import { allPacks, loadKeyslot, readCertificate, readCrl, Services } from 'keyslot';
+import { allPacks, loadKeyslot, readCertificate, readCrl, Services, verifyFile } from 'keyslot';
 import { fixture, fixturePath, keys, pem, recorded, recordedPq } from '#support';
 
 // Files as a release wrote them, named VERSION-WHAT. Every later release must open them.
 // Two releases called themselves 0.1.0, so their VERSION ends in +COMMIT.
 const files = readdirSync(fixturePath('released'));
 
-test.each(files.filter((name) => !/config|crl|crt|trusted/.test(name)))('%s opens whole', async (name) => {
-  const others = {
-    'ml-dsa': recordedPq('ML-DSA-44').pkcs8,
-    'openssh-dsa': keys.readKey(fixture('ssh-more/dsa')).export(),
-    'putty-certificate': keys.readKey(fixture('ssh/ed25519-256')).export(),
-    truststore: recorded('ec-P-256').spki,
-  };
-  const expected = others[/-([\w-]+)/.exec(name)[1]] ?? pem('ec-P-256');
-  expect((await keys.unlockKey(fixture(`released/${name}`), 'sesame', { strict: true })).export()).toBe(
-    expected,
-  );
-});
+test.each(files.filter((name) => !/config|crl|crt|trusted|signature/.test(name)))(
+  '%s opens whole',
+  async (name) => {
+    const others = {
+      'ml-dsa': recordedPq('ML-DSA-44').pkcs8,
+      'openssh-dsa': keys.readKey(fixture('ssh-more/dsa')).export(),
+      'putty-certificate': keys.readKey(fixture('ssh/ed25519-256')).export(),
+      truststore: recorded('ec-P-256').spki,
+      'jwks-public': recorded('ec-P-256').spki,
+    };
+    const expected = others[/-([\w-]+)/.exec(name)[1]] ?? pem('ec-P-256');
+    expect((await keys.unlockKey(fixture(`released/${name}`), 'sesame', { strict: true })).export()).toBe(
+      expected,
+    );
+  },
+);
 
 test.each(files.filter((name) => name.includes('config')))('%s loads', async (name) => {
   const loaded = await loadKeyslot({ configFile: fixturePath(`released/${name}`) });
@@ -67,4 +71,21 @@ test('0.1.1-key-and-trusted.p12 keeps its key, and trusts only the other certifi
     ['EC', []],
     ['RSA', ['trusted']],
   ]);
+});
+
+test.each(files.filter((name) => name.includes('signature')))('%s verifies', async (name) => {
+  const verify = (data) => verifyFile(keys, fixture(`released/${name}`), { data, key: pem('ec-P-256') });
+  expect(name).toContain(`-${(await verify('Released.\n')).format}-`);
+  await expect(verify('Recalled.\n')).rejects.toMatchObject({ code: 'BAD_SIGNATURE' });
+});
+
+test('0.1.2-jwks-public.json keeps its labels', () => {
+  const key = keys.readKey(fixture('released/0.1.2-jwks-public.json'));
+  expect(key.export({ format: 'jwk' })).toMatchObject({ alg: 'ES256', use: 'sig', kid: 'one' });
+});
+
+test('0.1.2-renewed.crt keeps its signature and its names', async () => {
+  const certificate = readCertificate(keys, fixture('released/0.1.2-renewed.crt'));
+  await certificate.verify(keys.readKey(pem('ec-P-256')));
+  expect(certificate.altNames).toEqual([{ type: 'dns', value: 'example.com' }]);
 });
