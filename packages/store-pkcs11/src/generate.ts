@@ -3,7 +3,7 @@ import { bytes, type Entry, type Key, KeyslotError, quote, type StoreContext } f
 import { CKA, CKF, CKR } from './constants.js';
 import { ensureOk, loadModule, typed, ulongAt, ulongs } from './cryptoki.js';
 import { exponentOf, type KeyTemplate, templateFor } from './key-template.js';
-import { askForPin, lastTryError, logIn, pinIn } from './login.js';
+import { askAndLogIn, pinIn } from './login.js';
 import { entryFor, type Visit } from './objects.js';
 import { allowedModules, type Pkcs11Options } from './options.js';
 import { Session } from './session.js';
@@ -121,21 +121,13 @@ export async function generateAt(
   const [names, template] = [namesIn(uri), templateFor(like)];
   const modules = new Set(await Promise.all(allowedModules(options, uri).map(loadModule)));
   const session = await Session.open(await findToken([...modules], uri), { readWrite: true });
-  const { flags, place } = session.token;
   let ownPin: Uint8Array | undefined;
   try {
     let pin;
-    if (flags & CKF.LOGIN_REQUIRED) {
+    if (session.token.flags & CKF.LOGIN_REQUIRED) {
       ownPin = await pinIn(uri);
-      const answer = await askForPin(session, ownPin, context, options);
-      pin = answer.pin;
-      if (pin === undefined && answer.isLastTry) throw lastTryError(session);
-      if (pin === undefined)
-        throw new KeyslotError(
-          'PASSPHRASE_REQUIRED',
-          `The token ${quote(place.token)} makes a key only after its PIN.`,
-        );
-      await logIn(session, pin, { ...options, allowLastTry: answer.allowLastTry });
+      pin = await askAndLogIn(session, ownPin, context, options, 'makes a key');
+      if (pin instanceof KeyslotError) throw pin;
     }
     return await generateOn({ session, context, isUser: true, pin }, like, template, names);
   } finally {

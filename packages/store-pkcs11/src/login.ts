@@ -64,7 +64,7 @@ function nameOf({ token }: Session): string {
   return `the token ${quote(token.place.token)}`;
 }
 
-export function lastTryError(session: Session): KeyslotError {
+function lastTryError(session: Session): KeyslotError {
   return new KeyslotError(
     'LOCKED',
     `One more wrong PIN would lock ${nameOf(session)}, so none was sent. Make sure of the PIN and free any open keys of the token. Then type it at the command's prompt, or open the key with the pack's option allowLastTry.`,
@@ -72,7 +72,7 @@ export function lastTryError(session: Session): KeyslotError {
 }
 
 /** The PIN, or `null` for a PIN pad, and whether it may spend the last try. `own` is the URI's. */
-export async function askForPin(
+async function askForPin(
   session: Session,
   own: Uint8Array | undefined,
   context: Pick<StoreContext, 'passphrase'>,
@@ -159,4 +159,24 @@ export function logIn(
     [known.right, known.stay] = [hash, session.stay];
     known.guesses.clear();
   });
+}
+
+/** The PIN that logged in, or the error to give if none was to be had. `need` is what the token does only then. */
+export async function askAndLogIn(
+  session: Session,
+  own: Uint8Array | undefined,
+  context: Pick<StoreContext, 'passphrase'>,
+  options: { shareLogin?: boolean; allowLastTry?: boolean },
+  need: string,
+): Promise<Uint8Array | null | KeyslotError> {
+  const { pin, isLastTry, allowLastTry } = await askForPin(session, own, context, options);
+  if (pin === undefined)
+    return isLastTry
+      ? lastTryError(session)
+      : new KeyslotError(
+          'PASSPHRASE_REQUIRED',
+          `The token ${quote(session.token.place.token)} ${need} only after its PIN.`,
+        );
+  await logIn(session, pin, { ...options, allowLastTry });
+  return pin;
 }

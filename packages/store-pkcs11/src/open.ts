@@ -1,7 +1,7 @@
 import { type Entry, KeyslotError, quote, type StoreContext } from '@keyslot/core';
 import { CKF } from './constants.js';
 import { loadModule } from './cryptoki.js';
-import { askForPin, lastTryError, logIn, pinIn } from './login.js';
+import { askAndLogIn, pinIn } from './login.js';
 import { entryFor, findObjects, type Visit } from './objects.js';
 import { allowedModules, type Pkcs11Options } from './options.js';
 import { Session } from './session.js';
@@ -38,8 +38,7 @@ async function visitToken(
   context: StoreContext,
   options: Partial<Pkcs11Options>,
 ): Promise<Entry[]> {
-  const { flags, place } = session.token;
-  let visit: Visit = { session, context, isUser: !(flags & CKF.LOGIN_REQUIRED) };
+  let visit: Visit = { session, context, isUser: !(session.token.flags & CKF.LOGIN_REQUIRED) };
   const type = objectType(uri);
   const open = type === 'cert' || type === 'public' ? await entriesOn(visit, uri) : [];
   if (open.length > 0) return open;
@@ -47,20 +46,12 @@ async function visitToken(
   try {
     if (!visit.isUser) {
       ownPin = await pinIn(uri);
-      const { pin, isLastTry, allowLastTry } = await askForPin(session, ownPin, context, options);
-      if (pin === undefined) {
-        const error = isLastTry
-          ? lastTryError(session)
-          : new KeyslotError(
-              'PASSPHRASE_REQUIRED',
-              `The token ${quote(place.token)} shows its private objects only after its PIN.`,
-            );
+      const pin = await askAndLogIn(session, ownPin, context, options, 'shows its private objects');
+      if (pin instanceof KeyslotError)
         return [
-          { kind: 'private', format: 'PKCS#11', encrypted: true, error },
+          { kind: 'private', format: 'PKCS#11', encrypted: true, error: pin },
           ...(await entriesOn(visit, uri)),
         ];
-      }
-      await logIn(session, pin, { ...options, allowLastTry });
       visit = { ...visit, isUser: true, pin };
     }
     const entries = await entriesOn(visit, uri);
