@@ -1,4 +1,5 @@
-import { der } from '@keyslot/core';
+import { der, Tag } from '@keyslot/core';
+import { name } from '../support/pki.js';
 import { outcome, line, verdictOfLine } from '../support/validating.js';
 
 const MAILBOX = 'other:1.3.6.1.5.5.7.8.9';
@@ -153,4 +154,28 @@ test.each([
   ['ok', [{}, { permit: ['email:a.test'] }, { subject: 'CN=x/E=x@a.test' }]],
 ])('%s along a path: case %#', async (expected, specs) => {
   expect(await verdictOfLine(specs)).toBe(expected);
+});
+
+describe('an excluded directory name', () => {
+  const part = (...members) => der.element(Tag.set, members);
+  const organization = (value) => part(der.sequence(der.oid('2.5.4.10'), value));
+  const text = (value) => der.element(0x0c, [new TextEncoder().encode(value)]);
+  test.each([
+    ['behind an empty part', 'name-constraint', der.sequence(part(), organization(text('Bank')))],
+    [
+      'in a constructed string',
+      'name-constraint',
+      der.sequence(organization(der.element(0x2c, [text('Bank')]))),
+    ],
+    ['that is not there', undefined, name('O=Shop')],
+    [
+      'beside a value that is no text',
+      undefined,
+      der.sequence(organization(der.bitString(Uint8Array.of(1)))),
+    ],
+  ])('%s gives %s', async (_, reason, subject) => {
+    const [root, leaf] = line({ exclude: ['dir:O=Bank'] }, { subject });
+    const { code, reason: found } = await outcome(leaf, [root]);
+    expect([code, found]).toEqual([reason && 'UNTRUSTED', reason]);
+  });
 });

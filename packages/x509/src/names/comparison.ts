@@ -6,6 +6,10 @@ import { parseText } from '../encoding/asn1.js';
 const UTF8_STRING = 0x0c;
 // With PrintableString, TeletexString and IA5String, these hold ASCII as it is.
 const BYTE_STRINGS = [UTF8_STRING, 0x13, 0x14, 0x16];
+// These are no text in any reader's eyes.
+const BINARY = [Tag.bitString, Tag.sequence];
+// Text holds this only as an escape.
+const UNREADABLE = '\0';
 // RFC 4518 section 2.2.
 const MAPPED_TO_SPACE = /[\t-\r\x85\p{Z}]/gu;
 const MAPPED_TO_NOTHING = /[\p{Cc}\p{Cf}\u1806\ufffc]|\u034f|[\u180b-\u180d]|[\ufe00-\ufe0f]/gu;
@@ -25,7 +29,8 @@ function prepared(element: Uint8Array): string {
     : undefined;
   const isAscii = plain !== undefined && !/[^ -~]/.test(plain);
   const text = isAscii || tag === UTF8_STRING ? plain : parseText(element);
-  if (text === undefined || (!isAscii && /[\p{Cs}\ufffd]/u.test(text))) return `#${bytes.toHex(element)}`;
+  if (text === undefined || (!isAscii && /[\p{Cs}\ufffd]/u.test(text)))
+    return `${BINARY.some((each) => each === tag) ? '#' : UNREADABLE}${bytes.toHex(element)}`;
   const folded = isAscii
     ? text.toLowerCase()
     : fold(text.replace(MAPPED_TO_SPACE, ' ').replace(MAPPED_TO_NOTHING, '').normalize('NFKC')).normalize(
@@ -41,9 +46,14 @@ function readAttribute(members: DerReader): string {
   return attribute;
 }
 
-/** One relative name, from a reader inside its SET. */
+/** Whether a comparable name has a value that we cannot read, and that other software may take for text. */
+export function hasUnreadableValue(name: string): boolean {
+  return name.includes(UNREADABLE);
+}
+
+/** One relative name, from a reader inside its SET. An empty one is not shown, and so does not count. */
 export function comparablePart(members: DerReader): string {
-  return `${members.list(readAttribute).sort().join('+')},`;
+  return members.peek() === undefined ? '' : `${members.list(readAttribute).sort().join('+')},`;
 }
 
 /** A name lies in the subtree of another if this text starts with the other's. */

@@ -1,4 +1,5 @@
 import { hostOfUri, isHost } from './alt-name-input.js';
+import { hasUnreadableValue } from './comparison.js';
 import type { GeneralName } from './general-name.js';
 
 // Whether a name is the one that was asked for, or lies in a subtree.
@@ -81,7 +82,8 @@ function isAddressWithin(name: GeneralName, range: Uint8Array, isExclusion: bool
 export function isWithin(name: GeneralName, base: GeneralName, isExclusion: boolean): boolean | undefined {
   switch (name.form) {
     case 'directory':
-      return name.value.startsWith(base.value);
+      if (name.value.startsWith(base.value)) return true;
+      return isExclusion && hasUnreadableValue(name.value + base.value) ? undefined : false;
     case 'dns':
       return isHostWithin(name.value, base.value, isExclusion);
     case 'email':
