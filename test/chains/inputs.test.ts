@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { der, exportCertificate, Tag, trustMark } from '@keyslot/core';
-import { createTrustStore, readCertificate } from 'keyslot';
+import { createRequest, createTrustStore, readCertificate, signFile } from 'keyslot';
 import { coded, failure, instance, keys } from '#support';
 import { authority, certificate, crl, day, NOW, pemOf } from '../support/pki.js';
 import { outcome, verdict } from '../support/validating.js';
@@ -216,4 +216,51 @@ test.each([
   ].map((certificatePolicies) => ({ certificatePolicies })),
 ])('%j is refused', async (options) => {
   expect(await verdict(ca, [root], options)).toBe('INVALID_ARGUMENT');
+});
+
+describe('no other certificate is validated in the place of the one that is meant', () => {
+  const own = authority('Own');
+  const locked = keys.readKey(privatePem(leaf)).export({ passphrase: 'sesame', iterations: 1000 });
+  const stored = (entries) => entries.map((entry) => ({ ...entry, unordered: true }));
+  const message = () =>
+    signFile(keys, 'a', { key: keys.readKey(privatePem(leaf)), format: 'cms', certificate: pemOf(leaf, ca) });
+  test.each([
+    ['a locked key and its CA', () => locked + ca.pem],
+    [
+      'a request and its CA',
+      async () =>
+        (await createRequest(keys, { key: keys.readKey(privatePem(leaf)), subject: 'CN=a' })).export() +
+        ca.pem,
+    ],
+    ["a self-signed certificate beside another's chain", () => bundle(own, leaf, ca)],
+    ['a signed message', message],
+    [
+      'a keystore with two keys',
+      () => stored(keys.read(privatePem(own) + privatePem(leaf) + pemOf(own, leaf, ca))),
+    ],
+    ['a set with two chains', () => ({ keys: [jwk(leaf, leaf, ca), jwk(own, own)] })],
+    [
+      'a set whose first key has no chain',
+      () => ({ keys: [keys.readKey(own.pem).export({ format: 'jwk' }), jwk(leaf, leaf, ca)] }),
+    ],
+  ])('%s is ambiguous', async (_, input) => {
+    expect(await verdict(await input(), [root])).toBe('AMBIGUOUS');
+  });
+
+  test('a locked key does not hide its own certificate', async () => {
+    expect(await verdict(locked + pemOf(leaf, ca), [root])).toBe('ok');
+    expect(await verdict(stored(keys.read(locked + marked(ca, 'trusted') + own.pem)), [root])).toBe(
+      'untrusted-root Own',
+    );
+  });
+});
+
+test("a CA's plain copy does not lift the purposes that the roots give it", async () => {
+  const roots = [root, marked(ca, 'trusted', ['1.3.6.1.5.5.7.3.4'])];
+  const ask = (purpose, ...more) => verdict(pemOf(leaf, ca), [...roots, ...more], { purpose });
+  expect([await ask('serverAuth'), await ask('emailProtection'), await ask('serverAuth', ca)]).toEqual([
+    'distrusted CA',
+    'ok',
+    'ok',
+  ]);
 });

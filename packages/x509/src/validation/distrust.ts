@@ -29,9 +29,10 @@ export function checkRestrictions(candidate: Candidate, restrictions: readonly R
 }
 
 /** As in OpenSSL, an anchor that is trusted for some purposes is trusted for no other. */
-export function checkTrustedFor({ certificate }: Candidate, purpose: string | undefined): void {
-  const marks = certificate.marks.filter(({ name }) => name === 'trusted');
-  if (purpose === undefined || marks.length === 0) return;
+export function checkTrustedFor(copies: readonly Candidate[], purpose: string | undefined): void {
+  const ofEach = copies.map((each) => each.certificate.marks.filter(({ name }) => name === 'trusted'));
+  const [certificate, marks] = [copies[0]?.certificate, ofEach.flat()];
+  if (purpose === undefined || !certificate || ofEach.some(({ length }) => length === 0)) return;
   if (marks.some(({ purposes }) => purposes?.includes(purpose) ?? true)) return;
   const texts = marks.map(({ text }) => text).join(' and ');
   throw untrusted('distrusted', certificate, `is ${texts}, and not for ${purposeName(purpose)}.`);

@@ -47,7 +47,13 @@ export function entriesOf(keys: Keyslot, input: Source, role: Role): Entry[] {
     throw invalid(
       `Expected ${role}, and got nothing. If they come from an environment variable, check that it is set.`,
     );
-  const entries = keys.read(input).flatMap((entry) => withoutJwk(entry, role));
+  const read = keys.read(input);
+  if (role === 'the leaf' && read.filter((entry) => entry.certificates?.().length).length > 1)
+    throw new KeyslotError(
+      'AMBIGUOUS',
+      'The JWK Set has several keys with certificates. Give the one to validate.',
+    );
+  const entries = read.flatMap((entry) => withoutJwk(entry, role));
   const hasAny = entries.some(({ kind, der }) => kind === wanted && der);
   // An item whose key cannot be read matters only if a path needs it.
   const matters = ({ kind, der, key, symmetric }: Entry) =>

@@ -19,21 +19,29 @@ type Encoded = Entry & { der: Uint8Array };
 const isCertificate = (entry: Entry): entry is Encoded =>
   entry.kind === 'certificate' && entry.der !== undefined;
 
+const ambiguous = (message: string) => new KeyslotError('AMBIGUOUS', message);
+
 function outOfOrder(first: Candidate, why: string): KeyslotError {
-  return new KeyslotError(
-    'AMBIGUOUS',
+  return ambiguous(
     `The certificates are out of order: the first, ${titleOf(first.certificate)}, ${why}. Put the leaf first, as sortChain does.`,
   );
 }
 
-function onlyLeaf(certificates: readonly Encoded[]): Encoded {
-  const [leaf, ...others] = leavesOf(certificates);
+/** A self-signed certificate that issued none of the others may well be the one that is meant. */
+function onlyLeaf(keys: Keyslot, certificates: readonly Encoded[]): Encoded {
+  const all = certificates.flatMap(
+    (entry) => unless(() => ({ entry, ...namesOf(candidateOf(keys, entry)) })) ?? [],
+  );
+  const named = new Set(all.flatMap(({ subject, issuer }) => (subject === issuer ? [] : issuer)));
+  const lone = all.filter(({ subject, issuer }) => subject === issuer && !named.has(subject));
+  const [leaf, ...others] = [...leavesOf(certificates), ...lone.map(({ entry }) => entry)];
   if (leaf && others.every(({ der }) => bytes.equal(der, leaf.der))) return leaf;
-  throw new KeyslotError(
-    'AMBIGUOUS',
+  throw ambiguous(
     'The bundle has no one leaf. Give the certificate to validate by itself, and the bundle as intermediates.',
   );
 }
+
+const namesOf = ({ subject, issuer }: Candidate) => ({ subject, issuer });
 
 /** A version 1 certificate cannot say what it is. */
 const isCa = ({ fieldsIfSound: fields }: Candidate) =>
@@ -53,27 +61,37 @@ function assertInOrder(first: Candidate, others: readonly Candidate[]): void {
   }
 }
 
-/** Each of `inputs` holds a certificate, and the first holds the leaf. */
-export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candidate {
+const ownersOf = (holders: readonly Entry[], certificates: readonly Encoded[]) =>
+  holders.flatMap(({ key }) => (key && certificateOf(key, certificates)) ?? []);
+
+/** A keystore is about its key, and not about the certificates that it only trusts. */
+function leafOfStore(keys: Keyslot, own: readonly Entry[]): Encoded {
+  const [stored, secrets] = [own.filter(isCertificate), own.filter(({ kind }) => kind === 'private')];
+  if (stored.some(({ inSignedMessage }) => inSignedMessage))
+    throw ambiguous(
+      "This is a signed message, which may carry anybody's certificates. To validate its signer, use verifyFile (keyslot verify-file).",
+    );
+  if (secrets.some(({ key }) => secrets.length > 1 && !(key && secrets[0]?.key?.equals(key))))
+    throw ambiguous('The keystore has several private keys. Give the certificate to validate by itself.');
+  const [owner] = ownersOf(secrets, stored);
+  const isTrusted = ({ marks }: Entry) => marks?.some(({ name }) => name === 'trusted');
+  return owner ?? onlyLeaf(keys, secrets.length > 0 ? stored.filter((each) => !isTrusted(each)) : stored);
+}
+
+function leafAmong(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candidate {
   const [own = []] = inputs;
   const [first, ...others] = inputs.flat().filter(isCertificate);
   if (!first) throw new KeyslotError('NOT_FOUND', 'There is no certificate to validate: the list is empty.');
-  const ownersAmong = (certificates: readonly Encoded[], entries: readonly Entry[]) =>
-    entries.flatMap(({ kind, key }) => (kind === 'private' && key && certificateOf(key, certificates)) || []);
-  const owners = ownersAmong([first, ...others], inputs.flat());
-  if (owners.length === 0 && first.key && inputs.flat().some(({ kind, key }) => kind === 'private' && key))
-    throw new KeyslotError(
-      'AMBIGUOUS',
+  const secrets = inputs.flat().filter(({ kind, key }) => kind === 'private' && key);
+  const owners = ownersOf(secrets, [first, ...others]);
+  if (owners.length === 0 && first.key && secrets.length > 0)
+    throw ambiguous(
       'The private key belongs to none of the certificates, so its own may be missing. Add that, or leave the key out.',
     );
-  if (others.length === 0) return candidateOf(keys, first);
-  const stored = own.filter(isCertificate);
-  if (stored.every(({ unordered }) => unordered)) {
-    // A keystore is about its key.
-    const holders = ownersAmong(stored, own);
-    return candidateOf(keys, onlyLeaf(holders.length > 0 ? holders : stored));
-  }
+  if (others.length > 0 && own.filter(isCertificate).every(({ unordered }) => unordered))
+    return candidateOf(keys, leafOfStore(keys, own));
   const leaf = candidateOf(keys, first);
+  if (others.length === 0) return leaf;
   if (!principalEntries(own).includes(first))
     throw outOfOrder(leaf, 'is only quoted, before others that are PEM');
   if (owners.length > 0 && !owners.some(({ key }) => key && first.key?.equals(key)))
@@ -83,5 +101,27 @@ export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[])
       leaf,
       others.flatMap((entry) => unless(() => candidateOf(keys, entry)) ?? []),
     );
+  return leaf;
+}
+
+/** Where the leaf's own certificate is missing, its CA must not be validated in its place. */
+function assertNoneMissing(leaf: Candidate, own: readonly Entry[]): void {
+  const title = titleOf(leaf.certificate);
+  const isOwn = ({ key }: Entry) => key && leaf.keyIfSound?.equals(key);
+  if (mayIssue(leaf) && !leaf.isSelfIssued && own.some(({ kind, key }) => kind === 'private' && !key))
+    throw ambiguous(
+      `The private key cannot be opened, so it is not known whether ${title}, which is a CA, is its certificate. Give the passphrase, or leave the key out.`,
+    );
+  const stated = principalEntries(own).filter(({ kind }) => kind === 'request' || kind === 'public');
+  if (stated.length > 0 && !stated.some(isOwn))
+    throw ambiguous(
+      `The input also holds a ${stated[0]?.kind === 'request' ? 'request' : 'public key'} for another key than that of ${title}. Give the certificate to validate without it.`,
+    );
+}
+
+/** Each of `inputs` holds a certificate, and the first holds the leaf. */
+export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candidate {
+  const leaf = leafAmong(keys, inputs);
+  assertNoneMissing(leaf, inputs[0] ?? []);
   return leaf;
 }

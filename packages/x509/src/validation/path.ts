@@ -121,9 +121,13 @@ export class PathValidation {
 
   /** What holds for every certificate, the anchor too. Gives the working public key. */
   #checkCertificate(candidate: Candidate, issuerKey: Key | undefined): Key {
-    const { restrictions, demands } = this.#context;
+    const { anchors, restrictions, demands } = this.#context;
     checkRestrictions(candidate, restrictions);
-    if (!issuerKey) checkTrustedFor(candidate, demands.purpose);
+    // A plain copy among the intermediates must not get around what the roots say of a certificate.
+    const copies = issuerKey
+      ? anchors.named(candidate.subject).filter((each) => each.equals(candidate))
+      : [candidate];
+    checkTrustedFor(copies, demands.purpose);
     checkPeriod(candidate, demands.at);
     // Sections 6.1.4 (o) and 6.1.5 (f).
     const { unknownCritical } = candidate.fields;
