@@ -506,3 +506,32 @@ test('a forged Crl stays forged when it is used again', async () => {
     UNKNOWN,
   ]);
 });
+
+test("an indirect CRL's entries say whose certificates they are", () => {
+  const revoked = [{ serial: 1 }, { serial: 2, issuer: 'Other' }, { serial: 3 }];
+  const list = readCrl(keys, crl(ca, { scope: { indirect: true }, revoked }));
+  expect([...list.revoked()].map(({ issuer }) => issuer)).toEqual([undefined, 'CN=Other', 'CN=Other']);
+});
+
+test("a CA's listing is believed outside the CRL's scope", async () => {
+  const elsewhere = (given) =>
+    status([crl(ca), crl(ca, { scope: { names: ['uri:http://a.test/'] }, ...given })]);
+  expect(await elsewhere(listing(COMPROMISE))).toBe(REVOKED);
+  expect(await elsewhere(listing(HOLD))).toBe(OK);
+  expect(await elsewhere(listing(COMPROMISE, { date: day(1) }))).toBe(OK);
+  expect(await elsewhere({ ...listing(COMPROMISE), signer: keyFor('other') })).toBe(OK);
+});
+
+test('an older CRL does not stand in for a newer one that is out of date', async () => {
+  const stale = { number: 2, from: day(-3), until: day(-2) };
+  expect(await status([crl(ca, EARLIER), crl(ca, stale)])).toBe(UNKNOWN);
+  expect(await status([crl(ca, EARLIER), crl(ca, { ...stale, signer: keyFor('other') })])).toBe(OK);
+});
+
+test("a CA's successor of the same name can revoke its certificates, and cannot vouch for them", async () => {
+  const successor = authority('CA', root, { key: 'next' });
+  const ask = (...crls) => status(crls, { signers: [successor] });
+  expect(await ask(crl(successor))).toBe(UNKNOWN);
+  expect(await ask(crl(successor), crl(ca, EARLIER))).toBe(OK);
+  expect(await ask(crl(successor, listing()), crl(ca, EARLIER))).toBe(REVOKED);
+});

@@ -46,8 +46,8 @@ async function printEach(
 export function printRevocations(crl: Crl): Promise<KeyslotError | undefined> {
   return printEach(
     crl,
-    ({ serialNumber, date, reason }, index) =>
-      `${index === 0 ? 'Revoked Certificates:\n' : ''}    ${serialNumber}  ${timeText(date)}${reason ? `  ${reason}` : ''}\n`,
+    ({ serialNumber, date, reason, issuer }, index) =>
+      `${index === 0 ? 'Revoked Certificates:\n' : ''}    ${serialNumber}  ${timeText(date)}${reason ? `  ${reason}` : ''}${issuer === undefined ? '' : `  issued by ${issuer}`}\n`,
   );
 }
 

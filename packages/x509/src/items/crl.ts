@@ -2,6 +2,7 @@ import { bytes, DerReader, Tag } from '@keyslot/core';
 import { ExtensionValues } from '../extensions/extension-values.js';
 import { type Extension, readExtensions } from '../extensions/extensions.js';
 import { SignedItem } from './item.js';
+import { generalNameText, readGeneralNames } from '../names/general-name.js';
 import { nameText } from '../names/name.js';
 import { readSerial } from '../encoding/serial.js';
 import { isTime, readTime } from '../encoding/time.js';
@@ -34,6 +35,8 @@ export interface Revocation {
   readonly date: Date;
   /** Absent if the entry states none. */
   readonly reason?: RevocationReason;
+  /** Who issued the certificate, where an indirect CRL says so. Otherwise it is the CRL's issuer. */
+  readonly issuer?: string;
 }
 
 // TBSCertList ::= SEQUENCE { version INTEGER OPTIONAL, these fields, then
@@ -84,27 +87,46 @@ export class Crl extends SignedItem {
 
   /** The entries, one at a time. One that takes a revocation back, with `removeFromCRL`, is left out. */
   *revoked(): Generator<Revocation, void> {
-    for (const { fields, code } of this.entries()) {
+    for (const { fields, code, issuer } of this.entries()) {
       const reason = code === undefined ? undefined : (NAMED_REASONS.get(code) ?? 'unspecified');
-      yield { serialNumber: readSerial(fields), date: readTime(fields), ...(reason && { reason }) };
+      yield {
+        serialNumber: readSerial(fields),
+        date: readTime(fields),
+        ...(reason && { reason }),
+        ...(issuer !== undefined && { issuer }),
+      };
     }
   }
 
   /** @internal */
   *entries(): Generator<
-    { element: Uint8Array; fields: DerReader; extensions: Extension[]; code: number | undefined },
+    {
+      element: Uint8Array;
+      fields: DerReader;
+      extensions: Extension[];
+      code: number | undefined;
+      issuer: string | undefined;
+    },
     void
   > {
     const { limits } = this;
+    let issuer: string | undefined;
     for (const list = this.#afterDates().optional(Tag.sequence); list?.peek() !== undefined;) {
       const element = list.element(Tag.sequence);
       const rest = DerReader.sequence(element, 'CRL entry', limits);
       rest.skip();
       rest.skip();
       const extensions = readExtensions(rest.optional(Tag.sequence));
-      const code = extensions.length > 0 ? new ExtensionValues(extensions, limits).reasonCode : undefined;
+      const values = extensions.length > 0 ? new ExtensionValues(extensions, limits) : undefined;
+      const code = values?.reasonCode;
+      // RFC 5280 section 5.3.3: it holds for the entries that follow, too.
+      issuer =
+        values
+          ?.decode('certificateIssuer', (value) => readGeneralNames(value.enter(), limits))
+          ?.map((name) => generalNameText(name, limits))
+          .join('; ') ?? issuer;
       if (code !== REMOVE_FROM_CRL)
-        yield { element, fields: DerReader.sequence(element, 'CRL entry', limits), extensions, code };
+        yield { element, fields: DerReader.sequence(element, 'CRL entry', limits), extensions, code, issuer };
     }
   }
 

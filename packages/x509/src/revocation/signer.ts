@@ -25,7 +25,7 @@ export interface Inquiry {
 
 /** `text` completes "The CRL". A forged one says nothing; a doubtful one may be the newest, and cannot be read. */
 export type Authenticity =
-  | { readonly kind: 'genuine'; readonly by: 'its issuer' | 'itself' | 'another' }
+  | { readonly kind: 'genuine'; readonly by: 'its issuer' | 'itself' | 'another' | 'a sibling' }
   | { readonly kind: 'forged' | 'doubtful'; readonly text: string };
 
 const FORGED: Authenticity = {
@@ -76,6 +76,13 @@ async function pathOf(
   }
 }
 
+/** A CA in its own right, and not a key that the issuer has certified. It may know only the certificates that it issued itself. */
+function isSibling({ isSelfIssued, fields }: Candidate): boolean {
+  return (
+    !isSelfIssued && fields.basicConstraints?.ca === true && fields.keyUsage?.includes('keyCertSign') === true
+  );
+}
+
 export async function authenticate(
   statement: Statement,
   isListed: boolean,
@@ -113,6 +120,8 @@ export async function authenticate(
       typeof signer === 'string'
         ? refuse(candidate, `which is not trusted. ${signer}`)
         : await signedBy(signer, lists, inquiry);
+    if (found.kind === 'genuine' && !statement.isDelegated && isSibling(candidate))
+      return { ...found, by: 'a sibling' };
     if (found.kind !== 'forged') return found;
   }
   // The RFC wants the same anchor. But the CA's other key, which the caller trusts too, cannot be called a forger.

@@ -67,6 +67,8 @@ class Hearing {
   graveDoubt: string | undefined;
   /** Why the newest CRL that covers nothing does not. */
   shortfall: string | undefined;
+  /** The same, of one that is not the issuer's word on this certificate. */
+  mismatch: string | undefined;
   readonly covered = new Set<string>();
   readonly #current: [Statement, isByIssuer: boolean][] = [];
   readonly #heard = new Set<RevocationList>();
@@ -87,15 +89,16 @@ class Hearing {
     const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
     const said = await listingIn(statement, link.candidate).catch(damageIn);
     const listing = said instanceof KeyslotError || !isLater || (said && said.date <= at) ? said : undefined;
-    // A delta shows that there is a newer base than any that is given.
-    const lacksBase = !statement.complete && !isLater;
+    // Such a CRL shows that there is a newer one than any that is given.
+    const isNewest = this.#current.length === 0 && this.doubt === undefined;
+    const showsGap = !isLater && (!statement.complete || isNewest);
     if (flaw !== undefined) this.shortfall ??= about(flaw);
     // A folder may hold years of CRLs, and one that can neither cover nor revoke is not worth a signature.
-    if (flaw !== undefined && !listing && !lacksBase) return;
+    if (flaw !== undefined && !listing && !showsGap) return;
 
     const found = await authenticate(statement, listing !== undefined, this.#inquiry);
     if (found.kind === 'forged') {
-      this.shortfall ??= about(found.text);
+      this.mismatch ??= about(found.text);
       if (listing && !(listing instanceof KeyslotError))
         this.#inquiry.warn(
           `${titleOf(link.candidate.certificate)} is listed in a CRL that does not count: ${about(found.text)}.`,
@@ -105,7 +108,9 @@ class Hearing {
     this.#heard.add(statement.latest);
     if (found.kind === 'genuine' && !(listing instanceof KeyslotError)) {
       if (listing) throw revoked(link.candidate, listing);
-      if (flaw !== undefined) this.doubt ??= about(flaw);
+      if (found.by === 'a sibling')
+        this.mismatch ??= about('is from another CA of that name, with another key');
+      else if (flaw !== undefined) this.doubt ??= about(flaw);
       else this.#rely(statement, found.by);
       return;
     }
@@ -125,6 +130,20 @@ class Hearing {
   }
 }
 
+/** A serial number is unique to its issuer, so its listing is believed even in a CRL that does not cover the certificate. */
+async function hearOutOfScope(lists: readonly RevocationList[], inquiry: Inquiry): Promise<void> {
+  const { candidate } = inquiry.link;
+  for (const latest of lists.filter(({ issuer }) => issuer === candidate.issuer)) {
+    const statement = { complete: latest, latest, reasons: [], isDelegated: false };
+    const listing = await listingIn(statement, candidate).catch(damageIn);
+    // A hold may have been lifted since.
+    if (!listing || listing instanceof KeyslotError || listing.code === REASONS.certificateHold) continue;
+    if (listing.date > inquiry.context.demands.at) continue;
+    const found = await authenticate(statement, false, inquiry);
+    if (found.kind === 'genuine' && found.by === 'its issuer') throw revoked(candidate, listing);
+  }
+}
+
 async function checkStatus(
   lists: readonly RevocationList[],
   inquiry: Inquiry,
@@ -132,16 +151,21 @@ async function checkStatus(
 ): Promise<void> {
   const { candidate } = inquiry.link;
   const hearing = new Hearing(inquiry);
-  for (const statement of undamaged(candidate.certificate, () =>
+  const statements = undamaged(candidate.certificate, () =>
     statementsOn(candidate, lists, inquiry.context.budget),
-  ))
-    await hearing.hear(statement);
-  const { doubt, graveDoubt, shortfall, covered } = hearing;
+  );
+  for (const statement of statements) await hearing.hear(statement);
+  const inScope = new Set(statements.map(({ latest }) => latest));
+  await hearOutOfScope(
+    lists.filter((list) => !inScope.has(list)),
+    inquiry,
+  );
+  const { doubt, graveDoubt, shortfall, mismatch, covered } = hearing;
   const lacking = ALL_REASONS.filter((reason) => !covered.has(reason));
   if (graveDoubt === undefined && (!isRequired || (doubt === undefined && lacking.length === 0))) return;
   const partly = covered.size > 0 ? `its CRLs do not cover ${lacking.join(', ')}` : undefined;
   throw undamaged(candidate.certificate, () =>
-    unknownStatus(candidate, graveDoubt ?? doubt ?? shortfall ?? partly),
+    unknownStatus(candidate, graveDoubt ?? doubt ?? shortfall ?? mismatch ?? partly),
   );
 }
 
