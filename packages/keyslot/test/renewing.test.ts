@@ -167,3 +167,75 @@ withOpenssl('the command', () => {
     );
   });
 });
+
+test('constraints are replaced type by type', async () => {
+  const permitted = ['a.test', '10.0.0.0/8', 'email:a.test'];
+  const renew = await issued({
+    publicKey: own,
+    subject: 'CN=Sub',
+    ca: true,
+    nameConstraints: { permitted, excluded: permitted },
+  });
+  const sides = async (nameConstraints) =>
+    Object.values((await issued({ renew, nameConstraints })).nameConstraints).map((names) =>
+      names.map(({ value }) => value).join(),
+    );
+  expect(await sides({ permitted: ['b.test'], excluded: ['10.1.0.0/16'] })).toEqual([
+    '10.0.0.0/8,a.test,b.test',
+    'a.test,a.test,10.1.0.0/16',
+  ]);
+  expect(await sides({ permitted: [] })).toEqual(['a.test,10.0.0.0/8,a.test']);
+});
+
+test('a leaf that becomes a CA keeps its usages', async () => {
+  expect((await issued({ renew: server, ca: true })).keyUsage).toEqual([
+    'digitalSignature',
+    'keyCertSign',
+    'cRLSign',
+  ]);
+});
+
+test("a new URL does not hide that the old issuer's others are lost", async () => {
+  const renew = await createCertificate(keys, {
+    key: own,
+    subject: 'CN=a',
+    authorityInfoAccess: server.authorityInfoAccess,
+  });
+  const authorityInfoAccess = [{ method: 'ocsp', location: 'http://b.test' }];
+  expect((await withWarnings({ renew, anyIssuer: true, authorityInfoAccess })).warnings).toEqual([
+    expect.stringMatching(/other URLs/),
+  ]);
+});
+
+withOpenssl('a renewal', () => {
+  const cwd = folderWith({
+    'ca.crt': issuer.export(),
+    'ca.key': pem('ec-P-384'),
+    'a.crt': server.export(),
+    'a.key': pem('ec-P-256'),
+  });
+
+  test.each(['', ' --public-key a.key'])('of a rejected certificate is refused%s', (flags) => {
+    openssl('x509 -in a.crt -addreject serverAuth -trustout -out rejected.crt', { cwd });
+    expect(cli(`certify --issuer ca.crt --key ca.key --renew rejected.crt${flags}`, { cwd })).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/--allow-loss/),
+    });
+  });
+
+  test('of a root with no extensions asks whether it is a CA', () => {
+    openssl('req -new -key a.key -subj /CN=Old -out old.csr', { cwd });
+    openssl('x509 -req -in old.csr -signkey a.key -out old.crt', { cwd });
+    const said = (flags) => cli(`certify --key a.key --renew old.crt${flags}`, { cwd }).stderr;
+    expect([said(''), said(' --ca')]).toEqual([expect.stringMatching(/--ca/), '']);
+  });
+});
+
+test('new usages stay critical', async () => {
+  const usages = { oid: '2.5.29.37', critical: true, value: der.encode(der.sequence(der.oid('1.2.3'))) };
+  const renew = await issued({ publicKey: own, subject: 'CN=a', extensions: [usages] });
+  expect(extensionsOf(await issued({ renew, extendedKeyUsage: ['timeStamping'] }))[usages.oid]).toEqual([
+    true,
+    '300a06082b06010505070308',
+  ]);
+});

@@ -70,7 +70,7 @@ test.each([
 
 test.each([
   [[], {}],
-  [[/the issuer: it has expired/], { notBefore: PAST, days: 1 }],
+  [[/the issuer: it has expired/, /outlives its issuer/], { notBefore: PAST, days: 1 }],
   [[/the issuer: it is a CA without the usage keyCertSign/], { keyUsage: ['cRLSign'] }],
   [[/no path length left/], { pathLength: 0 }],
   [[/not marked as a CA/], { ca: false }],

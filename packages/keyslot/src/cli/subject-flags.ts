@@ -86,7 +86,7 @@ export function addSubjectFlags(command: Command): void {
     .option('--path-length <n>', 'how many CAs may stand below this one', wholeNumber)
     .option(
       '--permit <names>',
-      'the only domains or networks that this CA may certify, such as example.com,10.0.0.0/8',
+      'the names that this CA may certify, such as example.com,10.0.0.0/8; a type of name that is not listed stays unlimited',
       addsUp(nameList),
     )
     .option('--exclude <names>', 'domains or networks that this CA may not certify', addsUp(nameList))

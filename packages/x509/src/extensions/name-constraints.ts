@@ -63,9 +63,29 @@ function rangeBytes(text: string): Uint8Array {
   throw invalid(`The constraint ${quote(text)} is not a network, such as 10.0.0.0/8.`);
 }
 
+function baseOf(given: string | AltName): AltName {
+  if (typeof given !== 'string') return given;
+  return classify(ipBytes(given.replace(/\/.*/, '')) ? `IP:${given}` : given);
+}
+
+/** The given names, and the old ones of every other type, which would else be left with no constraint at all. */
+export function replacedByType(
+  old: NameConstraints | undefined,
+  given: NameConstraints<string | AltName>,
+): NameConstraints<string | AltName> {
+  checkOptions(given, SIDES, 'nameConstraints', 'INVALID_ARGUMENT');
+  const [permitted, excluded] = SIDES.map((side) => {
+    const names = listOf(given[side], `nameConstraints.${side}`);
+    // An empty list asks for none on that side.
+    if (given[side]?.length === 0) return [];
+    const types = names.map((name) => (baseOf(name) as AltName | null)?.type);
+    return [...(old?.[side] ?? []).filter(({ type }) => !types.includes(type)), ...names];
+  });
+  return { permitted, excluded };
+}
+
 function encodeBase(given: string | AltName): Node {
-  const isRange = typeof given === 'string' && ipBytes(given.replace(/\/.*/, '')) !== undefined;
-  const name = typeof given === 'string' ? classify(isRange ? `IP:${given}` : given) : given;
+  const name = baseOf(given);
   if (typeof (name as Partial<AltName> | null)?.value !== 'string') return encodeAltName(name);
   const { type, value } = name;
   if (type === 'ip') return implicit(TAG_NUMBERS.ip, rangeBytes(value));

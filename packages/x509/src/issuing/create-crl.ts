@@ -69,7 +69,13 @@ async function assertOwn(
     throw invalid(`The previous CRL is from another issuer: ${previous.issuer}.`);
   if (extensionValue(previous.extensions, 'deltaCrl'))
     throw invalid('The previous CRL is a delta. Give the whole one.');
-  await previous.verify(key, unstatedOptions(keys, signature));
+  await previous.verify(key, unstatedOptions(keys, signature)).catch((error: unknown) => {
+    if (!(error instanceof KeyslotError) || error.code !== 'BAD_SIGNATURE') throw error;
+    throw new KeyslotError(
+      error.code,
+      'The previous CRL was not signed by this key. It was changed, or is from another CA of the same name.',
+    );
+  });
 }
 
 async function newCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {

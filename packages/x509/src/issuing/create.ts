@@ -45,7 +45,14 @@ import { ownKey } from '../items/item.js';
 import { encodeName, type NameInput } from '../names/name-input.js';
 import { comparableName } from '../names/name.js';
 import { doubts, isEmptyName, namesFlaw, periodDoubts, type Profile, violations } from './profile.js';
-import { assertRenewable, isIssuedBy, keptExtensions, renewedOptions } from './renewal.js';
+import {
+  asCriticalAsBefore,
+  assertRenewable,
+  isIssuedBy,
+  keptExtensions,
+  mayBeOldRoot,
+  renewedOptions,
+} from './renewal.js';
 import { ungranted } from './ungranted.js';
 import { readRequest } from '../items/read.js';
 import type { CertificateRequest } from '../items/request.js';
@@ -224,16 +231,25 @@ async function certifiedProfile(
   }
   const isOwn = await isIssuedBy(keys, renew, options);
   const { kept, lost } = keptExtensions(renew, options, isOwn, publicKey);
-  for (const { restricts, text } of renew.publicKey.equals(publicKey) ? [] : renew.marks)
-    if (restricts) lose(keys, `The certificate is ${text}, and renewing it loses this.`, options.allowLoss);
+  // A mark that the new key carries too has been reported.
+  for (const { restricts, text } of renew.marks)
+    if (restricts && !publicKey.marks.some((mark) => mark.text === text))
+      lose(keys, `The certificate is ${text}, and renewing it loses this.`, options.allowLoss);
   if (lost.length > 0)
     keys.warn({ code: 'issuance', message: `The old certificate's ${lost.join(', ')} cannot be kept.` });
+  if (options.ca === undefined && mayBeOldRoot(renew, limits))
+    keys.warn({
+      code: 'issuance',
+      message:
+        'The old certificate does not say whether it is a CA, and the new one says that it is not. For a root, set ca (--ca).',
+    });
   const source = {
     encodedSubject: renew.encodedSubject,
     extensions: kept,
     what: 'The certificate cannot be renewed',
   };
-  return profileOf({ ...options, ...renewedOptions(renew, options, isOwn) }, limits, source);
+  const profile = profileOf({ ...options, ...renewedOptions(renew, options, isOwn) }, limits, source);
+  return { ...profile, extensions: asCriticalAsBefore(profile.extensions, renew, options) };
 }
 
 async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise<Certificate> {

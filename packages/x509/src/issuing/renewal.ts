@@ -1,7 +1,8 @@
-import { type Key, type Keyslot, KeyslotError, Services } from '@keyslot/core';
+import { type Key, type Keyslot, KeyslotError, type Limits, Services } from '@keyslot/core';
 import { invalid } from '../encoding/asn1.js';
 import type { ExtensionOptions } from '../extensions/extension-input.js';
 import { type Extension, EXTENSION_OIDS } from '../extensions/extensions.js';
+import { replacedByType } from '../extensions/name-constraints.js';
 import type { Certificate } from '../items/certificate.js';
 import { comparable } from '../names/comparison.js';
 import { type SignerOptions, unstatedOptions } from './issuer.js';
@@ -52,7 +53,7 @@ export async function isIssuedBy(
   if (anyIssuer) return false;
   throw new KeyslotError(
     'BAD_SIGNATURE',
-    `The certificate to renew ${issuer ? 'was not signed by this issuer' : 'is not self-signed by this key'}. It names "${old.issuer}". To take its names and usages all the same, set anyIssuer (--any-issuer).`,
+    `The certificate to renew ${issuer ? 'was not signed by this issuer' : 'is not self-signed by this key'}. It names "${old.issuer}"${old.issuer === issuer?.subject ? ', but was signed by another key' : ''}. To take its names and usages all the same, set anyIssuer (--any-issuer).`,
   );
 }
 
@@ -61,6 +62,23 @@ export function assertRenewable(old: Certificate | undefined, anyIssuer: unknown
     throw invalid('anyIssuer (--any-issuer) is true or false, and goes with a certificate to renew.');
   if (old !== undefined && (old as Partial<Certificate> | null)?.kind !== 'certificate')
     throw invalid('The certificate to renew must come from readCertificate.');
+}
+
+/** Before version 3, nothing in a certificate said that it was a root. */
+export function mayBeOldRoot(old: Certificate, limits: Limits): boolean {
+  return (
+    !old.values.basicConstraints &&
+    comparable(old.encodedIssuer, limits) === comparable(old.encodedSubject, limits)
+  );
+}
+
+/** A CA's default usages must not replace those that the certificate had, or an old CA's lack of any. */
+function usagesAsCa(
+  { ca, keyUsage }: Certificate,
+  pathLength: number | undefined,
+): ExtensionOptions['keyUsage'] {
+  if (ca) return keyUsage ?? (pathLength === undefined ? [] : undefined);
+  return keyUsage && [...new Set([...keyUsage, 'keyCertSign', 'cRLSign'] as const)];
 }
 
 /** An option that replaces part of an extension keeps the rest, so that a new permit drops no exclusion. */
@@ -73,17 +91,8 @@ export function renewedOptions(old: Certificate, given: ExtensionOptions, isOwn:
   return {
     ca,
     pathLength,
-    // A CA's default usages must not replace those that it had, or its lack of any.
-    keyUsage:
-      given.keyUsage ??
-      (ca && old.ca && (old.keyUsage !== undefined || pathLength === undefined)
-        ? (old.keyUsage ?? [])
-        : undefined),
-    nameConstraints: nameConstraints && {
-      ...nameConstraints,
-      permitted: nameConstraints.permitted ?? old.nameConstraints?.permitted,
-      excluded: nameConstraints.excluded ?? old.nameConstraints?.excluded,
-    },
+    keyUsage: given.keyUsage ?? (ca ? usagesAsCa(old, pathLength) : undefined),
+    nameConstraints: nameConstraints && replacedByType(old.nameConstraints, nameConstraints),
     authorityInfoAccess: access?.length ? [...(otherAccess ?? []), ...access] : access,
   };
 }
@@ -102,5 +111,29 @@ export function keptExtensions(
   ];
   const others = old.extensions.filter(({ oid }) => !replaced.includes(oid));
   const lossOf = ({ oid }: Extension) => OWN[oid] ?? (isOwn ? undefined : ISSUERS[oid]);
-  return { kept: others.filter((each) => !lossOf(each)), lost: others.flatMap((each) => lossOf(each) ?? []) };
+  const access = given.authorityInfoAccess;
+  const losesAccess =
+    !isOwn &&
+    access?.length &&
+    old.authorityInfoAccess?.some(({ method }) => !access.some((each) => each.method === method));
+  const lost = [
+    ...others.flatMap((each) => lossOf(each) ?? []),
+    ...(losesAccess ? ["issuer's other URLs"] : []),
+  ];
+  return { kept: others.filter((each) => !lossOf(each)), lost };
+}
+
+/** New usages or policies stay critical if the old ones were, as a timestamp authority's must (RFC 3161 section 2.3). */
+export function asCriticalAsBefore(
+  made: readonly Extension[],
+  old: Certificate,
+  given: ExtensionOptions,
+): Extension[] {
+  const replaced: string[] = (['extendedKeyUsage', 'policies'] as const).flatMap((name) =>
+    given[name] ? EXTENSION_OIDS[name] : [],
+  );
+  const critical = old.extensions.filter((each) => each.critical && replaced.includes(each.oid));
+  return made.map((each) =>
+    critical.some(({ oid }) => oid === each.oid) ? { ...each, critical: true } : each,
+  );
 }
