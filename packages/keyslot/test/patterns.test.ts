@@ -1,3 +1,4 @@
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { cli, fixture, folderWith, pem } from '#support';
 
 const cwd = folderWith({
@@ -12,6 +13,8 @@ const cwd = folderWith({
 
 test.each([
   ['keys/*.pem', ['keys/a.pem', 'keys/b (1).pem']],
+  ['keys/**/?.pem', ['keys/a.pem', 'keys/deep/d.pem']],
+  ['**/d.pem', ['keys/deep/d.pem']],
   ['keys/?.pem', ['keys/a.pem']],
   ['keys/b (?)*', ['keys/b (1).pem']],
   ['keys/.*', ['keys/.c.pem']],
@@ -36,4 +39,20 @@ test.each([
 ])('%s exits %i', (command, status, pattern) => {
   const result = cli(command, { cwd });
   expect([result.status, result.stdout + result.stderr]).toEqual([status, expect.stringMatching(pattern)]);
+});
+
+test.each(['link/../*.pem', 'link/..'])('%s goes through the link', (argument) => {
+  const here = folderWith({ 'a.pem': pem('ed25519'), 'far/a.pem': pem('ed448'), 'far/in/.keep': '' });
+  symlinkSync('far/in', `${here}/link`);
+  expect(cli(['check', argument], { cwd: here }).stdout).toMatch(/^valid +link\/..\/a.pem .*ED448/);
+});
+
+// Other systems' disks refuse such names.
+(process.platform === 'linux' ? test : test.skip)('a match that cannot be opened is reported', () => {
+  const here = folderWith({ 'a.pem': pem('ed25519'), 'b/k.pem': pem('ed25519') });
+  writeFileSync(Buffer.from(`${here}/m\xfcller.pem`, 'latin1'), pem('ed448'));
+  symlinkSync('loop', `${here}/loop`);
+  expect(['*.pem', '?*/k.pem'].map((pattern) => cli(['check', pattern], { cwd: here }).status)).toEqual([
+    2, 2,
+  ]);
 });

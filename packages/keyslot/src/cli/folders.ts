@@ -1,5 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { sep } from 'node:path';
 import { isUri, looksLikeUri } from './names.js';
 import { tell } from './terminal.js';
 
@@ -14,7 +14,16 @@ function isFile(path: string): boolean {
   }
 }
 
-/** `join` drops a leading "./", without which some names mean something else. */
+/** `join` would shorten "link/..", which need not be the folder that holds the link. */
+export function pathIn(folder: string, name: string): string {
+  const isOpen = folder === '' || (sep === '/' ? /\/$/ : /[\\/]$|^[a-z]:$/i).test(folder);
+  return (isOpen ? folder + name : folder + sep + name).replace(
+    sep === '/' ? /^(\.\/+)+/ : /^(\.[\\/]+)+/,
+    '',
+  );
+}
+
+/** Without a leading "./", some names mean something else. */
 export function asPath(path: string): string {
   return path === '-' || looksLikeUri(path) ? `./${path}` : path;
 }
@@ -30,7 +39,7 @@ export function filesUnder(path: string): string[] | undefined {
   return children
     ?.sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((child) => {
-      const childPath = asPath(join(path, child.name));
+      const childPath = asPath(pathIn(path, child.name));
       if (child.isDirectory())
         return NEVER_ENTERED.includes(child.name) ? [] : (filesUnder(childPath) ?? childPath);
       if (isFile(childPath)) return childPath;

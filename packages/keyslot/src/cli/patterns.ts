@@ -1,8 +1,8 @@
 import { lstatSync, readdirSync } from 'node:fs';
-import { join, parse, sep } from 'node:path';
+import { parse, sep } from 'node:path';
 import type { Command } from 'commander';
 import { usageError } from './exit.js';
-import { asPath } from './folders.js';
+import { asPath, pathIn } from './folders.js';
 import { looksLikeUri } from './names.js';
 
 // Windows's shells leave * and ? to the program. We expand them on every system, so that a script means the same everywhere.
@@ -10,19 +10,24 @@ import { looksLikeUri } from './names.js';
 const IS_WINDOWS = sep === '\\';
 const WILDCARD = /[*?]/;
 
-function exists(path: string): boolean {
+/** What cannot be reached may be the very file that matters, so it is kept, and reported when it is read. */
+function provesAbsent(error: unknown, path: string): boolean {
+  const isNameGarbled = path.includes('\ufffd');
+  return !isNameGarbled && ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
+}
+
+function stateOf(path: string): 'present' | 'absent' | 'unknown' {
   try {
     lstatSync(path);
-    return true;
-  } catch {
-    return false;
+    return 'present';
+  } catch (error) {
+    return provesAbsent(error, path) ? 'absent' : 'unknown';
   }
 }
 
 /** As in a shell, a wildcard does not stand for the dot that hides a file. */
 function matchesIn(folder: string, part: string): string[] {
-  if (!WILDCARD.test(part))
-    return [folder === '' ? part : folder.replace(IS_WINDOWS ? /[\\/]?$/ : /\/?$/, sep) + part];
+  if (!WILDCARD.test(part)) return [pathIn(folder, part)];
   const source = part
     .replace(/[\\^$.+()[\]{}|]/g, '\\$&')
     .replace(/\*+/g, '.*')
@@ -35,23 +40,45 @@ function matchesIn(folder: string, part: string): string[] {
     return readdirSync(folder || '.')
       .filter((name) => pattern.test(name))
       .sort()
-      .map((name) => join(folder, name));
+      .map((name) => pathIn(folder, name));
   } catch (error) {
-    // A folder that cannot be listed may hold the very file that matters, so it is reported when it is read.
-    return ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '') ? [] : [folder];
+    return provesAbsent(error, folder) ? [] : [folder];
   }
+}
+
+/** For `**`: the folder and all that are below it. As in a shell, links and hidden folders are not entered. */
+function foldersFrom(folder: string): string[] {
+  const isFolder = (path: string) => {
+    try {
+      return lstatSync(path).isDirectory();
+    } catch {
+      return true;
+    }
+  };
+  const below = matchesIn(folder, '*').filter((path) => path !== folder && isFolder(path));
+  return [folder, ...below.flatMap(foldersFrom)];
 }
 
 /** The files that a pattern stands for. One that names a file itself, or matches nothing, stays as it is. */
 function expand(argument: string): string[] {
   const { root } = parse(argument);
-  if (!WILDCARD.test(argument.slice(root.length)) || looksLikeUri(argument) || exists(argument))
+  if (
+    !WILDCARD.test(argument.slice(root.length)) ||
+    looksLikeUri(argument) ||
+    stateOf(argument) === 'present'
+  )
     return [argument];
   const parts = argument.slice(root.length).split(IS_WINDOWS ? /[\\/]/ : '/');
   const found = parts
-    .reduce((folders, part) => folders.flatMap((folder) => matchesIn(folder, part)), [root])
-    .filter(exists);
-  return found.length > 0 ? found.map(asPath) : [argument];
+    .reduce(
+      (folders, part, i) =>
+        folders.flatMap((folder) =>
+          part === '**' && i < parts.length - 1 ? foldersFrom(folder) : matchesIn(folder, part),
+        ),
+      [root],
+    )
+    .filter((path) => stateOf(path) !== 'absent');
+  return found.length > 0 ? [...new Set(found)].map(asPath) : [argument];
 }
 
 function onlyFile(argument: string): string {
