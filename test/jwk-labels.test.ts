@@ -32,7 +32,9 @@ test('the options replace what a JWK came with, and leave the rest', () => {
     use: 'sig',
   });
   expect(own.export({ format: 'jwk', alg: 'PS384' })).toMatchObject({ alg: 'PS384', kid: 'old', use: 'sig' });
-  expect(own.export({ format: 'jwk', alg: 'RSA-OAEP-256', use: 'enc', kid: 'new' })).toMatchObject({
+  expect(
+    own.export({ format: 'jwk', alg: 'RSA-OAEP-256', use: 'enc', kid: 'new', allowLoss: true }),
+  ).toMatchObject({
     alg: 'RSA-OAEP-256',
     kid: 'new',
     use: 'enc',
@@ -45,6 +47,8 @@ test.each([
   [pem('rsa-2048'), { alg: 'none' }],
   [pem('rsa-2048'), { alg: 'RS256', use: 'enc' }],
   [pem('x25519'), { use: 'sig' }],
+  [pem('x25519'), { alg: 'ECDH-ESjunk' }],
+  [{ ...key('ec-P-256').export({ format: 'jwk' }), key_ops: ['deriveKey'] }, { use: 'sig' }],
   [pem('ed25519'), { use: 'signature' }],
   [pem('ed25519'), { kid: 1 }],
   [pem('ed25519'), { kid: '' }],
@@ -62,4 +66,24 @@ test('another format says that it ignores them', () => {
     .readKey(pem('ed25519'))
     .export({ kid: 'one' });
   expect(warnings).toEqual(['ignored']);
+});
+
+test('an encryption key is not published for signatures unseen', () => {
+  const set = { keys: [{ ...key('rsa-2048').export({ format: 'jwk' }), use: 'enc' }] };
+  expect(failure(() => keys.exportAll(set, { format: 'jwks-public', use: 'sig' })).message).toMatch(
+    /its use "enc"/,
+  );
+});
+
+test('two keys with one kid draw a warning', async () => {
+  const warnings = [];
+  const labelled = (own) => ({ ...own.export({ format: 'jwk' }), kid: 'one' });
+  const write = (other) =>
+    instance({ onWarning: ({ message }) => warnings.push(message) }).exportAll(
+      { keys: [key('ec-P-256'), other].map(labelled) },
+      { format: 'jwks-public' },
+    );
+  write(key('rsa-2048'));
+  write(await keys.generateKey('EC'));
+  expect(warnings).toEqual([expect.stringMatching(/same kid/)]);
 });

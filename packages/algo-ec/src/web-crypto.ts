@@ -13,7 +13,7 @@ export const webCryptoAlgorithm: SlotTypes<EcKey>['webCryptoAlgorithm'] = ({ dom
   chooseWebCrypto(
     [
       { name: 'ECDSA', purpose: 'sign', algs: SIGNING_ALGS[curve.jwk ?? ''] },
-      { name: 'ECDH', purpose: 'derive', algs: /^ECDH-ES/ },
+      { name: 'ECDH', purpose: 'derive', algs: /^ECDH-ES($|\+)/ },
     ],
     request,
   );

@@ -62,7 +62,7 @@ function edwardsMethod(variant: Variant) {
         [
           signs
             ? { name, purpose: 'sign', algs: new RegExp(`^(EdDSA|${name})$`) }
-            : { name, purpose: 'derive', algs: /^ECDH-ES/ },
+            : { name, purpose: 'derive', algs: /^ECDH-ES($|\+)/ },
         ],
         request,
       ),

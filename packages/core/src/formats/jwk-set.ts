@@ -35,6 +35,15 @@ export const jwkSet: Format = {
         code: 'secret',
         message: 'This set holds private keys. For one to publish, write the format jwks-public.',
       });
-    return { keys: [...new Map(members.map((jwk) => [JSON.stringify(jwk), jwk])).values()] };
+    const distinct = [...new Map(members.map((jwk) => [JSON.stringify(jwk), jwk])).values()];
+    if (
+      new Set(distinct.map((jwk) => JSON.stringify([jwk.kid, jwk.kty, jwk.alg, jwk.use]))).size <
+      distinct.length
+    )
+      warn({
+        code: 'label',
+        message: 'Several keys of one type have the same kid, so a verifier cannot tell them apart.',
+      });
+    return { keys: distinct };
   },
 };

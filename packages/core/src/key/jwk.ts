@@ -60,11 +60,13 @@ function withLabels({ method, data }: KeyState, stated: Jwk, { alg, use, kid }: 
   const choose = method.get(Slots.webCryptoAlgorithm);
   if (!choose || (alg ?? use) === undefined) return jwk;
   const signs = choose(data, { alg: jwk.alg, use: jwk.use })?.usages.private.includes('sign');
-  const uses = [jwk.use, ...(jwk.key_ops ?? [])].flatMap((each) =>
+  // The public half of a key that only derives has an empty list.
+  const operations = jwk.key_ops?.length === 0 ? ['deriveKey'] : (jwk.key_ops ?? []);
+  const uses = [jwk.use, ...operations].flatMap((each) =>
     each === undefined ? [] : /^(sig|verify)/.test(each),
   );
   if (signs !== undefined && uses.every((each) => each === signs)) return jwk;
-  const labels = [jwk.alg, jwk.use, ...(jwk.key_ops ?? [])].filter(Boolean).map(quote).join(' with ');
+  const labels = [jwk.alg, jwk.use, ...operations].filter(Boolean).map(quote).join(' with ');
   throw new KeyslotError('INVALID_ARGUMENT', `This ${nameOf(method)} key is not for ${labels}.`);
 }
 
@@ -77,7 +79,10 @@ export function toJwk(
   const metadata = snapshot(state.attributes?.jwk ?? {});
   const members = keyMembers(state, type, lose);
   const jwk = { ...members, ...(type === typeOf(state) ? metadata : publicMetadata(metadata)), ...members };
-  return withLabels(state, jwk, labels);
+  const labelled = withLabels(state, jwk, labels);
+  // One option labels a whole set, and must not turn an encryption key among them into a signing key unseen.
+  if (jwk.use !== undefined && jwk.use !== labelled.use) lose(`its use ${quote(jwk.use)}`);
+  return labelled;
 }
 
 /** RFC 7638 section 3. */

@@ -8,6 +8,7 @@ export type Input = string | ArrayBufferView | ArrayBuffer | Jwk | { readonly ke
 const ADVICE: Readonly<Record<string, string>> = {
   Undefined: 'If it comes from an environment variable, check that the variable is set.',
   CryptoKey: 'Read it with await keys.importKey(cryptoKey).',
+  Array: 'A list must hold at least one input.',
   Promise: 'Await it first.',
   File: 'Pass await file.arrayBuffer().',
   Blob: 'Pass await blob.arrayBuffer().',
