@@ -1,14 +1,16 @@
 import { createHash, privateEncrypt, sign, verify } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { ed448 } from '@noble/curves/ed448.js';
 import {
   createCertificate,
   definePack,
   KeyMethod,
   Services,
+  signFile,
   Slots,
+  verifyFile,
   allPacks,
   webCryptoPlatform,
 } from 'keyslot';
@@ -228,5 +230,42 @@ describe('a context', () => {
       await instance({ packs: [...allPacks, stranger] }).generateKey('MINE'),
     ])
       await expect(own.sign('data', { context: 'a' })).rejects.toEqual(coded('UNSUPPORTED_OPERATION'));
+  });
+});
+
+describe('no part of a stream is passed over', () => {
+  const own = key('ec-P-256');
+  const parts = () => [Buffer.from('extra'), DATA];
+
+  test.each([true, false])('one that is piped elsewhere is read whole, piped first: %s', async (isFirst) => {
+    const [source, copy] = [new PassThrough(), new PassThrough()];
+    source.write(parts()[0]);
+    if (isFirst) source.pipe(copy);
+    const signing = signFile(keys, source, { key: own, format: 'ssh' });
+    if (!isFirst) source.pipe(copy);
+    setTimeout(() => source.end(DATA), 20);
+    const data = Buffer.concat(await copy.toArray());
+    expect(data).toEqual(Buffer.concat(parts()));
+    await verifyFile(keys, await signing, { key: own, data });
+  });
+
+  test('an empty one is not taken for one that was read', async () => {
+    await verifyFile(keys, await signFile(keys, Readable.from([]), { key: own, format: 'ssh' }), {
+      key: own,
+      data: '',
+    });
+    expect(verify('sha256', Buffer.alloc(0), pem('ec-P-256'), await own.sign(new PassThrough().end()))).toBe(
+      true,
+    );
+  });
+
+  test("one that the caller's own code has begun is refused", async () => {
+    const [plain, web] = [new PassThrough().end(DATA), ReadableStream.from(parts())];
+    plain.read(4);
+    const reader = web.getReader();
+    await reader.read();
+    reader.releaseLock();
+    for (const source of [plain, web])
+      await expect(own.sign(source)).rejects.toEqual(coded('INVALID_ARGUMENT', /already been read/));
   });
 });

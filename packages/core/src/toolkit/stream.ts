@@ -10,12 +10,13 @@ import { enforceLimit } from '../settings/limits.js';
 const SLICE_BYTES = 2 ** 18;
 const SLICE_MS = 4;
 
-/** What the kinds of source may have. Node's streams have the last three. */
+/** What the kinds of source may have. Node's streams have the last four. */
 type Loose = Partial<
   AsyncIterable<unknown> &
     Pick<ReadableStream<unknown>, 'getReader'> & {
       stream(): Loose;
       readableEnded: boolean;
+      readableDidRead: boolean;
       on(event: string, listener: () => void): void;
       destroy(): void;
     }
@@ -31,6 +32,19 @@ function begin<T extends object>(source: T, isSpent = false): T {
   return source;
 }
 
+/** The standard tells only a Response whether a web stream was read. Node says so itself, at less cost. */
+function isDisturbed(source: object): boolean {
+  const stated: unknown = Reflect.get(source, Symbol.for('nodejs.stream.disturbed'));
+  if (typeof stated === 'boolean') return stated;
+  if (classOf(source) !== 'ReadableStream' || typeof Response !== 'function') return false;
+  try {
+    new Response(source as ReadableStream<Uint8Array<ArrayBuffer>>);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 export function isStreamSource(data: unknown): data is StreamSource {
   const source = Object(data) as Loose;
   return Symbol.asyncIterator in source || 'getReader' in source || /^(Blob|File)$/.test(classOf(data));
@@ -38,9 +52,11 @@ export function isStreamSource(data: unknown): data is StreamSource {
 
 /** Not every browser can iterate a ReadableStream. */
 async function* chunksOf(source: Loose): AsyncGenerator<unknown, void> {
-  const reader = source.getReader && begin(source).getReader?.();
+  const reader = source.getReader && begin(source, isDisturbed(source)).getReader?.();
   if (!reader) {
-    const iterator = (source.on ? begin(source, source.readableEnded) : source)[Symbol.asyncIterator]?.();
+    // The caller may pipe a Node stream right after the call, and must then get the bytes that we do.
+    if (source.on) await Promise.resolve();
+    const iterator = (source.on ? begin(source, source.readableDidRead) : source)[Symbol.asyncIterator]?.();
     yield* iterator ? { [Symbol.asyncIterator]: () => begin(iterator) } : chunksOf(source.stream?.() ?? {});
     return;
   }
@@ -58,6 +74,7 @@ export class DataStream implements Stream {
   isUsed = false;
   #bytes: Uint8Array | undefined;
   readonly #source: Loose;
+  readonly #hadEnded: boolean;
   readonly #services: Services;
   readonly #advice: string;
   readonly #hashes = new Map<string, Uint8Array>();
@@ -66,10 +83,13 @@ export class DataStream implements Stream {
   constructor(source: StreamSource | Uint8Array, services: Services, advice: string) {
     this.#bytes = source instanceof Uint8Array ? source : undefined;
     this.#source = source as Loose;
+    this.#hadEnded = this.#source.readableEnded === true;
     this.#services = services;
     this.#advice = advice;
     // An error before the first read would otherwise end the process. Reading reports it.
     this.#source.on?.('error', () => undefined);
+    // This keeps a stream that is piped or listened to from flowing past before we read it.
+    this.#source.on?.('readable', () => undefined);
   }
 
   get bytes(): Uint8Array | undefined {
@@ -78,7 +98,7 @@ export class DataStream implements Stream {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
-    if (!this.bytes) begin(this);
+    if (!this.bytes) begin(this, this.#hadEnded);
     this.isSpent = !this.bytes;
     let deadline = Date.now() + SLICE_MS;
     try {
