@@ -57,7 +57,7 @@ const arrows = [
   ),
   restrict(['packages/core/src/config/**'], NO_PACKS),
   ...CORE_LAYERS.flatMap((layer, i) => {
-    const later = [...CORE_LAYERS.slice(i + 1), 'config', 'testing', 'index', 'keyslot', 'pack'];
+    const later = [...CORE_LAYERS.slice(i + 1), 'signing', 'config', 'testing', 'index', 'keyslot', 'pack'];
     const downward = forbid(
       `^\\.\\./(${later.join('|')})[/.]`,
       `core/${layer} may import only from the folders before it.`,

@@ -36,6 +36,7 @@ test.each([
     { key: [pem('dh-ffdhe2048'), keys.readParameters(pem('ec-P-256')), '{"kty":"oct","k":"AAAA"}', own] },
   ],
   ['ok', { key: marked('trusted') }],
+  ['ok', { key: [other.publicKey().export(), JSON.stringify(own.publicKey().export({ format: 'jwk' }))] }],
   ['ok', { key: line('me') + line('') }],
   ['BAD_SIGNATURE', { key: other }],
   ['BAD_SIGNATURE', { key: own, data: 'other' }],
@@ -68,6 +69,8 @@ test.each([
 });
 
 test.each([
+  ['', /empty/],
+  [`<html>${'Not found. '.repeat(9)}</html>`, /is text/],
   ['-----BEGIN PGP SIGNATURE-----\n\nAAAA\n-----END PGP SIGNATURE-----\n', /OpenPGP/],
   [
     'MIME-Version: 1.0\nContent-Type: multipart/signed; protocol="application/pkcs7-signature"\n\n',
@@ -204,3 +207,12 @@ describe("a stranger's format", () => {
     expect(failed).toEqual(broken.map((pattern) => expect.stringMatching(pattern)));
   });
 });
+
+test.each(['', '\r'])(
+  'a revocation that has run into the line before it is not passed over: %j',
+  async (between) => {
+    const signature = await signFile(keys, data, { key: own, format: 'ssh' });
+    const allowed = `${line('me').trim()} laptop${between}${line('@revoked *')}`;
+    expect(await outcome(verifyFile(keys, signature, { data, key: allowed }))).toBe('MALFORMED');
+  },
+);

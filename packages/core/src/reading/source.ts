@@ -27,3 +27,10 @@ export function isList(input: unknown): input is readonly Member[] {
     (isRecord(each) && ('export' in each || 'fingerprint256' in each));
   return Array.isArray(input) && input.some(isMember);
 }
+
+/** The separate inputs in a list. A list of entries is one. */
+export function inputsIn(sources: Source | readonly Source[]): Source[] {
+  const list: readonly unknown[] = Array.isArray(sources) ? sources : [];
+  if (list.every(isEntry) || !(list.some(Array.isArray) || isList(sources))) return [sources as Source];
+  return (sources as readonly Source[]).flatMap((each) => (isEntry(each) ? [[each]] : inputsIn(each)));
+}

@@ -5,7 +5,7 @@ import type { Entry } from '../formats/entry.js';
 import { dataOf } from '../key/data.js';
 import type { Keyslot } from '../keyslot.js';
 import type { Data, Stream } from '../methods/signing.js';
-import { isKey, type Source } from '../reading/source.js';
+import { inputsIn, isKey, type Source } from '../reading/source.js';
 import { enforceLimit } from '../settings/limits.js';
 import { checkOptions } from '../settings/validate.js';
 import { DataStream } from '../toolkit/stream.js';
@@ -52,11 +52,15 @@ function checkFileOptions(
   }
 }
 
-function certificatesIn(keys: Keyslot, source: Source): Entry[] {
-  const entries = source === undefined ? [] : keys.read(source);
-  const error = entries.find(
-    ({ error: fault, der, lock }) => fault && !der && !(lock && entries.length > 1),
-  )?.error;
+function certificatesIn(keys: Keyslot, sources: Source | readonly Source[]): Entry[] {
+  return sources === undefined ? [] : inputsIn(sources).flatMap((each) => certificatesOfInput(keys, each));
+}
+
+/** A locked key beside its certificates does no harm. */
+function certificatesOfInput(keys: Keyslot, source: Source): Entry[] {
+  const entries = keys.read(source);
+  const hasAny = entries.some(({ der }) => der);
+  const error = entries.find(({ error: fault, der, lock }) => fault && !der && !(lock && hasAny))?.error;
   if (error)
     throw new KeyslotError(error.code, `Cannot read the certificates. ${error.message}`, { cause: error });
   return entries.flatMap((entry) => entry.certificates?.() ?? [entry]);
@@ -128,9 +132,9 @@ export function verifyFile(
     const format = told ?? raw;
     checkFileOptions(keys, format, 'verifyOptions', rest);
     const options = snapshot({ ...rest, signature: rest.signature ?? {} });
-    const trust = new Trust(keys, options, format);
-    const stream = data === undefined ? undefined : open();
     const certificates = certificatesIn(keys, options.certificates);
+    const trust = new Trust(keys, options, format, certificates);
+    const stream = data === undefined ? undefined : open();
     const request = {
       signature: bytes,
       data: stream,

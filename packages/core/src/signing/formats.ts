@@ -71,4 +71,10 @@ export function refuseForeign(keys: Keyslot, signature: Uint8Array): void {
       'UNSUPPORTED_FORMAT',
       `This is labelled ${quote(labels[0])}, and is no signature that a loaded pack knows.`,
     );
+  // By chance, one raw signature of this length in 2^90 is text.
+  if (signature.length === 0 || /^[\t\n\r -~]{64}/.test(head))
+    throw new KeyslotError(
+      'UNSUPPORTED_FORMAT',
+      `This is ${signature.length === 0 ? 'empty' : 'text'}, and no signature that a loaded pack knows. A raw signature is binary, not base64 or hexadecimal.`,
+    );
 }

@@ -3,7 +3,7 @@ import type { Entry } from '../formats/entry.js';
 import type { Key } from '../key/key.js';
 import type { Keyslot } from '../keyslot.js';
 import { principalEntries } from '../reading/principal.js';
-import type { Source } from '../reading/source.js';
+import { inputsIn, type Source } from '../reading/source.js';
 import type { ClaimedSigner } from './format.js';
 import type { SignatureFormat } from './formats.js';
 import type { FileSigner, VerifyFileOptions } from './types.js';
@@ -24,8 +24,9 @@ const usage = (message: string) => new KeyslotError('INVALID_ARGUMENT', message)
 const marksOf = ({ marks = [], key }: Listed) => [...marks, ...key.marks];
 
 /** An entry that cannot be read may be the one that revokes the signer. */
-function listedIn(keys: Keyslot, source: Source): Listed[] {
-  const entries = keys.read(source);
+function listedIn(keys: Keyslot, sources: Source | readonly Source[]): Listed[] {
+  const inputs = inputsIn(sources).map((input) => keys.read(input));
+  const entries = inputs.flat();
   const error = entries.find((entry) => entry.error && !entry.symmetric)?.error;
   if (error)
     throw new KeyslotError(error.code, `Cannot read the keys to trust. ${error.message}`, { cause: error });
@@ -33,9 +34,9 @@ function listedIn(keys: Keyslot, source: Source): Listed[] {
     throw usage(
       'The keys to trust come from inside a signature, which proves nothing. Get them from their owner.',
     );
-  const listed = principalEntries(entries).filter(
-    (entry): entry is Listed => entry.key !== undefined && entry.kind !== 'parameters',
-  );
+  const listed = inputs
+    .flatMap(principalEntries)
+    .filter((entry): entry is Listed => entry.key !== undefined && entry.kind !== 'parameters');
   const stray = listed.find(({ amidText }) => amidText);
   if (stray)
     throw new KeyslotError(
@@ -54,9 +55,15 @@ export class Trust {
   readonly listed: readonly Listed[];
   readonly #options: VerifyFileOptions & ChainOptions;
   readonly #format: SignatureFormat;
+  readonly #certificates: readonly Entry[];
   readonly #accepted = new Set<Key>();
 
-  constructor(keys: Keyslot, options: VerifyFileOptions & ChainOptions, format: SignatureFormat) {
+  constructor(
+    keys: Keyslot,
+    options: VerifyFileOptions & ChainOptions,
+    format: SignatureFormat,
+    certificates: readonly Entry[],
+  ) {
     const { key, trust, anySigner = false } = options;
     if (typeof anySigner !== 'boolean') throw usage('anySigner must be true or false.');
     if ([key !== undefined, trust !== undefined, anySigner].filter(Boolean).length !== 1)
@@ -76,6 +83,7 @@ export class Trust {
     this.listed = key === undefined ? [] : listedIn(keys, key);
     this.#options = options;
     this.#format = format;
+    this.#certificates = certificates;
   }
 
   readonly accept = async (claim: ClaimedSigner): Promise<FileSigner> => {
@@ -99,7 +107,9 @@ export class Trust {
         `This ${this.#format.name} signature has no X.509 certificate to validate. Give the signer's key instead.`,
       );
     const { validation } = this.#options;
-    const all = [intermediates, validation?.intermediates ?? []];
+    // A CRL among the caller's certificates can revoke, as it can among a chain's.
+    const withCrls = this.#certificates.some(({ kind }) => kind === 'crl') ? this.#certificates : [];
+    const all = [intermediates, withCrls, validation?.intermediates ?? []];
     const { chain, publicKey } = await trust.validate(certificate, { ...validation, intermediates: all });
     return { key: publicKey, chain };
   }

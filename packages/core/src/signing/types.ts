@@ -10,7 +10,7 @@ export interface SignFileOptions {
   /** The name of a signature format; `raw` by default. */
   format?: string;
   /** The key's certificate, and any that help to validate it, for a format that carries them. */
-  certificate?: Source;
+  certificate?: Source | readonly Source[];
   /** The digest and padding, where the key's defaults will not do. */
   signature?: SignOptions;
 }
@@ -20,11 +20,11 @@ export interface VerifyFileOptions {
   /** What was signed. It may be left out if the signature holds it. */
   data?: Data;
   /** The keys or certificates that may have signed. */
-  key?: Source;
+  key?: Source | readonly Source[];
   /** Check only the arithmetic, under the key that the signature itself names. Anyone can make such a signature. */
   anySigner?: boolean;
   /** Certificates that the signature lacks. They are not trusted. */
-  certificates?: Source;
+  certificates?: Source | readonly Source[];
   /** The only format to take. By default it is told from the signature. */
   format?: string;
   /** What the signature does not state, such as the digest of a raw one. */

@@ -43,12 +43,10 @@ export const signFileCommand: Subcommand<Flags> = {
       const takesSome = signatureFormats(keys).some(
         (each) => each.format.name === format && each.format.takesCertificates === 'x509',
       );
-      const entries =
-        files.length === 0 && takesSome
-          ? beside.filter(({ kind, der: encoded }) => kind === 'certificate' && encoded)
-          : [];
-      for (const each of files) entries.push(...(await session.statedEntries(each)));
-      const certificate = entries.length > 0 ? entries : undefined;
+      const found = beside.filter(({ kind, der: encoded }) => kind === 'certificate' && encoded);
+      const inputs = files.length === 0 && takesSome && found.length > 0 ? [found] : [];
+      for (const each of files) inputs.push(await session.statedEntries(each));
+      const certificate = inputs.length > 0 ? inputs : undefined;
       return signFile(keys, data, { ...own, ...(der && { der }), key, format, certificate, signature });
     });
     write(made, { secret: false });

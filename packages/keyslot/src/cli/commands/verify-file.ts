@@ -70,7 +70,7 @@ async function trustOptions(session: Session, flags: Flags): Promise<VerifyFileO
   if (!flags.trust)
     return {
       anySigner: flags.anySigner,
-      key: flags.key && (await keysIn(session, flags.key)).flat(),
+      key: flags.key && (await keysIn(session, flags.key)),
       ...(flags.at && { at: flags.at }),
     };
   const roots = await entriesWith(session, flags.trust, 'certificate');
@@ -93,8 +93,7 @@ async function verified(session: Session, file: string | undefined, flags: Flags
     ...(await trustOptions(session, flags)),
     format: flags.format,
     signature: signatureOptions({ ...flags, option: { ...option } }),
-    certificates:
-      flags.certificates && (await entriesWith(session, flags.certificates, 'certificate')).flat(),
+    certificates: flags.certificates && (await entriesWith(session, flags.certificates, 'certificate')),
   };
   if (file === undefined) return verifyFile(keys, signature, options);
   return withData(session, file, 'Verifying', (data) => verifyFile(keys, signature, { ...options, data }));
