@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cli, fixture, folderWith, openssl, pem, spawn, withOpenssl, withTool } from '#support';
+import { BIN, cli, fixture, folderWith, openssl, pem, spawn, withOpenssl, withTool } from '#support';
 
 const DATA = Buffer.from(Array.from({ length: 2 ** 21 + 5 }, (_, i) => i % 251));
 const NAMES = ['rsa-2048', 'rsa-pss', 'ec-P-256', 'dsa-2048', 'ed25519', 'ec-P-384'];
@@ -153,5 +153,34 @@ withTool('certtool')('certtool agrees both ways', () => {
       `--p7-detached-sign --infile data --load-privkey ${name} --load-certificate ${name}.crt${flags}`,
     );
     must('verify-file data --signature - --trust root', { input: stdout });
+  });
+});
+
+test('each of several files counts by itself', () => {
+  must('convert ec-P-256 --public --to jwk --out own.jwk');
+  must('verify-file data --signature raw --key rsa-2048.crt --key own.jwk');
+  must('convert root --to pkcs12 --passout pass:sesame --out locked.p12');
+  expect(
+    run('sign-file data --key ec-P-256 --format cms --certificate ec-P-256.crt --certificate locked.p12'),
+  ).toMatchObject({ status: 2, stdout: '' });
+});
+
+test('a CRL among the certificates revokes the signer', () => {
+  must('crl --key ec-P-384 --issuer root --out old.crl');
+  const list = run('crl --key ec-P-384 --issuer root --from old.crl --revoke ec-P-256.crt').stdout;
+  expect(
+    run('verify-file data --signature cms --trust root --crl old.crl --certificates -', {
+      input: written('root') + list,
+    }),
+  ).toMatchObject({ status: 1, stdout: expect.stringMatching(/was revoked/) });
+});
+
+test.each([
+  'cat ec-P-256 | "$0" "$1" sign-file /dev/stdin --key -',
+  'echo sesame | "$0" "$1" sign-file - --key ec-P-256 --passin file:/dev/stdin',
+])('a pipe that another input has used up is not signed: %s', (script) => {
+  expect(spawn('sh', ['-c', script, process.execPath, BIN], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/already read/),
   });
 });

@@ -79,12 +79,15 @@ export class Session {
   readonly #pin: GivenPin;
   readonly #raw: RawFlags;
   #hasReadStandardInput = false;
+  /** Those that have been read to their end. */
+  readonly filesRead: string[];
 
   constructor({ keys, current }: Loaded, { passin = [], pin, passout, rawPrivate, rawPublic }: SessionFlags) {
     this.ownFiles = [
       ...(keys.configFiles ?? []),
       ...[...passin, pin, passout].flatMap((source) => fileOf(source ?? '') ?? []),
     ];
+    this.filesRead = this.ownFiles.filter((file) => typeof file === 'string');
     this.keys = keys;
     this.#current = current;
     this.#passphrase =
@@ -273,6 +276,7 @@ export class Session {
 
   #bytes(file: string): Promise<Uint8Array> {
     if (file === '-') this.takeStandardInput();
+    this.filesRead.push(file);
     return readInput(file, this.keys.resolve(Services.limits));
   }
 }

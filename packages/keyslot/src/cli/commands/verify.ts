@@ -95,7 +95,8 @@ export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlag
           name,
           json ? { file, ...summarize(session.keys, entry), error: undefined } : {},
           async () => {
-            if (entry.unrecognized && entry.error)
+            // An ECDSA signature is two numbers, as an RSA key and DH parameters are.
+            if (entry.error && (entry.unrecognized ?? entry.error.code === 'AMBIGUOUS'))
               throw new KeyslotError(entry.error.code, `${entry.error.message} ${SIGNATURE_ADVICE}`);
             if (entry.inSignedMessage && entry.der)
               throw new KeyslotError(

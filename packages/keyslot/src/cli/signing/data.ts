@@ -1,5 +1,7 @@
-import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { Socket } from 'node:net';
 import { KeyslotError } from '@keyslot/core';
+import { usageError } from '../exit.js';
 import { ioError } from '../io-error.js';
 import { displayName, refuseStoreUri } from '../names.js';
 import { byteMeter } from '../progress.js';
@@ -14,12 +16,22 @@ function* fileChunks(descriptor: number): Generator<Uint8Array> {
 }
 
 /** Windows cannot say what every standard input is. It is then read as a pipe. */
-function statsOf(descriptor: number): Stats | undefined {
+function statsOf(file: number | string): Stats | undefined {
   try {
-    return fstatSync(descriptor);
+    return typeof file === 'string' ? statSync(file) : fstatSync(file);
   } catch {
     return undefined;
   }
+}
+
+/** What another input has left of a pipe would pass for the whole file. */
+function refuseDrained(stats: Stats | undefined, { filesRead }: Session): void {
+  if (!stats?.ino || !(stats.isFIFO() || stats.isSocket())) return;
+  const others = filesRead.map((file) => statsOf(file === '-' ? 0 : file));
+  if (others.some((other) => other?.dev === stats.dev && other.ino === stats.ino))
+    throw usageError(
+      'The data comes from a pipe that another input has already read. For a passphrase, use --passin stdin.',
+    );
 }
 
 /** Runs `work` on a file of any size, or on standard input, and shows how far it is. */
@@ -41,12 +53,15 @@ export async function withData<T>(
   const stats = statsOf(descriptor);
   const meter = byteMeter(activity, stats?.isFile() ? stats.size : undefined);
   async function* chunks(): AsyncGenerator<Uint8Array> {
+    refuseDrained(stats, session);
     try {
-      // Node would take a folder on standard input for an empty file.
       if (stats?.isDirectory())
         throw new KeyslotError('IO', `Cannot read ${displayName(file)}: it is a folder.`);
+      // For a device or a socket that Node does not know, process.stdin is an empty stand-in.
       const others = () =>
-        file === '-' ? process.stdin : createReadStream('', { fd: descriptor, autoClose: false });
+        file === '-' && (process.stdin as object) instanceof Socket
+          ? process.stdin
+          : createReadStream('', { fd: descriptor, autoClose: false });
       for await (const chunk of stats?.isFile()
         ? fileChunks(descriptor)
         : (others() as AsyncIterable<Uint8Array>)) {
