@@ -60,3 +60,16 @@ test('a half whose pack is missing is named', () => {
     coded('UNSUPPORTED_ALGORITHM', /algo-pq/),
   );
 });
+
+test('a refused half is not described as the key', () => {
+  expect(
+    failure(() => host({ policy: { algorithms: [NAME, 'ML-DSA-44'] } }).readKey(key.export())).refusedKey,
+  ).toBeUndefined();
+});
+
+test.each([{ digest: 'sha512' }, { padding: 'pss' }])('%j is refused', async (options) => {
+  const own = host({ packs: [...allPacks, composite] }).readKey(key.export());
+  await expect(own.sign('data', options)).rejects.toMatchObject({
+    message: expect.stringMatching(/digest|padding/),
+  });
+});

@@ -55,5 +55,6 @@ export default definePack({
   register({ registry, keys }) {
     registry.add0(compositeMethod(keys));
     registry.addSignature({ oid: OID, name: NAME, keyType: NAME });
+    registry.addOptions({ algorithms: [NAME] });
   },
 });

@@ -8,6 +8,23 @@ import type { Injector } from './services/injector.js';
 import { validated } from './services/services.js';
 import { SIGNATURE_FORMATS } from './signing/format.js';
 
+/** A refused half must not be reported as if it were the whole key. */
+function aboutPart<T>(make: () => T): T {
+  try {
+    return make();
+  } catch (error) {
+    throw error instanceof KeyslotError && error.refusedKey
+      ? new KeyslotError(error.code, error.message)
+      : error;
+  }
+}
+
+const keysForParts = (keys: HostKeys): HostKeys => ({
+  readKey: (input, options) => aboutPart(() => keys.readKey(input, options)),
+  rawKey: (algorithm, raw) => aboutPart(() => keys.rawKey(algorithm, raw)),
+  generateKey: (algorithm, options) => keys.generateKey(algorithm, options),
+});
+
 /** Registers an instance's packs, one after another. */
 export class PackLoader {
   /** The name of the pack that is registering. */
@@ -16,7 +33,7 @@ export class PackLoader {
   readonly #keys: HostKeys;
 
   constructor(injector: Injector, keys: HostKeys) {
-    this.#keys = keys;
+    this.#keys = keysForParts(keys);
     this.#injector = injector;
   }
 
