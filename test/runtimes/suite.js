@@ -129,6 +129,19 @@ export async function runSuite(files) {
         key,
       });
       await key.verify(blob, await key.sign(blob.stream()));
+      const chunks = () =>
+        new ReadableStream({
+          start(controller) {
+            for (const part of ['a', 'b']) controller.enqueue(new TextEncoder().encode(part));
+            controller.close();
+          },
+        });
+      await key.verify('ab', await key.sign(chunks()));
+      const begun = chunks();
+      const reader = begun.getReader();
+      await reader.read();
+      reader.releaseLock();
+      await refused(key.sign(begun), 'INVALID_ARGUMENT');
       made.push({
         certificate: certificate.export(),
         key: key.export({ passphrase: 'é', iterations: 1000 }),
