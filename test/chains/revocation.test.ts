@@ -535,3 +535,58 @@ test("a CA's successor of the same name can revoke its certificates, and cannot 
   expect(await ask(crl(successor), crl(ca, EARLIER))).toBe(OK);
   expect(await ask(crl(successor, listing()), crl(ca, EARLIER))).toBe(REVOKED);
 });
+
+describe('among CRLs of several scopes', () => {
+  const names = ['uri:http://a.test/1.crl'];
+  const of = certificate('Leaf', ca, { serial: leaf.serial, points: [{ names }] });
+  const shard = (given) => crl(ca, { scope: { names }, ...given });
+
+  test('only the next issue of the same list takes a revocation back', async () => {
+    const listed = shard({ ...EARLIER, ...listing(COMPROMISE) });
+    expect(await status([listed, crl(ca, { number: 2 })], { of })).toBe(REVOKED);
+    expect(await status([listed, shard({ number: 2 })], { of })).toBe(OK);
+    expect(await status([shard({ ...EARLIER, ...listing(HOLD) }), crl(ca, { number: 2 })], { of })).toBe(OK);
+  });
+
+  test('each reason needs its own newest CRL to be current', async () => {
+    const part = (reasons, given) => crl(ca, { scope: { reasons }, ...given });
+    const [some, rest] = [
+      [1, 2],
+      [3, 4, 5, 6, 7, 8],
+    ];
+    const crls = [part(rest), part(some, EARLIER)];
+    expect(await status(crls)).toBe(OK);
+    expect(await status([...crls, part(some, { number: 2, from: day(-3), until: day(-2) })])).toBe(UNKNOWN);
+  });
+
+  test("a separate signer's listing is believed outside its scope", async () => {
+    const signer = certificate('CA', ca, { key: 'lister', usage: ['cRLSign'] });
+    expect(
+      await status([crl(ca), crl(signer, { scope: { names }, ...listing() })], { signers: [signer] }),
+    ).toBe(REVOKED);
+  });
+});
+
+test("a successor's own CRL signer vouches no more than the successor does", async () => {
+  const successor = authority('CA', root, { key: 'next' });
+  const signer = certificate('CA', successor, { key: 'lister', usage: ['cRLSign'] });
+  expect(await status([crl(successor), crl(signer)], { signers: [successor, signer] })).toBe(UNKNOWN);
+});
+
+test.each([{}, { from: day(-0.5) }, { until: day(-0.5) }])(
+  'a delta that repeats a complete CRL changes nothing: %j',
+  async (dates) => {
+    const crls = [
+      crl(ca, { number: 4, ...EARLIER }),
+      crl(ca, { number: 5 }),
+      crl(ca, { number: 5, base: 4, ...dates }),
+    ];
+    expect([await status(crls), await status(crls.slice(1))]).toEqual([OK, OK]);
+  },
+);
+
+test("an old root's CRL revokes its rollover certificate, even as an anchor", async () => {
+  const next = authority('Root', root, { key: 'next' });
+  const crls = [crl(next), crl(root, { revoked: [next] })];
+  expect(await verdict(certificate('Leaf', next), [root, next], { crls })).toBe('revoked Root');
+});

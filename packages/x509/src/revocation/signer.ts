@@ -56,12 +56,12 @@ async function pathOf(
   signer: Candidate,
   { isDelegated }: Statement,
   inquiry: Inquiry,
-): Promise<Link | string> {
+): Promise<{ links: readonly Link[]; fault?: string }> {
   const { context, above } = inquiry;
   const { at, revocation, minSecurityBits } = context.demands;
   const names = new Set(above.map(({ candidate }) => candidate.subject));
   try {
-    const { links } = await findPath(signer, {
+    return await findPath(signer, {
       ...context,
       demands: { at, revocation, minSecurityBits, policies: {} },
       anchors: new Pool(above.slice(0, 1).map(({ candidate }) => candidate)),
@@ -69,17 +69,22 @@ async function pathOf(
       intermediates: isDelegated ? context.intermediates : context.intermediates.limitedTo(names),
       checkRevocation: inquiry.checkBelow(signer),
     });
-    return links.at(-1) ?? '';
   } catch (error) {
-    if (isFaultOfPath(error) && error.code === 'UNTRUSTED') return error.message.replace(/\.$/, '');
+    if (isFaultOfPath(error) && error.code === 'UNTRUSTED')
+      return { links: [], fault: error.message.replace(/\.$/, '') };
     throw error;
   }
 }
 
-/** A CA in its own right, and not a key that the issuer has certified. It may know only the certificates that it issued itself. */
-function isSibling({ isSelfIssued, fields }: Candidate): boolean {
-  return (
-    !isSelfIssued && fields.basicConstraints?.ca === true && fields.keyUsage?.includes('keyCertSign') === true
+/** Whether a signer is, or stands below, another CA of the issuer's name. That may know only its own certificates. */
+function isOfSibling(path: readonly Link[], issuer: string, { above }: Inquiry): boolean {
+  return path.some(
+    ({ candidate }) =>
+      candidate.subject === issuer &&
+      !candidate.isSelfIssued &&
+      candidate.fields.basicConstraints?.ca === true &&
+      candidate.fields.keyUsage?.includes('keyCertSign') !== false &&
+      !above.some((link) => link.candidate.hasKeyOf(candidate)),
   );
 }
 
@@ -115,12 +120,14 @@ export async function authenticate(
     if (!key || !maySign(candidate) || taken.some((each) => each.equals(candidate))) continue;
     if (!key.missingParameters && (await signedBy({ candidate, key }, lists, inquiry)).kind === 'forged')
       continue;
-    const signer = await pathOf(candidate, statement, inquiry);
-    const found =
-      typeof signer === 'string'
-        ? refuse(candidate, `which is not trusted. ${signer}`)
-        : await signedBy(signer, lists, inquiry);
-    if (found.kind === 'genuine' && !statement.isDelegated && isSibling(candidate))
+    const { links, fault = '' } = await pathOf(candidate, statement, inquiry);
+    const signer = links.at(-1);
+    if (!signer) {
+      refuse(candidate, `which is not trusted. ${fault}`);
+      continue;
+    }
+    const found = await signedBy(signer, lists, inquiry);
+    if (found.kind === 'genuine' && !statement.isDelegated && isOfSibling(links, issuer, inquiry))
       return { ...found, by: 'a sibling' };
     if (found.kind !== 'forged') return found;
   }

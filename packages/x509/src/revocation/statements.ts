@@ -33,6 +33,22 @@ function isNewer(a: RevocationList, b: RevocationList): boolean {
   return byDate >= 0 && byNumber >= 0 && byDate + byNumber > 0;
 }
 
+/** Section 5.2.3: a delta and a complete CRL that are issued together have one number, and say the same. */
+function repeats(delta: RevocationList, { series, number, baseNumber }: RevocationList): boolean {
+  return (
+    delta.baseNumber !== undefined &&
+    baseNumber === undefined &&
+    delta.series === series &&
+    number !== undefined &&
+    delta.number === number
+  );
+}
+
+/** Whether the CA has had the chance to take back a listing in `b`. Only the next complete issue of the same list gives it that. */
+export function isReissue(a: Statement, b: Statement): boolean {
+  return a.complete?.series === b.latest.series && isNewer(a.complete, b.latest);
+}
+
 /** A CA that changes its key may keep a list for each, so only the certificate's own issuer overrules another key. */
 export function supersedes(a: Statement, isByIssuer: boolean, b: Statement): boolean {
   const [own, other] = [a.latest.authorityKeyId, b.latest.authorityKeyId];
@@ -40,12 +56,12 @@ export function supersedes(a: Statement, isByIssuer: boolean, b: Statement): boo
   return (
     mayOverrule &&
     a.latest.issuer === b.latest.issuer &&
-    isNewer(a.latest, b.latest) &&
+    (isNewer(a.latest, b.latest) || repeats(b.latest, a.latest)) &&
     b.reasons.every((reason) => a.reasons.includes(reason))
   );
 }
 
-/** Newest first, and a delta with its base before the same delta without. */
+/** Newest first, and a delta with its base before the same delta without. One that repeats a complete CRL comes last. */
 export function statementsOn(
   candidate: Candidate,
   lists: readonly RevocationList[],
@@ -78,5 +94,9 @@ export function statementsOn(
   const joined = deltas.flatMap((each) =>
     completes.flatMap(({ latest }) => (addsTo(each.latest, latest) ? { ...each, complete: latest } : [])),
   );
-  return [...joined, ...completes, ...deltas].sort(newestFirst);
+  const isRepeat = ({ latest }: Statement) => completes.some((each) => repeats(latest, each.latest));
+  const late = new Set(deltas.filter(isRepeat).map(({ latest }) => latest));
+  return [...joined, ...completes, ...deltas].sort(
+    (a, b) => Number(late.has(a.latest)) - Number(late.has(b.latest)) || newestFirst(a, b),
+  );
 }

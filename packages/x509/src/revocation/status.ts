@@ -7,7 +7,7 @@ import type { Listing } from './entry-index.js';
 import type { RevocationList } from './list.js';
 import { ALL_REASONS } from './scope.js';
 import { authenticate, type Inquiry } from './signer.js';
-import { type Statement, statementsOn, supersedes } from './statements.js';
+import { isReissue, type Statement, statementsOn, supersedes } from './statements.js';
 
 // Whether a certificate is revoked: RFC 5280 section 6.3.3. The RFC stops at the first CRLs that cover every reason.
 // Here every genuine CRL is heard, unless a newer one that is current has taken its place.
@@ -70,6 +70,8 @@ class Hearing {
   /** The same, of one that is not the issuer's word on this certificate. */
   mismatch: string | undefined;
   readonly covered = new Set<string>();
+  /** CRLs that are not needed, and whose listings nothing has taken back. */
+  readonly setAside = new Set<RevocationList>();
   readonly #current: [Statement, isByIssuer: boolean][] = [];
   readonly #heard = new Set<RevocationList>();
   readonly #inquiry: Inquiry;
@@ -83,14 +85,19 @@ class Hearing {
     const { context, link } = this.#inquiry;
     const { at } = context.demands;
     context.budget.spendComparisons(this.#current.length);
-    if (this.#heard.has(statement.latest) || this.#current.some((newer) => supersedes(...newer, statement)))
+    if (this.#heard.has(statement.latest)) return;
+    const successors = this.#current.filter((newer) => supersedes(...newer, statement));
+    if (successors.length > 0) {
+      if (!successors.some(([newer]) => isReissue(newer, statement))) this.setAside.add(statement.latest);
       return;
+    }
     const about = (text: string) => `the CRL of "${statement.latest.crl.issuer}" ${text}`;
     const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
     const said = await listingIn(statement, link.candidate).catch(damageIn);
     const listing = said instanceof KeyslotError || !isLater || (said && said.date <= at) ? said : undefined;
     // Such a CRL shows that there is a newer one than any that is given.
-    const isNewest = this.#current.length === 0 && this.doubt === undefined;
+    const isNewest =
+      this.doubt === undefined && statement.reasons.some((reason) => !this.covered.has(reason));
     const showsGap = !isLater && (!statement.complete || isNewest);
     if (flaw !== undefined) this.shortfall ??= about(flaw);
     // A folder may hold years of CRLs, and one that can neither cover nor revoke is not worth a signature.
@@ -140,7 +147,7 @@ async function hearOutOfScope(lists: readonly RevocationList[], inquiry: Inquiry
     if (!listing || listing instanceof KeyslotError || listing.code === REASONS.certificateHold) continue;
     if (listing.date > inquiry.context.demands.at) continue;
     const found = await authenticate(statement, false, inquiry);
-    if (found.kind === 'genuine' && found.by === 'its issuer') throw revoked(candidate, listing);
+    if (found.kind === 'genuine' && found.by !== 'a sibling') throw revoked(candidate, listing);
   }
 }
 
@@ -157,7 +164,7 @@ async function checkStatus(
   for (const statement of statements) await hearing.hear(statement);
   const inScope = new Set(statements.map(({ latest }) => latest));
   await hearOutOfScope(
-    lists.filter((list) => !inScope.has(list)),
+    lists.filter((list) => !inScope.has(list) || hearing.setAside.has(list)),
     inquiry,
   );
   const { doubt, graveDoubt, shortfall, mismatch, covered } = hearing;
