@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { der, exportCertificate, Tag, trustMark } from '@keyslot/core';
 import { createRequest, createTrustStore, readCertificate, signFile } from 'keyslot';
-import { coded, failure, instance, keys } from '#support';
+import { coded, failure, instance, key, keys } from '#support';
 import { authority, certificate, crl, day, NOW, pemOf } from '../support/pki.js';
 import { outcome, verdict } from '../support/validating.js';
 
@@ -234,9 +234,14 @@ describe('no other certificate is validated in the place of the one that is mean
     ],
     ["a self-signed certificate beside another's chain", () => bundle(own, leaf, ca)],
     ['a signed message', message],
+    ['a signed message and a certificate', async () => (await message()) + root.pem],
     [
       'a keystore with two keys',
       () => stored(keys.read(privatePem(own) + privatePem(leaf) + pemOf(own, leaf, ca))),
+    ],
+    [
+      'a keystore with two certificates for its key',
+      () => stored(keys.read(privatePem(leaf) + pemOf(leaf, certificate('Leaf', ca), ca))),
     ],
     ['a set with two chains', () => ({ keys: [jwk(leaf, leaf, ca), jwk(own, own)] })],
     [
@@ -263,4 +268,12 @@ test("a CA's plain copy does not lift the purposes that the roots give it", asyn
     'ok',
     'ok',
   ]);
+});
+
+test.each([
+  ['named', 'ok'],
+  ['explicit', 'malformed Leaf'],
+])('an EC key whose curve is %s gives %s', async (curveForm, expected) => {
+  const spki = key('ec-P-384').publicKey().export({ format: 'der', curveForm });
+  expect(await verdict(certificate('Leaf', root, { spki }), [root])).toBe(expected);
 });

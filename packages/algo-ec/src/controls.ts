@@ -7,5 +7,7 @@ export const controls: ControlTable<EcKey> = {
   getTlsEncodedPoint: pointOf,
   setTlsEncodedPoint: ({ domain }, point) => publicKey(domain, point),
   signerAlgorithm: signerAlgorithmFrom(SIGNATURES),
+  certificateFlaw: ({ domain }) =>
+    domain.explicit ? 'spells out its curve, where RFC 5480 demands a name' : undefined,
   recipientType: () => 'keyAgreement',
 };

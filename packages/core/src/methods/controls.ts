@@ -20,6 +20,8 @@ export interface Controls<K> {
   signerAlgorithm: { argument: string; result: AlgorithmIdentifier };
   /** The digest algorithm of a CMS SignerInfo, for a scheme that hashes by itself. Without it, that is SHA-512. */
   signerDigest: { argument: undefined; result: AlgorithmIdentifier };
+  /** Why a certificate may not hold the key as it is encoded, if so. It completes "The key". */
+  certificateFlaw: { argument: undefined; result: string | undefined };
   /** The key encryption algorithm of a CMS RecipientInfo. */
   recipientAlgorithm: { argument: undefined; result: AlgorithmIdentifier };
   /** The kind of CMS RecipientInfo that fits the key. */

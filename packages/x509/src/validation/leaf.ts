@@ -67,13 +67,12 @@ const ownersOf = (holders: readonly Entry[], certificates: readonly Encoded[]) =
 /** A keystore is about its key, and not about the certificates that it only trusts. */
 function leafOfStore(keys: Keyslot, own: readonly Entry[]): Encoded {
   const [stored, secrets] = [own.filter(isCertificate), own.filter(({ kind }) => kind === 'private')];
-  if (stored.some(({ inSignedMessage }) => inSignedMessage))
-    throw ambiguous(
-      "This is a signed message, which may carry anybody's certificates. To validate its signer, use verifyFile (keyslot verify-file).",
-    );
   if (secrets.some(({ key }) => secrets.length > 1 && !(key && secrets[0]?.key?.equals(key))))
     throw ambiguous('The keystore has several private keys. Give the certificate to validate by itself.');
   const [owner] = ownersOf(secrets, stored);
+  // A server presents the one that the store ties to the key, which may be the expired or revoked one.
+  if (stored.some(({ key, der }) => key && owner?.key?.equals(key) && !bytes.equal(der, owner.der)))
+    throw ambiguous('The keystore has several certificates for its key. Give the one to validate by itself.');
   const isTrusted = ({ marks }: Entry) => marks?.some(({ name }) => name === 'trusted');
   return owner ?? onlyLeaf(keys, secrets.length > 0 ? stored.filter((each) => !isTrusted(each)) : stored);
 }
@@ -82,6 +81,10 @@ function leafAmong(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candid
   const [own = []] = inputs;
   const [first, ...others] = inputs.flat().filter(isCertificate);
   if (!first) throw new KeyslotError('NOT_FOUND', 'There is no certificate to validate: the list is empty.');
+  if (first.inSignedMessage)
+    throw ambiguous(
+      "This is a signed message, which may carry anybody's certificates. To validate its signer, use verifyFile (keyslot verify-file).",
+    );
   const secrets = inputs.flat().filter(({ kind, key }) => kind === 'private' && key);
   const owners = ownersOf(secrets, [first, ...others]);
   if (owners.length === 0 && first.key && secrets.length > 0)

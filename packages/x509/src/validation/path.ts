@@ -1,4 +1,4 @@
-import { type Key, KeyslotError } from '@keyslot/core';
+import { type Key, KeyslotError, Slots } from '@keyslot/core';
 import type { Candidate } from './candidate.js';
 import type { Context, Link } from './context.js';
 import { checkRestrictions, checkTrustedFor } from './distrust.js';
@@ -62,9 +62,7 @@ async function issuersOfAnchor(
   { anchors, intermediates, budget }: Context,
 ): Promise<Link[]> {
   const found = [];
-  for (const candidate of anchor.isSelfIssued
-    ? []
-    : [...anchors.named(anchor.issuer), ...intermediates.named(anchor.issuer)]) {
+  for (const candidate of [...anchors.named(anchor.issuer), ...intermediates.named(anchor.issuer)]) {
     const key = candidate.keyIfSound;
     if (!key || key.missingParameters || candidate.hasKeyOf(anchor) || anchor.keyIdFits(candidate) === false)
       continue;
@@ -138,6 +136,8 @@ export class PathValidation {
         `has the critical extension ${unknownCritical}, which Keyslot cannot check.`,
       );
     const key = workingKey(candidate, issuerKey);
+    const flaw = key.method.get(Slots.pkeyCtrl)?.certificateFlaw && key.ctrl('certificateFlaw');
+    if (flaw !== undefined) throw untrusted('malformed', candidate.certificate, `has a key that ${flaw}.`);
     checkStrength(candidate, key, demands.minSecurityBits);
     return key;
   }
