@@ -1,5 +1,6 @@
 import { rootCertificates } from 'node:tls';
-import { cli, folderWith } from '#support';
+import { gzipSync } from 'node:zlib';
+import { cli, folderWith, key } from '#support';
 import { authority, certificate, crl, day, pemOf } from '../../../test/support/pki.js';
 
 const root = authority('Root');
@@ -111,4 +112,22 @@ test.each([
     status: 0,
     stderr: expect.stringMatching(pattern),
   });
+});
+
+test.each([
+  ['next', ''],
+  ['next.crl', gzipSync(crl(ca).der)],
+])('a failed download in a folder of CRLs, %s, is not passed over', (name, content) => {
+  const folder = folderWith({ root: crl(root).pem, ca: crl(ca).pem, [name]: content, '.keep': '' });
+  expect(validate(`full --trust root --crl ${folder}`)).toMatchObject({
+    status: 2,
+    stdout: expect.stringContaining(name),
+  });
+});
+
+test('a key that stays locked is listed as not checked', () => {
+  const input = pemOf(leaf, ca) + key('ed25519').export({ passphrase: 'sesame', iterations: 1000 });
+  expect(cli('validate - --trust root --at 2030-01-01', { cwd, input }).stdout).toMatch(
+    /Not checked: whether the file's private key/,
+  );
 });

@@ -36,10 +36,14 @@ async function trustStore(session: Session, files: readonly string[] | undefined
   return createTrustStore(session.keys, rootCertificates);
 }
 
-function otherLeavesIn(entries: readonly Entry[]): string[] {
+function uncheckedIn(entries: readonly Entry[]): string[] {
   const certificates = entries.flatMap(({ kind, der }) => (kind === 'certificate' && der ? { der } : []));
   const { size } = new Set(leavesOf(certificates).map(({ der }) => der.join()));
-  return size > 1 ? [`the file's other leaves, of which it has ${size - 1}`] : [];
+  const isLocked = entries.some(({ kind, key }) => kind === 'private' && !key);
+  return [
+    ...(size > 1 ? [`the file's other leaves, of which it has ${size - 1}`] : []),
+    ...(isLocked ? ["whether the file's private key is the certificate's (--passin)"] : []),
+  ];
 }
 
 /** The library's messages name its functions and options, and here a command or a flag is what helps. */
@@ -64,7 +68,7 @@ async function judged(
     const options = await validationOptions(session, flags);
     const entries = await entriesOfFile(session, file);
     const path = await trust.validate(entries, { ...options, intermediates });
-    return { ...path, others: otherLeavesIn(entries) };
+    return { ...path, others: uncheckedIn(entries) };
   } catch (error) {
     if (error instanceof KeyslotError && (error.code !== 'INVALID_ARGUMENT' || flags.json)) return error;
     throw error;

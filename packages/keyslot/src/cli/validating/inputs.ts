@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { type Entry, KeyslotError } from '@keyslot/core';
 import { filesUnder } from '../folders.js';
 import { displayName } from '../names.js';
@@ -28,7 +29,11 @@ function hasKind(file: string, entries: readonly Entry[], kind: Kind, isInFolder
     (entry.kind === 'unknown' && !entry.symmetric) ||
     (!hasAny && entry.lock !== undefined);
   const { error } = all.find((entry) => entry.error && !entry.der && mayHideOne(entry)) ?? {};
-  const isStray = isInFolder && all.every(({ unrecognized }) => unrecognized);
+  // A download that failed must not let an older CRL decide.
+  const mayBeCrl =
+    kind === 'crl' &&
+    (/\.crl(\.\w+)?$/i.test(file) || (isEmptyFile(file) && !basename(file).startsWith('.')));
+  const isStray = isInFolder && !mayBeCrl && all.every(({ unrecognized }) => unrecognized);
   if (error && !isStray) throw new KeyslotError(error.code, `${displayName(file)}: ${error.message}`);
   if (!hasAny && !isInFolder)
     throw new KeyslotError('NOT_FOUND', `${displayName(file)}: It holds no ${NAMES[kind]}.`);
