@@ -97,6 +97,12 @@ describe('a CRL', () => {
     expect(warnings).toEqual([expect.stringMatching(/lacks the usage cRLSign/)]);
   });
 
+  test('warns that a list for end entities revokes no CA', async () => {
+    const previous = await crl({ extensions: [raw(28, der.sequence(general(0x81, '\xff')), true)] });
+    await crl({ previous, number: 2, revoked: [{ serialNumber: '01', date: PAST }] });
+    expect(warnings).toEqual([expect.stringMatching(/only the certificates of end entities/)]);
+  });
+
   withOpenssl('in openssl', () => {
     test('has its reasons, and serial numbers that break the rules', async () => {
       const revoked = ['00', '-05', 'ff'.repeat(21)].map((serialNumber) => ({

@@ -1,6 +1,17 @@
-import { checkOptions, der, type Keyslot, KeyslotError, snapshot, Tag } from '@keyslot/core';
+import {
+  checkOptions,
+  der,
+  type Keyslot,
+  KeyslotError,
+  type Limits,
+  Services,
+  snapshot,
+  Tag,
+} from '@keyslot/core';
 import { explicit, integer, invalid, listOf, type Node, raw } from '../encoding/asn1.js';
 import type { Certificate } from '../items/certificate.js';
+import { ExtensionValues } from '../extensions/extension-values.js';
+import { readScope } from '../revocation/scope.js';
 import { mergedEntries, type NewRevocation } from './crl-entries.js';
 import type { Crl } from '../items/crl.js';
 import { authorityKeyId, encodeExtensions, extension, rawExtensions } from '../extensions/extension-input.js';
@@ -78,6 +89,15 @@ async function assertOwn(
   });
 }
 
+/** A serial number does not show what kind of certificate it belongs to. */
+function scopeDoubts({ extensions }: Crl, limits: Limits): string[] {
+  const scope = new ExtensionValues(extensions, limits).decode('issuingDistributionPoint', (value) =>
+    readScope(value, '', limits),
+  );
+  const kind = (scope?.onlyUsers && 'end entities') || (scope?.onlyCas && 'CAs');
+  return kind ? [`it covers only the certificates of ${kind}, and revokes no other that it lists`] : [];
+}
+
 async function newCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
   checkOptions(given, OPTIONS, 'the options of createCrl', 'INVALID_ARGUMENT');
   const options = snapshot({ ...given });
@@ -98,7 +118,10 @@ async function newCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
     ...markDoubts(issuer),
     ...(lacksUsage ? ['it lacks the usage cRLSign'] : []),
   ]);
-  warnOf(keys, 'the CRL', periodDoubts({ notBefore: thisUpdate, notAfter: nextUpdate }));
+  warnOf(keys, 'the CRL', [
+    ...periodDoubts({ notBefore: thisUpdate, notAfter: nextUpdate }),
+    ...(previous && options.revoked?.length ? scopeDoubts(previous, keys.resolve(Services.limits)) : []),
+  ]);
   return create(keys, 'crl', options, (signatureAlgorithm) => [
     integer(1),
     signatureAlgorithm,
