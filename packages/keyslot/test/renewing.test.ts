@@ -239,3 +239,23 @@ test('new usages stay critical', async () => {
     '300a06082b06010505070308',
   ]);
 });
+
+test('critical names stay critical', async () => {
+  const [names] = server.extensions.filter(({ oid }) => oid === '2.5.29.17');
+  const renew = await issued({ publicKey: own, subject: 'CN=a', extensions: [{ ...names, critical: true }] });
+  expect(extensionsOf(await issued({ renew }))).toEqual(extensionsOf(renew));
+});
+
+test.each(['keyUsage', 'subject'])('a %s of null removes nothing', async (name) => {
+  await expect(issued({ renew: server, [name]: null })).rejects.toEqual(coded('INVALID_ARGUMENT', /is null/));
+});
+
+test("a CA's certificate is not renewed in place of a missing one", () => {
+  const cwd = folderWith({
+    'ca.pem': pem('ec-P-384') + issuer.export(),
+    lacking: pem('ec-P-256') + issuer.export(),
+    whole: pem('ec-P-256') + server.export() + issuer.export(),
+  });
+  const statusOf = (file) => cli(`certify --issuer ca.pem --key ca.pem --renew ${file}`, { cwd }).status;
+  expect(['lacking', 'whole'].map(statusOf)).toEqual([2, 0]);
+});

@@ -257,7 +257,7 @@ async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise
   const options = { ...snapshot({ ...given }), key: ownKey(keys, given.key, 'The signing key') };
   const { key, issuer, request, serialNumber = randomSerial(keys.resolve(Services.random)) } = options;
   const limits = keys.resolve(Services.limits);
-  assertRenewable(options.renew, options.anyIssuer);
+  assertRenewable(options);
   const publicKey = await subjectKey(keys, options);
   if (issuer) assertIssuer(issuer, key);
   for (const { restricts, text } of publicKey.marks)

@@ -57,7 +57,11 @@ export async function isIssuedBy(
   );
 }
 
-export function assertRenewable(old: Certificate | undefined, anyIssuer: unknown): void {
+export function assertRenewable(options: { renew?: Certificate; anyIssuer?: unknown }): void {
+  const { renew: old, anyIssuer } = options;
+  const [unclear] = (old && Object.entries(options).find(([, value]) => value === null)) ?? [];
+  if (unclear !== undefined)
+    throw invalid(`${unclear} is null. To keep the old value, leave the option out.`);
   if (anyIssuer !== undefined && (typeof anyIssuer !== 'boolean' || !old))
     throw invalid('anyIssuer (--any-issuer) is true or false, and goes with a certificate to renew.');
   if (old !== undefined && (old as Partial<Certificate> | null)?.kind !== 'certificate')
@@ -123,15 +127,16 @@ export function keptExtensions(
   return { kept: others.filter((each) => !lossOf(each)), lost };
 }
 
-/** New usages or policies stay critical if the old ones were, as a timestamp authority's must (RFC 3161 section 2.3). */
+/** Names, and new usages or policies, stay critical if the old ones were, as a timestamp authority's must (RFC 3161 section 2.3). */
 export function asCriticalAsBefore(
   made: readonly Extension[],
   old: Certificate,
-  given: ExtensionOptions,
+  given: ExtensionOptions & { subject?: unknown },
 ): Extension[] {
   const replaced: string[] = (['extendedKeyUsage', 'policies'] as const).flatMap((name) =>
     given[name] ? EXTENSION_OIDS[name] : [],
   );
+  if (given.subject === undefined) replaced.push(EXTENSION_OIDS.altNames);
   const critical = old.extensions.filter((each) => each.critical && replaced.includes(each.oid));
   return made.map((each) =>
     critical.some(({ oid }) => oid === each.oid) ? { ...each, critical: true } : each,

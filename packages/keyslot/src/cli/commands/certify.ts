@@ -2,6 +2,7 @@ import { bytes, type Entry, type Key } from '@keyslot/core';
 import { type Certificate, createCertificate, itemOf, readCertificate } from '@keyslot/x509';
 import { tellChoice } from '../choices.js';
 import type { Subcommand } from '../command.js';
+import { usageError } from '../exit.js';
 import { addSigningFlags, isoDate, signerOptions, type SigningFlags, wholeNumber } from '../flags.js';
 import { ifReadable } from '../issuers.js';
 import { displayName } from '../names.js';
@@ -43,6 +44,13 @@ async function certificateToRenew(session: Session, file: string): Promise<Certi
   const entries = await session.statedEntries(file);
   const all = session.itemsAmong(file, entries, ['certificate']);
   const leaf = session.pick(file, entries, () => readCertificate(session.keys, entries));
+  // Where the key's own certificate is missing, its CA's must not be renewed in its place.
+  const holders = entries.filter(({ kind }) => kind === 'private' || kind === 'request');
+  const mayBeOwn = ({ key }: Entry) => key?.equals(leaf.publicKey) ?? !leaf.ca;
+  if (holders.length > 0 && !holders.some(mayBeOwn))
+    throw usageError(
+      `${displayName(file)} also holds a key or request that may not be that of "${leaf.subject}". Give the certificate to renew by itself.`,
+    );
   const chosen = all.find(({ der }) => bytes.equal(der, leaf.der));
   if (chosen && all.length > 1) tellChoice(session.keys, file, entries, chosen.entry);
   return leaf;
