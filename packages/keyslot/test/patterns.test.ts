@@ -56,3 +56,15 @@ test.each(['link/../*.pem', 'link/..'])('%s goes through the link', (argument) =
     2, 2,
   ]);
 });
+
+test('** follows links to folders, and ends at a loop', () => {
+  const here = folderWith({ 'keys/a.pem': pem('ed25519'), 'far/b.pem': pem('ed448') });
+  for (const [target, name] of [
+    ['../far', 'link'],
+    ['.', 'loop'],
+    ['gone', 'broken'],
+  ])
+    symlinkSync(target, `${here}/keys/${name}`);
+  const { stdout } = cli(['inspect', '--json', 'keys/**/*.pem'], { cwd: here });
+  expect(JSON.parse(stdout).map(({ file }) => file)).toEqual(['keys/a.pem', 'keys/link/b.pem']);
+});

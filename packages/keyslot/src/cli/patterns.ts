@@ -1,4 +1,4 @@
-import { lstatSync, readdirSync } from 'node:fs';
+import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { parse, sep } from 'node:path';
 import type { Command } from 'commander';
 import { usageError } from './exit.js';
@@ -46,17 +46,16 @@ function matchesIn(folder: string, part: string): string[] {
   }
 }
 
-/** For `**`: the folder and all that are below it. As in a shell, links and hidden folders are not entered. */
-function foldersFrom(folder: string): string[] {
-  const isFolder = (path: string) => {
-    try {
-      return lstatSync(path).isDirectory();
-    } catch {
-      return true;
-    }
-  };
-  const below = matchesIn(folder, '*').filter((path) => path !== folder && isFolder(path));
-  return [folder, ...below.flatMap(foldersFrom)];
+/** For `**`: the folder and all that are below it, each once, however many links lead to it. */
+function foldersFrom(folder: string, seen = new Set<string>()): string[] {
+  try {
+    const real = realpathSync.native(folder || '.');
+    if (seen.has(real) || !statSync(real).isDirectory()) return [];
+    seen.add(real);
+  } catch (error) {
+    return provesAbsent(error, folder) ? [] : [folder];
+  }
+  return [folder, ...matchesIn(folder, '*').flatMap((path) => foldersFrom(path, seen))];
 }
 
 /** The files that a pattern stands for. One that names a file itself, or matches nothing, stays as it is. */
