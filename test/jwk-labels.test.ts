@@ -87,3 +87,10 @@ test('two keys with one kid draw a warning', async () => {
   write(await keys.generateKey('EC'));
   expect(warnings).toEqual([expect.stringMatching(/same kid/)]);
 });
+
+test('a key with an encryption alg is not published for signatures unseen', () => {
+  const jwk = { ...key('rsa-2048').export({ format: 'jwk' }), alg: 'RSA-OAEP-256' };
+  expect(failure(() => keys.exportAll(jwk, { format: 'jwks-public', alg: 'RS256' })).message).toMatch(
+    /its alg "RSA-OAEP-256"/,
+  );
+});

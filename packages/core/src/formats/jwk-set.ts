@@ -35,15 +35,13 @@ export const jwkSet: Format = {
         code: 'secret',
         message: 'This set holds private keys. For one to publish, write the format jwks-public.',
       });
-    const distinct = [...new Map(members.map((jwk) => [JSON.stringify(jwk), jwk])).values()];
-    if (
-      new Set(distinct.map((jwk) => JSON.stringify([jwk.kid, jwk.kty, jwk.alg, jwk.use]))).size <
-      distinct.length
-    )
+    const names = members.map(({ kid: id, kty }) => JSON.stringify([id, kty]));
+    const owners = new Map(names.map((name, i) => [name, keys[i]]));
+    if (keys.some((key, i) => !key.equals(owners.get(names[i] ?? '') ?? key)))
       warn({
         code: 'label',
         message: 'Several keys of one type have the same kid, so a verifier cannot tell them apart.',
       });
-    return { keys: distinct };
+    return { keys: [...new Map(members.map((jwk) => [JSON.stringify(jwk), jwk])).values()] };
   },
 };

@@ -49,17 +49,22 @@ export function publicMetadata({ key_ops: operations, ...others }: Jwk): Jwk {
     : others;
 }
 
+/** Whether the labels make it a key for signatures, or `undefined` if its algorithm knows no such labels. */
+function signsUnder({ method, data }: KeyState, { alg, use }: Jwk): boolean | undefined {
+  return method.get(Slots.webCryptoAlgorithm)?.(data, { alg, use })?.usages.private.includes('sign');
+}
+
 /** A verifier would refuse a key whose `alg`, `use` and `key_ops` do not fit it or each other (RFC 7517 section 4.3). */
-function withLabels({ method, data }: KeyState, stated: Jwk, { alg, use, kid }: JwkLabels): Jwk {
+function withLabels(state: KeyState, stated: Jwk, { alg, use, kid }: JwkLabels): Jwk {
   const given = Object.entries<unknown>({ alg, use: checkChoice(use, ['sig', 'enc'], 'use'), kid }).filter(
     ([, value]) => value !== undefined,
   );
   const jwk: Jwk = { ...stated, ...Object.fromEntries(given) };
   if (given.some(([, value]) => typeof value !== 'string' || value === ''))
     throw new KeyslotError('INVALID_ARGUMENT', 'alg and kid must be text that is not empty.');
-  const choose = method.get(Slots.webCryptoAlgorithm);
-  if (!choose || (alg ?? use) === undefined) return jwk;
-  const signs = choose(data, { alg: jwk.alg, use: jwk.use })?.usages.private.includes('sign');
+  const { method } = state;
+  if (!method.get(Slots.webCryptoAlgorithm) || (alg ?? use) === undefined) return jwk;
+  const signs = signsUnder(state, jwk);
   // The public half of a key that only derives has an empty list.
   const operations = jwk.key_ops?.length === 0 ? ['deriveKey'] : (jwk.key_ops ?? []);
   const uses = [jwk.use, ...operations].flatMap((each) =>
@@ -82,6 +87,12 @@ export function toJwk(
   const labelled = withLabels(state, jwk, labels);
   // One option labels a whole set, and must not turn an encryption key among them into a signing key unseen.
   if (jwk.use !== undefined && jwk.use !== labelled.use) lose(`its use ${quote(jwk.use)}`);
+  else if (
+    jwk.alg !== undefined &&
+    jwk.alg !== labelled.alg &&
+    signsUnder(state, jwk) !== signsUnder(state, labelled)
+  )
+    lose(`its alg ${quote(jwk.alg)}`);
   return labelled;
 }
 
