@@ -1,5 +1,6 @@
 import { createHash, privateEncrypt, sign, verify } from 'node:crypto';
 import { createReadStream } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { ed448 } from '@noble/curves/ed448.js';
@@ -249,6 +250,16 @@ describe('no part of a stream is passed over', () => {
     await verifyFile(keys, await signing, { key: own, data });
   });
 
+  test.each([1, 200_000])('one of %i bytes that another reader iterates is refused', async (size) => {
+    for (const isFirst of [true, false]) {
+      const source = createReadStream(join(folderWith({ data: Buffer.alloc(size) }), 'data'));
+      const other = isFirst && source.toArray();
+      const signing = own.sign(source);
+      const outcomes = await Promise.allSettled([signing, other || source.toArray()]);
+      expect(outcomes[0].reason).toEqual(coded('INVALID_ARGUMENT', /another reader/));
+    }
+  });
+
   test('an empty one is not taken for one that was read', async () => {
     await verifyFile(keys, await signFile(keys, Readable.from([]), { key: own, format: 'ssh' }), {
       key: own,
@@ -268,4 +279,21 @@ describe('no part of a stream is passed over', () => {
     for (const source of [plain, web])
       await expect(own.sign(source)).rejects.toEqual(coded('INVALID_ARGUMENT', /already been read/));
   });
+});
+
+test('a server can still answer an upload whose signer is refused', async () => {
+  const signature = await signFile(keys, DATA, { key: key('ed25519'), format: 'ssh' });
+  const server = createServer((request, response) =>
+    verifyFile(keys, signature, { data: request, key: key('ec-P-256') }).catch(({ code }) =>
+      response.end(code),
+    ),
+  );
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  try {
+    const answer = await fetch(`http://127.0.0.1:${server.address().port}`, { method: 'PUT', body: DATA });
+    expect(await answer.text()).toBe('UNTRUSTED');
+  } finally {
+    server.closeAllConnections();
+    server.close();
+  }
 });

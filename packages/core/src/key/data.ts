@@ -1,7 +1,8 @@
 import { copyOfBytes } from '../bytes/snapshot.js';
 import { KeyslotError } from '../errors.js';
 import type { Services } from '../services/services.js';
-import { DataStream, isStreamSource } from '../toolkit/stream.js';
+import { DataStream } from '../toolkit/stream.js';
+import { isStreamSource } from '../toolkit/stream-sources.js';
 
 // More than this is hashed in slices, with pauses for the event loop.
 const MOST_BYTES_AT_ONCE = 2 ** 23;
