@@ -5,6 +5,7 @@ import edwards from '@keyslot/algo-edwards';
 import { exportCertificate, trustMark } from '@keyslot/core';
 import { allPacks, createTrustStore, definePack, signFile, Slots, verifyFile } from 'keyslot';
 import { coded, failure, fixture, instance, key, keys, pem } from '#support';
+import { authority, crl } from '../support/pki.js';
 
 const data = Buffer.from('data');
 const [own, other] = [key('ed25519'), await keys.generateKey('ED25519')];
@@ -46,6 +47,19 @@ test.each([
       key: `${other.publicKey().export()}pin: ${Buffer.from(own.publicKey().export({ format: 'der' })).toString('base64')}`,
     },
   ],
+  [
+    'BAD_SIGNATURE',
+    {
+      key: [
+        ...keys.read(
+          `${other.publicKey().export()}pin: ${Buffer.from(own.publicKey().export({ format: 'der' })).toString('base64')}`,
+        ),
+        other,
+      ],
+    },
+  ],
+  ['MALFORMED', { key: `${line('').trim()} laptop${line('@revoked *')}` }],
+  ['ok', { key: `${line('').trim()} ann@revoked.example` }],
   ['UNSUPPORTED_OPERATION', { key: [other, key('x25519')] }],
   ['UNTRUSTED distrusted', { key: [other.publicKey(), own.publicKey(), line('@revoked *')] }],
   ['UNTRUSTED distrusted', { key: marked('rejected') }],
@@ -216,3 +230,44 @@ test.each(['', '\r'])(
     expect(await outcome(verifyFile(keys, signature, { data, key: allowed }))).toBe('MALFORMED');
   },
 );
+
+test('a mark among the certificates counts, and what a signature cannot carry draws a warning', async () => {
+  const warnings = [];
+  const host = instance({ onWarning: ({ message }) => warnings.push(message) });
+  const certificate = [fixture('signed/leaf.crt'), other.publicKey()];
+  const signature = await signFile(host, data, { key: own, format: 'cms', certificate });
+  expect(warnings).toContainEqual(expect.stringMatching(/only certificates/));
+  expect(
+    await outcome(verifyFile(keys, signature, { data, key: own, certificates: marked('rejected') })),
+  ).toBe('UNTRUSTED distrusted');
+});
+
+test('signatures of two formats in one file are ambiguous', async () => {
+  const both =
+    (await signFile(keys, data, { key: own, format: 'ssh' })) +
+    (await signFile(keys, data, { key: own, format: 'cms', certificate: fixture('signed/leaf.crt') }));
+  expect(await outcome(verifyFile(keys, both, { data, key: own }))).toBe('AMBIGUOUS');
+});
+
+test('a CRL among the keys draws a warning', async () => {
+  const warnings = [];
+  await verifyFile(instance({ onWarning: ({ message }) => warnings.push(message) }), raw, {
+    data,
+    key: [own, crl(authority('CA')).pem],
+  });
+  expect(warnings).toEqual([expect.stringMatching(/CRL .* not used/)]);
+});
+
+test('no key is taken from inside a signature, and trust is a store that goes with certificates', async () => {
+  const certificate = fixture('signed/leaf.crt');
+  const signature = await signFile(keys, data, { key: own, format: 'cms', certificate });
+  const [trust, validation] = [createTrustStore(keys, certificate), { purpose: 'any' }];
+  for (const [options, message] of [
+    [{ key: [other, signature] }, /proves nothing/],
+    [{ trust: certificate, validation }, /createTrustStore/],
+    [{ trust, validation, anySigner: true }, /exactly one/],
+  ])
+    await expect(verifyFile(keys, signature, { data, ...options })).rejects.toEqual(
+      coded('INVALID_ARGUMENT', message),
+    );
+});

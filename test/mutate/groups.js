@@ -132,7 +132,11 @@ export const GROUPS = {
       'core/src/signing/files.ts#assertSameContent#verifyFile',
       'core/src/signing/share.ts#anyOf',
     ],
-    tests: ['test/files/trust.test.ts'],
+    tests: [
+      'test/files/trust.test.ts',
+      'packages/cms/test/verdicts.test.ts',
+      'packages/format-openssh/test/sshsig.test.ts',
+    ],
   },
   'cms-verdicts': {
     files: [
@@ -141,7 +145,7 @@ export const GROUPS = {
       'cms/src/attributes.ts#valueOf#sameAlgorithm#checkProtection#statedDigest#checkSigningCertificate',
       'cms/src/algorithm.ts#verifyBody',
     ],
-    tests: ['packages/cms/test/verdicts.test.ts'],
+    tests: ['packages/cms/test/verdicts.test.ts', 'packages/cms/test/signing.test.ts'],
   },
   'ssh-verdicts': {
     files: [

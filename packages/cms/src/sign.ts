@@ -38,6 +38,11 @@ function ownCertificate(
         ? 'None of the certificates is that of the key that signs.'
         : "A cms signature names its signer by a certificate. Give the key's.",
     );
+  if (certificates.some(({ kind }) => kind === 'crl' || kind === 'public' || kind === 'request'))
+    keys.warn({
+      code: 'skipped',
+      message: 'The signature carries only certificates. A CRL, request or bare key among them is left out.',
+    });
   const doubts = [
     own.notAfter < new Date() && 'has expired',
     own.notBefore > new Date() && 'is not valid yet',

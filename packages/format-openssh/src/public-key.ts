@@ -39,7 +39,11 @@ function toEntries(found: Found, line: number, context: ReadContext): Entry[] {
     comment: found.comment === '' ? undefined : found.comment,
     sshOptions: found.options,
   };
-  return entriesOf(decoded, attributes, context);
+  const entries = entriesOf(decoded, attributes, context);
+  // A revocation that was appended to a file with no last line end has become part of this comment.
+  return /@revoked\s/.test(found.comment ?? '')
+    ? entries.map((entry) => ({ ...entry, amidText: true }))
+    : entries;
 }
 
 export function readPublicKeys(

@@ -114,13 +114,6 @@ export async function allowedSigner(
       'A principal or a time can only be held against keys that you trust.',
     );
   }
-  const joined = trusted.find((each) => each.key.attributes.comment?.includes('@revoked'));
-  if (joined)
-    throw new KeyslotError(
-      'MALFORMED',
-      "The keys to trust have @revoked inside a key's comment, where it revokes nothing. Put it on a line of its own.",
-      { line: joined.line },
-    );
   // A revoked CA takes its certificates with it, whichever line lists their keys.
   const isBanned = (each: Key) => isRevoked(each.attributes.sshOptions);
   const banned = trusted.find(

@@ -28,9 +28,11 @@ export function isList(input: unknown): input is readonly Member[] {
   return Array.isArray(input) && input.some(isMember);
 }
 
-/** The separate inputs in a list. A list of entries is one. */
+/** The separate inputs in a list. Its entries together are one. */
 export function inputsIn(sources: Source | readonly Source[]): Source[] {
   const list: readonly unknown[] = Array.isArray(sources) ? sources : [];
   if (list.every(isEntry) || !(list.some(Array.isArray) || isList(sources))) return [sources as Source];
-  return (sources as readonly Source[]).flatMap((each) => (isEntry(each) ? [[each]] : inputsIn(each)));
+  const inputs = (sources as readonly Source[]).flatMap((each) => (isEntry(each) ? [] : inputsIn(each)));
+  const entries = list.filter(isEntry);
+  return entries.length > 0 ? [entries, ...inputs] : inputs;
 }

@@ -12,6 +12,7 @@ import { DataStream } from '../toolkit/stream.js';
 import {
   formatNamed,
   refuseForeign,
+  refuseMixed,
   signatureBytes,
   type SignatureFormat,
   signatureFormatOf,
@@ -129,6 +130,7 @@ export function verifyFile(
     enforceLimit(services.limits, 'maxInputBytes', bytes.length, 'The size of the signature');
     const told = rest.format === undefined ? signatureFormatOf(keys, bytes) : formatNamed(keys, rest.format);
     if (!told) refuseForeign(keys, bytes);
+    else if (rest.format === undefined) refuseMixed(keys, bytes);
     const format = told ?? raw;
     checkFileOptions(keys, format, 'verifyOptions', rest);
     const options = snapshot({ ...rest, signature: rest.signature ?? {} });

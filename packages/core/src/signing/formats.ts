@@ -78,3 +78,11 @@ export function refuseForeign(keys: Keyslot, signature: Uint8Array): void {
       `This is ${signature.length === 0 ? 'empty' : 'text'}, and no signature that a loaded pack knows. A raw signature is binary, not base64 or hexadecimal.`,
     );
 }
+
+export function refuseMixed(keys: Keyslot, signature: Uint8Array): void {
+  if (
+    labelsIn(signature).length > 1 &&
+    signatureFormats(keys).filter(({ format }) => format.recognizes(signature)).length > 1
+  )
+    throw new KeyslotError('AMBIGUOUS', 'The file holds signatures of several formats. Give one at a time.');
+}

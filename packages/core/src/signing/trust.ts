@@ -45,6 +45,11 @@ function listedIn(keys: Keyslot, sources: Source | readonly Source[]): Listed[] 
       { line: stray.line },
     );
   if (listed.length === 0) throw new KeyslotError('NOT_FOUND', 'The keys to trust hold no key.');
+  if (entries.some(({ kind }) => kind === 'crl'))
+    keys.warn({
+      code: 'skipped',
+      message: 'A CRL among the keys to trust is not used. Revocation is checked only against roots.',
+    });
   const quoted = entries.filter(
     (entry): entry is Listed => entry.key?.marks.some(({ restricts }) => restricts) === true,
   );
@@ -118,7 +123,8 @@ export class Trust {
     const own = this.listed.filter((entry) => entry.key.equals(key));
     const vouching = vouchedBy ? this.listed.filter((entry) => entry === vouchedBy) : own;
     const twins = this.listed.filter((entry) => vouchedBy?.key?.equals(entry.key));
-    const ban = [...own, ...twins].flatMap(marksOf).find(({ restricts }) => restricts);
+    const carried = this.#certificates.filter((entry): entry is Listed => entry.key?.equals(key) === true);
+    const ban = [...own, ...twins, ...carried].flatMap(marksOf).find(({ restricts }) => restricts);
     const untrusted = (why: string, reason: string) =>
       new KeyslotError(
         'UNTRUSTED',
