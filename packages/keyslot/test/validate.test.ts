@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { rootCertificates } from 'node:tls';
 import { gzipSync } from 'node:zlib';
 import { cli, folderWith, key } from '#support';
@@ -130,4 +131,14 @@ test('a key that stays locked is listed as not checked', () => {
   expect(cli('validate - --trust root --at 2030-01-01', { cwd, input }).stdout).toMatch(
     /Not checked: whether the file's private key/,
   );
+});
+
+test('a folder of CRLs is read through its links', () => {
+  const folder = folderWith({ root: crl(root).pem, ca: crl(ca).pem });
+  symlinkSync(folderWith({ next: crl(ca, { number: 2, revoked: [leaf] }).pem }), `${folder}/newer`);
+  symlinkSync('.', `${folder}/loop`);
+  expect(validate(`full --trust root --crl ${folder}`)).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/was revoked/),
+  });
 });

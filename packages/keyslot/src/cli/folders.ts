@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { isUri, looksLikeUri } from './names.js';
 import { tell } from './terminal.js';
@@ -28,8 +28,11 @@ export function asPath(path: string): string {
   return path === '-' || looksLikeUri(path) ? `./${path}` : path;
 }
 
-/** The files below a folder, in order, or `undefined` if `path` cannot be listed. Links to folders are not followed. */
-export function filesUnder(path: string): string[] | undefined {
+/**
+ * The files below a folder, in order, or `undefined` if `path` cannot be listed. Links to folders are followed only with
+ * `followed`, which gathers their targets so that a loop ends.
+ */
+export function filesUnder(path: string, followed?: Set<string>): string[] | undefined {
   let children;
   try {
     children = path === '-' || isUri(path) ? undefined : readdirSync(path, { withFileTypes: true });
@@ -41,8 +44,12 @@ export function filesUnder(path: string): string[] | undefined {
     .flatMap((child) => {
       const childPath = asPath(pathIn(path, child.name));
       if (child.isDirectory())
-        return NEVER_ENTERED.includes(child.name) ? [] : (filesUnder(childPath) ?? childPath);
+        return NEVER_ENTERED.includes(child.name) ? [] : (filesUnder(childPath, followed) ?? childPath);
       if (isFile(childPath)) return childPath;
+      if (followed && statSync(childPath).isDirectory()) {
+        const target = realpathSync(childPath);
+        return followed.has(target) ? [] : (filesUnder(childPath, followed.add(target)) ?? childPath);
+      }
       tell(`${childPath} is a link to a folder, or no ordinary file, and was passed over.`);
       return [];
     });

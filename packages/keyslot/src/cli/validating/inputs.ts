@@ -55,7 +55,8 @@ export async function entriesWith(
 ): Promise<Entry[][]> {
   const found = [];
   for (const path of new Set(paths)) {
-    const [inFolder, before] = [filesUnder(path), found.length];
+    // To leave out a root is safe, and to leave out a CRL is not.
+    const [inFolder, before] = [filesUnder(path, kind === 'crl' ? new Set() : undefined), found.length];
     for (const file of inFolder ?? [path]) {
       const entries = await session.statedEntries(file);
       if (hasKind(file, entries, kind, inFolder !== undefined)) found.push(entries);
