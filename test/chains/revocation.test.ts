@@ -545,7 +545,20 @@ describe('among CRLs of several scopes', () => {
     const listed = shard({ ...EARLIER, ...listing(COMPROMISE) });
     expect(await status([listed, crl(ca, { number: 2 })], { of })).toBe(REVOKED);
     expect(await status([listed, shard({ number: 2 })], { of })).toBe(OK);
-    expect(await status([shard({ ...EARLIER, ...listing(HOLD) }), crl(ca, { number: 2 })], { of })).toBe(OK);
+    expect(await status([shard({ ...EARLIER, ...listing(HOLD) }), crl(ca, { number: 2 })], { of })).toBe(
+      REVOKED,
+    );
+  });
+
+  test("a newer CRL of the CA does not take back its delegate's listing", async () => {
+    const lister = certificate('Lister', root, { usage: ['cRLSign'] });
+    const delegated = certificate('Leaf', ca, { points: [{ issuer: 'Lister' }] });
+    const listed = crl(lister, {
+      ...EARLIER,
+      scope: { indirect: true },
+      revoked: [{ ...delegated, issuer: 'CA' }],
+    });
+    expect(await status([listed, crl(ca)], { of: delegated, signers: [lister] })).toBe(REVOKED);
   });
 
   test('each reason needs its own newest CRL to be current', async () => {

@@ -44,9 +44,11 @@ function repeats(delta: RevocationList, { series, number, baseNumber }: Revocati
   );
 }
 
-/** Whether the CA has had the chance to take back a listing in `b`. Only the next complete issue of the same list gives it that. */
+/** Whether the CA has had the chance to take back a listing in `b`. Only a later issue of the same list gives it that. */
 export function isReissue(a: Statement, b: Statement): boolean {
-  return a.complete?.series === b.latest.series && isNewer(a.complete, b.latest);
+  if (a.complete?.series !== b.latest.series) return false;
+  // A delta tells what has changed since its base, and says nothing of a complete CRL that came in between.
+  return a.complete === b.latest || isNewer(b.delta ? a.latest : a.complete, b.latest);
 }
 
 /** A CA that changes its key may keep a list for each, so only the certificate's own issuer overrules another key. */

@@ -60,6 +60,12 @@ function unknownStatus({ certificate }: Candidate, why: string | undefined): Key
   );
 }
 
+function warnOfListing({ warn, link }: Inquiry, { latest }: Statement, why: string): void {
+  warn(
+    `${titleOf(link.candidate.certificate)} is listed in a CRL that does not count: the CRL of "${latest.crl.issuer}" ${why}.`,
+  );
+}
+
 /** What the CRLs say of one certificate, heard newest first. */
 class Hearing {
   /** Why a CRL that may be the newest cannot be relied on, and the same of one that may also list the certificate. */
@@ -70,8 +76,6 @@ class Hearing {
   /** The same, of one that is not the issuer's word on this certificate. */
   mismatch: string | undefined;
   readonly covered = new Set<string>();
-  /** CRLs that are not needed, and whose listings nothing has taken back. */
-  readonly setAside = new Set<RevocationList>();
   readonly #current: [Statement, isByIssuer: boolean][] = [];
   readonly #heard = new Set<RevocationList>();
   readonly #inquiry: Inquiry;
@@ -87,14 +91,13 @@ class Hearing {
     context.budget.spendComparisons(this.#current.length);
     if (this.#heard.has(statement.latest)) return;
     const successors = this.#current.filter((newer) => supersedes(...newer, statement));
-    if (successors.length > 0) {
-      if (!successors.some(([newer]) => isReissue(newer, statement))) this.setAside.add(statement.latest);
-      return;
-    }
+    if (successors.some(([newer]) => isReissue(newer, statement))) return;
     const about = (text: string) => `the CRL of "${statement.latest.crl.issuer}" ${text}`;
     const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
     const said = await listingIn(statement, link.candidate).catch(damageIn);
     const listing = said instanceof KeyslotError || !isLater || (said && said.date <= at) ? said : undefined;
+    // A newer CRL of another scope covers for this one, but takes back nothing that it lists.
+    if (successors.length > 0 && (!listing || listing instanceof KeyslotError)) return;
     // Such a CRL shows that there is a newer one than any that is given.
     const isNewest =
       this.doubt === undefined && statement.reasons.some((reason) => !this.covered.has(reason));
@@ -106,10 +109,7 @@ class Hearing {
     const found = await authenticate(statement, listing !== undefined, this.#inquiry);
     if (found.kind === 'forged') {
       this.mismatch ??= about(found.text);
-      if (listing && !(listing instanceof KeyslotError))
-        this.#inquiry.warn(
-          `${titleOf(link.candidate.certificate)} is listed in a CRL that does not count: ${about(found.text)}.`,
-        );
+      if (listing && !(listing instanceof KeyslotError)) warnOfListing(this.#inquiry, statement, found.text);
       return;
     }
     this.#heard.add(statement.latest);
@@ -148,6 +148,7 @@ async function hearOutOfScope(lists: readonly RevocationList[], inquiry: Inquiry
     if (listing.date > inquiry.context.demands.at) continue;
     const found = await authenticate(statement, false, inquiry);
     if (found.kind === 'genuine' && found.by !== 'a sibling') throw revoked(candidate, listing);
+    if (found.kind !== 'genuine') warnOfListing(inquiry, statement, found.text);
   }
 }
 
@@ -164,7 +165,7 @@ async function checkStatus(
   for (const statement of statements) await hearing.hear(statement);
   const inScope = new Set(statements.map(({ latest }) => latest));
   await hearOutOfScope(
-    lists.filter((list) => !inScope.has(list) || hearing.setAside.has(list)),
+    lists.filter((list) => !inScope.has(list)),
     inquiry,
   );
   const { doubt, graveDoubt, shortfall, mismatch, covered } = hearing;
