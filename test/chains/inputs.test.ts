@@ -50,6 +50,7 @@ describe('the leaf', () => {
     ['entries', keys.read(pemOf(leaf, ca))],
     ['PKCS#7 in any order', bundle(root, ca, leaf)],
     ['base64 before PEM', [base64(leaf), ca.pem]],
+    ['PKCS#7 with a root that it does not need', bundle(stranger, ca, leaf)],
     ['PKCS#7 with a repeat', bundle(leaf, ca, leaf)],
     ['PEM behind a CRL', crl(ca).pem + pemOf(leaf, ca)],
     ['x5c', jwk(leaf, leaf, ca)],
@@ -219,7 +220,7 @@ test.each([
 });
 
 describe('no other certificate is validated in the place of the one that is meant', () => {
-  const own = authority('Own');
+  const own = authority('Own', undefined, { usage: false });
   const locked = keys.readKey(privatePem(leaf)).export({ passphrase: 'sesame', iterations: 1000 });
   const stored = (entries) => entries.map((entry) => ({ ...entry, unordered: true }));
   const message = () =>
@@ -234,6 +235,8 @@ describe('no other certificate is validated in the place of the one that is mean
     ],
     ["a self-signed certificate beside another's chain", () => bundle(own, leaf, ca)],
     ['a signed message', message],
+    ['a bundle of CAs before the leaf', () => [bundle(ca, root), leaf.pem]],
+    ['a root before a CA further down', () => pemOf(root, authority('Sub', ca))],
     ['a signed message and a certificate', async () => (await message()) + root.pem],
     [
       'a keystore with two keys',

@@ -27,21 +27,24 @@ function outOfOrder(first: Candidate, why: string): KeyslotError {
   );
 }
 
-/** A self-signed certificate that issued none of the others may well be the one that is meant. */
+/** `openssl req -x509` calls a server's own certificate a CA. It gives it no usage for that, as a true root has. */
+const mayBeSelfSignedLeaf = ({ isSelfIssued, fieldsIfSound: fields }: Candidate) =>
+  isSelfIssued &&
+  (fields?.keyUsage?.includes('keyCertSign') !== true ||
+    fields.altNames.some(({ form }) => form === 'dns' || form === 'ip'));
+
 function onlyLeaf(keys: Keyslot, certificates: readonly Encoded[]): Encoded {
   const all = certificates.flatMap(
-    (entry) => unless(() => ({ entry, ...namesOf(candidateOf(keys, entry)) })) ?? [],
+    (entry) => unless(() => ({ entry, candidate: candidateOf(keys, entry) })) ?? [],
   );
-  const named = new Set(all.flatMap(({ subject, issuer }) => (subject === issuer ? [] : issuer)));
-  const lone = all.filter(({ subject, issuer }) => subject === issuer && !named.has(subject));
+  const named = new Set(all.flatMap(({ candidate }) => (candidate.isSelfIssued ? [] : candidate.issuer)));
+  const lone = all.filter(({ candidate }) => mayBeSelfSignedLeaf(candidate) && !named.has(candidate.subject));
   const [leaf, ...others] = [...leavesOf(certificates), ...lone.map(({ entry }) => entry)];
   if (leaf && others.every(({ der }) => bytes.equal(der, leaf.der))) return leaf;
   throw ambiguous(
     'The bundle has no one leaf. Give the certificate to validate by itself, and the bundle as intermediates.',
   );
 }
-
-const namesOf = ({ subject, issuer }: Candidate) => ({ subject, issuer });
 
 /** A version 1 certificate cannot say what it is. */
 const isCa = ({ fieldsIfSound: fields }: Candidate) =>
@@ -56,6 +59,14 @@ function assertInOrder(first: Candidate, others: readonly Candidate[]): void {
     const isBelow = other.issuer === first.subject && other.keyIdFits(first) !== false;
     const isAbove = first.issuer === other.subject && first.keyIdFits(other) !== false;
     if (isBelow && !isAbove) throw outOfOrder(first, `is the issuer of ${titleOf(other.certificate)}`);
+    if (
+      mayIssue(first) &&
+      first.isSelfIssued &&
+      !isAbove &&
+      !other.isSelfIssued &&
+      first.keyIdFits(first) !== false
+    )
+      throw outOfOrder(first, `is a root, and ${titleOf(other.certificate)} is none`);
     if (mayIssue(first) && !mayIssue(other))
       throw outOfOrder(first, `is a CA, and ${titleOf(other.certificate)} is none`);
   }
@@ -91,18 +102,19 @@ function leafAmong(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candid
     throw ambiguous(
       'The private key belongs to none of the certificates, so its own may be missing. Add that, or leave the key out.',
     );
-  if (others.length > 0 && own.filter(isCertificate).every(({ unordered }) => unordered))
-    return candidateOf(keys, leafOfStore(keys, own));
-  const leaf = candidateOf(keys, first);
-  if (others.length === 0) return leaf;
-  if (!principalEntries(own).includes(first))
+  if (others.length === 0) return candidateOf(keys, first);
+  const isStore = own.filter(isCertificate).every(({ unordered }) => unordered);
+  const chosen = isStore ? leafOfStore(keys, own) : first;
+  const leaf = candidateOf(keys, chosen);
+  if (!isStore && !principalEntries(own).includes(first))
     throw outOfOrder(leaf, 'is only quoted, before others that are PEM');
-  if (owners.length > 0 && !owners.some(({ key }) => key && first.key?.equals(key)))
+  if (owners.length > 0 && !owners.some(({ key }) => key && chosen.key?.equals(key)))
     throw outOfOrder(leaf, 'is not that of the private key');
+  const later = isStore ? inputs.slice(1).flat().filter(isCertificate) : others;
   if (isCa(leaf) !== false)
     assertInOrder(
       leaf,
-      others.flatMap((entry) => unless(() => candidateOf(keys, entry)) ?? []),
+      later.flatMap((entry) => unless(() => candidateOf(keys, entry)) ?? []),
     );
   return leaf;
 }
