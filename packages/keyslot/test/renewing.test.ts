@@ -100,7 +100,10 @@ test("only this issuer's certificate is renewed, unless that is asked for", asyn
     { renew: server, issuer: undefined, key: own },
   ])
     await expect(issued(options)).rejects.toEqual(coded('BAD_SIGNATURE', /--any-issuer/));
-  const { made, warnings } = await withWarnings({ renew: forged, anyIssuer: true });
+  await expect(issued({ renew: forged, anyIssuer: true })).rejects.toEqual(
+    coded('INVALID_ARGUMENT', /--no-ca/),
+  );
+  const { made, warnings } = await withWarnings({ renew: forged, anyIssuer: true, ca: true });
   expect([made.ca, made.crlDistributionPoints, warnings]).toEqual([
     true,
     undefined,
@@ -223,6 +226,22 @@ withOpenssl('a renewal', () => {
     });
   });
 
+  test("of openssl's self-signed server certificate is no CA with --no-ca", () => {
+    openssl('req -x509 -key a.key -subj /CN=dev -out dev.crt', { cwd });
+    const { stdout } = cli('certify --issuer ca.crt --key ca.key --renew dev.crt --any-issuer --no-ca', {
+      cwd,
+    });
+    expect(readCertificate(keys, stdout)).toMatchObject({ subject: 'CN=dev', ca: false });
+  });
+
+  test('of a CA with a path length and no usages says which it gains', () => {
+    openssl(
+      'req -x509 -key a.key -subj /CN=s -addext basicConstraints=critical,CA:TRUE,pathlen:0 -out s.crt',
+      { cwd },
+    );
+    expect(cli('certify --key a.key --renew s.crt', { cwd }).stderr).toMatch(/digitalSignature, keyCertSign/);
+  });
+
   test('of a root with no extensions asks whether it is a CA', () => {
     openssl('req -new -key a.key -subj /CN=Old -out old.csr', { cwd });
     openssl('x509 -req -in old.csr -signkey a.key -out old.crt', { cwd });
@@ -254,8 +273,16 @@ test("a CA's certificate is not renewed in place of a missing one", () => {
   const cwd = folderWith({
     'ca.pem': pem('ec-P-384') + issuer.export(),
     lacking: pem('ec-P-256') + issuer.export(),
+    public: own.publicKey().export() + issuer.export(),
     whole: pem('ec-P-256') + server.export() + issuer.export(),
   });
   const statusOf = (file) => cli(`certify --issuer ca.pem --key ca.pem --renew ${file}`, { cwd }).status;
-  expect(['lacking', 'whole'].map(statusOf)).toEqual([2, 0]);
+  expect(['lacking', 'public', 'whole'].map(statusOf)).toEqual([2, 2, 0]);
+});
+
+test('a request to be no CA is not overruled in silence', async () => {
+  const request = await createRequest(keys, { key: own, subject: 'CN=Sub', ca: false });
+  expect((await withWarnings({ renew: sub, request })).warnings).toEqual([
+    expect.stringMatching(/to be no CA/),
+  ]);
 });

@@ -83,6 +83,7 @@ export function addSubjectFlags(command: Command): void {
       addsUp(nameList),
     )
     .option('--ca', 'let it issue certificates')
+    .option('--no-ca', 'do not let it, which is the default except in a renewal')
     .option('--path-length <n>', 'how many CAs may stand below this one', wholeNumber)
     .option(
       '--permit <names>',

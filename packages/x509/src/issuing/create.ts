@@ -230,6 +230,10 @@ async function certifiedProfile(
     return profileOf({ ...options, ca }, limits, source);
   }
   const isOwn = await isIssuedBy(keys, renew, options);
+  if (!isOwn && renew.ca && options.ca === undefined)
+    throw invalid(
+      "The other issuer's certificate says that it is a CA. Say whether the new one is, with ca (--ca or --no-ca).",
+    );
   const { kept, lost } = keptExtensions(renew, options, isOwn, publicKey);
   // A mark that the new key carries too has been reported.
   for (const { restricts, text } of renew.marks)
@@ -243,12 +247,18 @@ async function certifiedProfile(
       message:
         'The old certificate does not say whether it is a CA, and the new one says that it is not. For a root, set ca (--ca).',
     });
+  const renewed = renewedOptions(renew, options, isOwn);
+  if (renew.ca && !(renew.keyUsage ?? options.keyUsage) && renewed.keyUsage?.length)
+    keys.warn({
+      code: 'issuance',
+      message: `A path length needs key usages, which the old certificate lacks. The new one has ${renewed.keyUsage.join(', ')}.`,
+    });
   const source = {
     encodedSubject: renew.encodedSubject,
     extensions: kept,
     what: 'The certificate cannot be renewed',
   };
-  const profile = profileOf({ ...options, ...renewedOptions(renew, options, isOwn) }, limits, source);
+  const profile = profileOf({ ...options, ...renewed }, limits, source);
   return { ...profile, extensions: asCriticalAsBefore(profile.extensions, renew, options) };
 }
 

@@ -76,12 +76,12 @@ export function mayBeOldRoot(old: Certificate, limits: Limits): boolean {
   );
 }
 
-/** A CA's default usages must not replace those that the certificate had, or an old CA's lack of any. */
+/** A CA's default usages must not replace those that the certificate had, or an old CA's lack of any. Only a path length needs some. */
 function usagesAsCa(
   { ca, keyUsage }: Certificate,
   pathLength: number | undefined,
 ): ExtensionOptions['keyUsage'] {
-  if (ca) return keyUsage ?? (pathLength === undefined ? [] : undefined);
+  if (ca) return keyUsage ?? (pathLength === undefined ? [] : ['digitalSignature', 'keyCertSign', 'cRLSign']);
   return keyUsage && [...new Set([...keyUsage, 'keyCertSign', 'cRLSign'] as const)];
 }
 

@@ -40,6 +40,9 @@ function compared(request: CertificateRequest, made: Certificate): string[] {
       : [`the subject "${subject}"`]),
     ...missing('the names', namesOf(request), namesOf(made)),
     ...(ca && !made.ca ? ['to be a CA'] : []),
+    ...(made.ca && !ca && request.extensions.some(({ oid }) => oid === basicConstraints)
+      ? ['to be no CA']
+      : []),
     ...(made.ca && pathLength !== undefined && pathLength !== made.pathLength
       ? [`the path length ${pathLength}`]
       : []),

@@ -1,4 +1,4 @@
-import { bytes, type Entry, type Key } from '@keyslot/core';
+import { bytes, type Entry, type Key, principalEntries } from '@keyslot/core';
 import { type Certificate, createCertificate, itemOf, readCertificate } from '@keyslot/x509';
 import { tellChoice } from '../choices.js';
 import type { Subcommand } from '../command.js';
@@ -45,7 +45,9 @@ async function certificateToRenew(session: Session, file: string): Promise<Certi
   const all = session.itemsAmong(file, entries, ['certificate']);
   const leaf = session.pick(file, entries, () => readCertificate(session.keys, entries));
   // Where the key's own certificate is missing, its CA's must not be renewed in its place.
-  const holders = entries.filter(({ kind }) => kind === 'private' || kind === 'request');
+  const holders = principalEntries(entries).filter(({ kind }) =>
+    ['private', 'public', 'request'].includes(kind),
+  );
   const mayBeOwn = ({ key }: Entry) => key?.equals(leaf.publicKey) ?? !leaf.ca;
   if (holders.length > 0 && !holders.some(mayBeOwn))
     throw usageError(
