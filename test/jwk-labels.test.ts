@@ -64,8 +64,8 @@ test('another format says that it ignores them', () => {
   const warnings = [];
   instance({ onWarning: ({ code }) => warnings.push(code) })
     .readKey(pem('ed25519'))
-    .export({ kid: 'one' });
-  expect(warnings).toEqual(['ignored']);
+    .export({ kid: 'one', use: 'sig' });
+  expect(warnings).toEqual(['ignored', 'ignored']);
 });
 
 test('an encryption key is not published for signatures unseen', () => {

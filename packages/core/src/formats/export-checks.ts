@@ -72,13 +72,17 @@ export function checkExportOptions(
   )
     checkEncryption(keys, options, output);
   const { format = 'pem' } = options;
-  const warnOf = (option: string | undefined, subject: string) => {
-    if (option !== undefined)
-      host.warn({ code: 'ignored', message: `The option "${option}" means nothing for ${subject}.` });
+  const warnOf = (foreignIn: (some: object) => string | undefined, subject: string) => {
+    for (const [option, value] of Object.entries<unknown>({ ...options }))
+      if (foreignIn({ [option]: value }) !== undefined)
+        host.warn({ code: 'ignored', message: `The option "${option}" means nothing for ${subject}.` });
   };
   for (const algorithm of new Set(keys.map((key) => key.algorithm)))
-    warnOf(declared.foreignTo('algorithms', algorithm, ['export'], options), `${algorithm} keys`);
+    warnOf((some) => declared.foreignTo('algorithms', algorithm, ['export'], some), `${algorithm} keys`);
   // A format that declares nothing may take any option.
   if (output ?? isAsn1(format))
-    warnOf(declared.foreignTo('formats', format, ['export', 'encrypt'], options), `the format ${format}`);
+    warnOf(
+      (some) => declared.foreignTo('formats', format, ['export', 'encrypt'], some),
+      `the format ${format}`,
+    );
 }
