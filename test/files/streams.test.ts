@@ -297,3 +297,18 @@ test('a server can still answer an upload whose signer is refused', async () => 
     server.close();
   }
 });
+
+test("a library's stream that a listener sets flowing is read whole, unless it flows already", async () => {
+  const make = (flowing) => {
+    const chunks = [DATA];
+    return {
+      flowing,
+      on: (event, listener) => event === 'data' && listener(chunks.shift()),
+      async *[Symbol.asyncIterator]() {
+        yield* chunks;
+      },
+    };
+  };
+  expect(verify('sha256', DATA, pem('ec-P-256'), await key('ec-P-256').sign(make(false)))).toBe(true);
+  await expect(key('ec-P-256').sign(make(true))).rejects.toEqual(coded('INVALID_ARGUMENT'));
+});

@@ -4,13 +4,15 @@ import type { StreamSource } from '../methods/signing.js';
 
 // The kinds of stream that callers give, and how we know that we have seen all of one.
 
-/** What the kinds of source may have. All after `stream` are of Node's streams. */
+/** What the kinds of source may have. All after `stream` are of Node's streams and their likes. */
 export type Loose = Partial<
   AsyncIterable<unknown> &
     Pick<ReadableStream<unknown>, 'getReader'> & {
       stream(): Loose;
       readableEnded: boolean;
       readableDidRead: boolean;
+      readableFlowing: boolean | null;
+      flowing: boolean;
       on(event: string, listener: (chunk?: { length: number }) => void): void;
       off(event: string, listener: () => void): void;
       listenerCount(event: string): number;
@@ -72,23 +74,27 @@ export async function* chunksOf(source: Loose): AsyncGenerator<unknown, void> {
 /** Keeps a Node stream from flowing past before we read it. For any other source it does nothing. */
 export class Hold {
   readonly #source: Loose;
-  readonly #hadEnded: boolean;
+  readonly #isLost: boolean;
   #emitted = 0;
   readonly #count = (chunk?: { length: number }) => (this.#emitted += chunk?.length ?? 0);
   readonly #wait = () => undefined;
 
   constructor(source: Loose) {
     this.#source = source;
-    this.#hadEnded = source.readableEnded === true;
+    // Libraries' streams that only look like Node's cannot be held, and a listener would set them flowing.
+    const canHold = source.readableDidRead !== undefined;
+    this.#isLost =
+      source.readableEnded === true || (!canHold && (source.readableFlowing ?? source.flowing) === true);
     // An error before the first read would otherwise end the process. Reading reports it.
     source.on?.('error', this.#wait);
+    if (!canHold) return;
     source.on?.('readable', this.#wait);
     source.on?.('data', this.#count);
   }
 
   /** Throws if another reader has had any of it. Two of the listeners are ours: the one above, and the iterator's. */
   assertAlone(received: number): void {
-    if (this.#hadEnded || this.#emitted > received || (this.#source.listenerCount?.('readable') ?? 0) > 2)
+    if (this.#isLost || this.#emitted > received || (this.#source.listenerCount?.('readable') ?? 0) > 2)
       throw alreadyRead();
   }
 
@@ -96,6 +102,7 @@ export class Hold {
   release(): void {
     const source = this.#source;
     if ('fd' in source && 'path' in source) source.destroy?.();
+    if (source.readableDidRead === undefined) return;
     source.off?.('data', this.#count);
     source.off?.('readable', this.#wait);
   }
