@@ -79,7 +79,7 @@ export class Session {
   readonly #pin: GivenPin;
   readonly #raw: RawFlags;
   #hasReadStandardInput = false;
-  /** Those that have been read to their end. */
+  /** Those that have been read, and so used up if they are pipes. */
   readonly filesRead: string[];
 
   constructor({ keys, current }: Loaded, { passin = [], pin, passout, rawPrivate, rawPublic }: SessionFlags) {
@@ -221,6 +221,8 @@ export class Session {
   }
 
   #open(uri: string): Promise<Entry[]> {
+    const [, pinFile] = /pin-source=(?:file:(?:\/\/)?)?([^&;]+)/.exec(restorePin(uri)) ?? [];
+    if (pinFile !== undefined) this.filesRead.push(pinFile);
     return this.keys.open(restorePin(uri), { passphrase: pinFor(uri, this.#pin) });
   }
 

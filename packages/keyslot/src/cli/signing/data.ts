@@ -30,7 +30,7 @@ function refuseDrained(stats: Stats | undefined, { filesRead }: Session): void {
   const others = filesRead.map((file) => statsOf(file === '-' ? 0 : file));
   if (others.some((other) => other?.dev === stats.dev && other.ino === stats.ino))
     throw usageError(
-      'The data comes from a pipe that another input has already read. For a passphrase, use --passin stdin.',
+      'The data comes from a pipe that another input has already read. For a passphrase or PIN, use the source stdin.',
     );
 }
 
