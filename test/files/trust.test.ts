@@ -3,7 +3,15 @@ import { Readable } from 'node:stream';
 import { conformanceTests } from '@keyslot/core/testing';
 import edwards from '@keyslot/algo-edwards';
 import { exportCertificate, trustMark } from '@keyslot/core';
-import { allPacks, createTrustStore, definePack, signFile, Slots, verifyFile } from 'keyslot';
+import {
+  allPacks,
+  createCertificate,
+  createTrustStore,
+  definePack,
+  signFile,
+  Slots,
+  verifyFile,
+} from 'keyslot';
 import { coded, failure, fixture, instance, key, keys, pem } from '#support';
 import { authority, crl } from '../support/pki.js';
 
@@ -270,4 +278,25 @@ test('no key is taken from inside a signature, and trust is a store that goes wi
     await expect(verifyFile(keys, signature, { data, ...options })).rejects.toEqual(
       coded('INVALID_ARGUMENT', message),
     );
+});
+
+test('no root comes from inside a signature, and a mark among the certificates counts against a chain', async () => {
+  const signer = await createCertificate(keys, { key: own, subject: 'CN=Signer' });
+  const signature = await signFile(keys, data, { key: own, format: 'cms', certificate: signer });
+  expect(failure(() => createTrustStore(keys, signature))).toEqual(
+    coded('INVALID_ARGUMENT', /proves nothing/),
+  );
+  const options = { data, trust: createTrustStore(keys, signer), validation: { purpose: 'any' } };
+  const under = (certificates) => outcome(verifyFile(keys, signature, { ...options, certificates }));
+  expect([await under(signer), await under(signer.export() + line('@revoked *'))]).toEqual([
+    'ok',
+    'UNTRUSTED distrusted',
+  ]);
+});
+
+test('an inherited option is not dropped', async () => {
+  const options = Object.assign(Object.create({ principal: 'bob' }), { data, key: own });
+  expect(
+    await outcome(verifyFile(keys, await signFile(keys, data, { key: own, format: 'ssh' }), options)),
+  ).toBe('INVALID_ARGUMENT');
 });

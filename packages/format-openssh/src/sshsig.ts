@@ -85,6 +85,8 @@ function signerBlob({ key, certificates }: FileSignRequest): Uint8Array {
   const own = certificates.find(
     (entry) => entry.signed && entry.key?.attributes.sshBlob && entry.key.equals(key),
   );
+  if (own && certificates.filter(({ signed, der }) => signed ?? der).length > 1)
+    throw usage('An ssh signature holds one certificate, and several are given.');
   if (own?.key) return blobOf(own.key);
   throw usage('The certificate is no SSH certificate for the key that signs.');
 }

@@ -19,7 +19,7 @@ import {
   signatureFormats,
 } from './formats.js';
 import { raw } from './raw.js';
-import { Trust } from './trust.js';
+import { type ChainOptions, Trust } from './trust.js';
 import type { SignFileOptions, VerifiedFile, VerifyFileOptions } from './types.js';
 
 const SHARED_OPTIONS = {
@@ -51,6 +51,13 @@ function checkFileOptions(
     if (spec && typeof value !== (spec.type ?? 'string'))
       throw new KeyslotError('INVALID_ARGUMENT', `The option "${name}" must be a ${spec.type ?? 'string'}.`);
   }
+}
+
+/** Options are copied, and a copy lacks what the object inherits. */
+function assertPlain(...all: unknown[]): void {
+  const parents = all.map((each) => Object.getPrototypeOf(Object(each)) as object | null);
+  if (parents.some((parent) => parent && Object.getPrototypeOf(parent) !== null))
+    throw new KeyslotError('INVALID_ARGUMENT', 'The options must be plain objects, which inherit nothing.');
 }
 
 function certificatesIn(keys: Keyslot, sources: Source | readonly Source[]): Entry[] {
@@ -100,6 +107,7 @@ export function signFile(
         'INVALID_ARGUMENT',
         'Give the Key that signs, as in signFile(keys, data, { key }).',
       );
+    assertPlain(given, given.signature);
     const format = formatNamed(keys, given.format ?? raw.name);
     checkFileOptions(keys, format, 'signOptions', given);
     const [key, certificates] = [keys.readKey(given.key), certificatesIn(keys, given.certificate)];
@@ -125,6 +133,7 @@ export function verifyFile(
 ): Promise<VerifiedFile> {
   const { data, ...rest } = { ...given };
   return withStream(keys, data, async (open) => {
+    assertPlain(given, rest.signature, (rest as ChainOptions).validation);
     const bytes = signatureBytes(signature);
     const { services } = keys.streamSettings();
     enforceLimit(services.limits, 'maxInputBytes', bytes.length, 'The size of the signature');

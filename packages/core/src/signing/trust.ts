@@ -23,6 +23,14 @@ type Listed = Entry & { readonly key: Key };
 const usage = (message: string) => new KeyslotError('INVALID_ARGUMENT', message);
 const marksOf = ({ marks = [], key }: Listed) => [...marks, ...key.marks];
 
+function warnOfCrls(keys: Keyslot, entries: readonly Entry[]): void {
+  if (entries.some(({ kind }) => kind === 'crl'))
+    keys.warn({
+      code: 'skipped',
+      message: 'A CRL that you gave is not used. Revocation is checked only against roots.',
+    });
+}
+
 /** An entry that cannot be read may be the one that revokes the signer. */
 function listedIn(keys: Keyslot, sources: Source | readonly Source[]): Listed[] {
   const inputs = inputsIn(sources).map((input) => keys.read(input));
@@ -45,11 +53,7 @@ function listedIn(keys: Keyslot, sources: Source | readonly Source[]): Listed[] 
       { line: stray.line },
     );
   if (listed.length === 0) throw new KeyslotError('NOT_FOUND', 'The keys to trust hold no key.');
-  if (entries.some(({ kind }) => kind === 'crl'))
-    keys.warn({
-      code: 'skipped',
-      message: 'A CRL among the keys to trust is not used. Revocation is checked only against roots.',
-    });
+  warnOfCrls(keys, entries);
   const quoted = entries.filter(
     (entry): entry is Listed => entry.key?.marks.some(({ restricts }) => restricts) === true,
   );
@@ -86,6 +90,7 @@ export class Trust {
         `A ${format.name} signature has no X.509 certificate to validate. Give the signer's key instead.`,
       );
     this.listed = key === undefined ? [] : listedIn(keys, key);
+    if (!trust) warnOfCrls(keys, certificates);
     this.#options = options;
     this.#format = format;
     this.#certificates = certificates;
@@ -112,9 +117,8 @@ export class Trust {
         `This ${this.#format.name} signature has no X.509 certificate to validate. Give the signer's key instead.`,
       );
     const { validation } = this.#options;
-    // A CRL among the caller's certificates can revoke, as it can among a chain's.
-    const withCrls = this.#certificates.some(({ kind }) => kind === 'crl') ? this.#certificates : [];
-    const all = [intermediates, withCrls, validation?.intermediates ?? []];
+    // The CRLs and marks among the caller's certificates count, as they do among a chain's.
+    const all = [intermediates, this.#certificates, validation?.intermediates ?? []];
     const { chain, publicKey } = await trust.validate(certificate, { ...validation, intermediates: all });
     return { key: publicKey, chain };
   }

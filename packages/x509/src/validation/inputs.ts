@@ -91,6 +91,8 @@ function anchorsAmong(entries: readonly Entry[]): Entry[] {
 export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; trusted: Entry[] } {
   const inputs = membersOf(sources).map((input) => entriesOf(keys, input, 'the roots'));
   const all = inputs.flat();
+  if (all.some(({ inSignedMessage }) => inSignedMessage))
+    throw invalid('The roots come from inside a signature, which proves nothing. Get them from their owner.');
   const trusted = inputs.flatMap(anchorsAmong);
   const others = all.length - trusted.length;
   if (others > 0)

@@ -74,10 +74,6 @@ async function trustOptions(session: Session, flags: Flags): Promise<VerifyFileO
       ...(flags.at && { at: flags.at }),
     };
   const roots = await entriesWith(session, flags.trust, 'certificate');
-  if (roots.flat().some(({ inSignedMessage }) => inSignedMessage))
-    throw usageError(
-      'The roots come from inside a signature, which proves nothing. Get them from their owner.',
-    );
   return {
     trust: session.about('--trust', () => createTrustStore(session.keys, roots)),
     validation: await validationOptions(session, flags),
