@@ -117,6 +117,7 @@ test.each([
 
 test.each([
   ['next', ''],
+  ['next.crl', ca.pem],
   ['next.crl', gzipSync(crl(ca).der)],
 ])('a failed download in a folder of CRLs, %s, is not passed over', (name, content) => {
   const folder = folderWith({ root: crl(root).pem, ca: crl(ca).pem, [name]: content, '.keep': '' });
@@ -141,4 +142,12 @@ test('a folder of CRLs is read through its links', () => {
     status: 1,
     stdout: expect.stringMatching(/was revoked/),
   });
+});
+
+test('--at takes a time as --json prints it', () => {
+  expect(
+    ['2030-04-11T00:00:00.000Z', '2030-04-11T00:00:01.000Z'].map(
+      (at) => validate(`full --trust root --at ${at}`).status,
+    ),
+  ).toEqual([0, 1]);
 });

@@ -35,7 +35,7 @@ function hasKind(file: string, entries: readonly Entry[], kind: Kind, isInFolder
     (/\.crl(\.\w+)?$/i.test(file) || (isEmptyFile(file) && !basename(file).startsWith('.')));
   const isStray = isInFolder && !mayBeCrl && all.every(({ unrecognized }) => unrecognized);
   if (error && !isStray) throw new KeyslotError(error.code, `${displayName(file)}: ${error.message}`);
-  if (!hasAny && !isInFolder)
+  if (!hasAny && (!isInFolder || mayBeCrl))
     throw new KeyslotError('NOT_FOUND', `${displayName(file)}: It holds no ${NAMES[kind]}.`);
   if (!hasAny) tell(`${file} holds no ${NAMES[kind]}, and was passed over.`);
   return hasAny;
