@@ -518,7 +518,7 @@ test("a CA's listing is believed outside the CRL's scope", async () => {
     status([crl(ca), crl(ca, { scope: { names: ['uri:http://a.test/'] }, ...given })]);
   expect(await elsewhere(listing(COMPROMISE))).toBe(REVOKED);
   expect(await elsewhere(listing(HOLD))).toBe(OK);
-  expect(await elsewhere(listing(COMPROMISE, { date: day(1) }))).toBe(OK);
+  expect(await elsewhere({ from: day(1), until: day(2), ...listing(COMPROMISE, { date: day(1) }) })).toBe(OK);
   expect(await elsewhere({ ...listing(COMPROMISE), signer: keyFor('other') })).toBe(OK);
 });
 
@@ -602,4 +602,39 @@ test("an old root's CRL revokes its rollover certificate, even as an anchor", as
   const next = authority('Root', root, { key: 'next' });
   const crls = [crl(next), crl(root, { revoked: [next] })];
   expect(await verdict(certificate('Leaf', next), [root, next], { crls })).toBe('revoked Root');
+});
+
+test('a CRL among the roots can revoke, and covers nothing', async () => {
+  const ask = (beside, crls) => verdict(ca, [root.pem + beside.pem], { crls });
+  expect(await ask(crl(root, { number: 2, revoked: [ca] }), [crl(root, EARLIER)])).toBe('revoked CA');
+  expect(await ask(crl(root), [])).toBe('revocation-unknown CA');
+});
+
+test("an anchor is revoked by its issuer's separate signer, and under its issuer's own key", async () => {
+  const [signer, sub] = [
+    certificate('CA', root, { key: 'lister', usage: ['cRLSign'] }),
+    authority('Sub', ca),
+  ];
+  const crls = [fromRoot, crl(sub), crl(signer, { revoked: [sub] })];
+  expect(await verdict(certificate('Leaf', sub), [root, ca, sub], { intermediates: [signer], crls })).toBe(
+    'revoked Sub',
+  );
+  const twin = authority('Twin', root, { key: 'Root' });
+  expect(
+    await verdict(certificate('Leaf', twin), [root, twin], {
+      crls: [crl(twin), crl(root, { revoked: [twin] })],
+    }),
+  ).toBe('revoked Twin');
+});
+
+test("a successor's CRL counts once the old key has certified it, in any order", async () => {
+  const [successor, link] = [root, ca].map((issuer) =>
+    authority('CA', issuer, { key: 'next', points: [{ names: ['uri:a:b'] }] }),
+  );
+  const crls = [crl(successor), crl(ca, { scope: { names: ['uri:a:b'] } })];
+  for (const signers of [
+    [successor, link],
+    [link, successor],
+  ])
+    expect(await status(crls, { signers })).toBe(OK);
 });

@@ -104,6 +104,8 @@ async function newCrl(keys: Keyslot, given: CrlOptions): Promise<Crl> {
   const { key, issuer, previous, thisUpdate = new Date(), nextUpdate } = options;
   assertIssuer(issuer, key);
   if (previous !== undefined) await assertOwn(keys, previous, options);
+  if ((nextUpdate as Date | undefined) === undefined)
+    throw invalid('Give nextUpdate, the time until which the CRL is current.');
   const period = encodePeriod(thisUpdate, nextUpdate);
   const entries = mergedEntries(keys, previous, listOf(options.revoked, 'revoked'), options.allowLoss);
   const extensions = encodeExtensions([

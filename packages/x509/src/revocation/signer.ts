@@ -51,20 +51,23 @@ async function signedBy(
   return { kind: 'genuine', by: key === inquiry.above.at(-1)?.key ? 'its issuer' : 'another' };
 }
 
-/** A signer outside the path needs one of its own, to the same anchor. */
+/** A signer outside the path needs one of its own, to the same anchor. Above an anchor, any will do. */
 async function pathOf(
   signer: Candidate,
   { isDelegated }: Statement,
   inquiry: Inquiry,
 ): Promise<{ links: readonly Link[]; fault?: string }> {
-  const { context, above } = inquiry;
+  const { context, link, above } = inquiry;
+  const isAboutAnchor = context.anchors.named(link.candidate.subject).includes(link.candidate);
   const { at, revocation, minSecurityBits } = context.demands;
   const names = new Set(above.map(({ candidate }) => candidate.subject));
   try {
     return await findPath(signer, {
       ...context,
       demands: { at, revocation, minSecurityBits, policies: {} },
-      anchors: new Pool(above.slice(0, 1).map(({ candidate }) => candidate)),
+      anchors: isAboutAnchor
+        ? context.anchors
+        : new Pool(above.slice(0, 1).map(({ candidate }) => candidate)),
       // RFC 4158 section 8.2: otherwise any CA below the anchor could make a namesake of the issuer.
       intermediates: isDelegated ? context.intermediates : context.intermediates.limitedTo(names),
       checkRevocation: inquiry.checkBelow(signer),
@@ -114,6 +117,8 @@ export async function authenticate(
     if (found.kind !== 'forged') return found.kind === 'genuine' ? { ...found, by: 'itself' } : found;
   }
 
+  // The same key may also have a certificate from the issuer itself.
+  let ofSibling: Authenticity | undefined;
   const taken = [...pending, link.candidate, ...above.map(({ candidate }) => candidate)];
   for (const candidate of context.intermediates.named(issuer)) {
     const key = candidate.keyIfSound;
@@ -128,9 +133,10 @@ export async function authenticate(
     }
     const found = await signedBy(signer, lists, inquiry);
     if (found.kind === 'genuine' && !statement.isDelegated && isOfSibling(links, issuer, inquiry))
-      return { ...found, by: 'a sibling' };
-    if (found.kind !== 'forged') return found;
+      ofSibling = { ...found, by: 'a sibling' };
+    else if (found.kind !== 'forged') return found;
   }
+  if (ofSibling) return ofSibling;
   // The RFC wants the same anchor. But the CA's other key, which the caller trusts too, cannot be called a forger.
   for (const candidate of isListed ? context.anchors.named(issuer) : []) {
     const key = candidate.keyIfSound;

@@ -12,6 +12,8 @@ import { isReissue, type Statement, statementsOn, supersedes } from './statement
 // Whether a certificate is revoked: RFC 5280 section 6.3.3. The RFC stops at the first CRLs that cover every reason.
 // Here every genuine CRL is heard, unless a newer one that is current has taken its place.
 
+const OF_SIBLING = 'is from another CA of that name, with another key';
+
 /** Steps (i) to (k). A delta can lift a hold, and no other revocation. */
 async function listingIn({ complete, delta }: Statement, candidate: Candidate): Promise<Listing | undefined> {
   const unknown = complete?.unknownCritical ?? delta?.unknownCritical;
@@ -115,8 +117,7 @@ class Hearing {
     this.#heard.add(statement.latest);
     if (found.kind === 'genuine' && !(listing instanceof KeyslotError)) {
       if (listing) throw revoked(link.candidate, listing);
-      if (found.by === 'a sibling')
-        this.mismatch ??= about('is from another CA of that name, with another key');
+      if (found.by === 'a sibling') this.mismatch ??= about(OF_SIBLING);
       else if (flaw !== undefined) this.doubt ??= about(flaw);
       else this.#rely(statement, found.by);
       return;
@@ -145,10 +146,11 @@ async function hearOutOfScope(lists: readonly RevocationList[], inquiry: Inquiry
     const listing = await listingIn(statement, candidate).catch(damageIn);
     // A hold may have been lifted since.
     if (!listing || listing instanceof KeyslotError || listing.code === REASONS.certificateHold) continue;
-    if (listing.date > inquiry.context.demands.at) continue;
+    const { at } = inquiry.context.demands;
+    if (latest.thisUpdate > at && listing.date > at) continue;
     const found = await authenticate(statement, false, inquiry);
     if (found.kind === 'genuine' && found.by !== 'a sibling') throw revoked(candidate, listing);
-    if (found.kind !== 'genuine') warnOfListing(inquiry, statement, found.text);
+    warnOfListing(inquiry, statement, found.kind === 'genuine' ? OF_SIBLING : found.text);
   }
 }
 

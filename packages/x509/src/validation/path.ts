@@ -64,8 +64,9 @@ async function issuersOfAnchor(
   const found = [];
   for (const candidate of [...anchors.named(anchor.issuer), ...intermediates.named(anchor.issuer)]) {
     const key = candidate.keyIfSound;
-    if (!key || key.missingParameters || candidate.hasKeyOf(anchor) || anchor.keyIdFits(candidate) === false)
-      continue;
+    const isPeer =
+      anchor.isSelfIssued && (candidate.hasKeyOf(anchor) || anchor.keyIdFits(candidate) === false);
+    if (!key || key.missingParameters || isPeer) continue;
     budget.spendSignature();
     if ((await signatureFault(anchor.certificate, key))?.reason !== 'bad-signature')
       found.push({ candidate, key });

@@ -1,4 +1,4 @@
-import { type Key, type Keyslot, KeyslotError, Services, type Source } from '@keyslot/core';
+import { type Entry, type Key, type Keyslot, KeyslotError, Services, type Source } from '@keyslot/core';
 import { invalid } from '../encoding/asn1.js';
 import type { Certificate } from '../items/certificate.js';
 import { CrlCache } from '../revocation/cache.js';
@@ -27,6 +27,7 @@ export class TrustStore {
   readonly #anchors: Pool;
   readonly #restrictions: readonly Restriction[];
   readonly #crls: CrlCache;
+  readonly #carried: readonly Entry[];
 
   /** @internal */
   constructor(keys: Keyslot, roots: Source | readonly Source[]) {
@@ -34,6 +35,7 @@ export class TrustStore {
     this.#keys = keys;
     this.#anchors = new Pool(candidatesOf(keys, trusted));
     this.#restrictions = restrictionsIn(all);
+    this.#carried = all.filter(({ kind }) => kind === 'crl');
     this.#crls = new CrlCache(keys);
   }
 
@@ -80,7 +82,7 @@ export class TrustStore {
       revocationCheck(
         {
           lists,
-          carried: this.#crls.read(carried),
+          carried: this.#crls.read([...carried, ...this.#carried]),
           policy: keys.resolve(Services.policy),
           warn: (message) => {
             keys.warn({ code: 'unverified', message });
