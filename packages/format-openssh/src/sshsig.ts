@@ -147,9 +147,11 @@ export const sshsig: SignatureFormat = {
     const signer = await allowedSigner({ blob, entry: { ...entry, key: entry.key }, namespace }, request);
     const body = await signedBytes(data, namespace, digest, keys);
     await verifySignature({ ...parsed, body }, blob, signer.key, keys.resolve(Services.digests));
+    const notChecked =
+      blob.certificate && !signer.principals?.length ? ['the SSH certificate inside it'] : [];
     const principals = signer.principals?.length
       ? [{ name: 'principals', label: 'Principals', value: signer.principals }]
       : [];
-    return { signers: [{ ...signer, facts: [...principals, ...factsOf(parsed, keys)] }] };
+    return { signers: [{ ...signer, facts: [...principals, ...factsOf(parsed, keys)] }], notChecked };
   },
 };

@@ -242,7 +242,9 @@ withSshKeygen('ssh-keygen -Y', () => {
     const at = new Date('2030-01-01T23:59:59Z');
     expect(await verdict(signature, { key: allowed, at })).toBe('ok');
     expect(await verdict(signature, { key: allowed, at: new Date('2030-01-02') })).toBe('expired');
-    expect(await verdict(signature, { key: KEY })).toBe('ok');
+    expect((await verifyFile(keys, signature, { data, key: KEY })).notChecked).toEqual([
+      'the SSH certificate inside it',
+    ]);
     expect(await verdict(signature, { key: `${KEY}\n@revoked * ${CA}` })).toBe('distrusted');
   });
 });
