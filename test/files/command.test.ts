@@ -176,11 +176,18 @@ test('a CRL among the certificates revokes the signer', () => {
 });
 
 test.each([
-  'cat ec-P-256 | "$0" "$1" sign-file /dev/stdin --key -',
+  'cat ec-P-256 | "$0" "$1" sign-file - --key /dev/stdin',
+  '"$0" "$1" sign-file - --key ec-P-256 --passin file:/dev/stdin < other',
   'echo sesame | "$0" "$1" sign-file - --key ec-P-256 --passin file:/dev/stdin',
 ])('a pipe that another input has used up is not signed: %s', (script) => {
   expect(spawn('sh', ['-c', script, process.execPath, BIN], { cwd })).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/already read/),
   });
+});
+
+test('a passphrase on standard input is no part of the data', () => {
+  const script = `printf 'sesame\\ndata' > both; "$0" "$1" sign-file /dev/stdin --key ed25519 --passin stdin --out both.sig < both`;
+  expect(spawn('sh', ['-c', script, process.execPath, BIN], { cwd }).status).toBe(0);
+  must('verify-file - --signature both.sig --key ed25519', { input: 'data' });
 });

@@ -88,13 +88,16 @@ describe('URIs and options', () => {
     tool('--write-object lone.der --type cert --label lone-cert --id 07', 'other');
   });
 
-  test('data is not signed from the pipe that held the PIN', () => {
-    const script = `printf '${PIN}\\ndata' | "$0" "$1" sign-file - --key 'pkcs11:token=main;object=p256?pin-source=/dev/stdin'`;
-    expect(spawn('sh', ['-c', script, process.execPath, BIN], { cwd, env })).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(/already read/),
-    });
-  });
+  test.each(['pin-source=/dev/stdin', 'PIN-SOURCE=file:%2Fdev%2Fstdin'])(
+    'data is not signed from the pipe of %s',
+    (query) => {
+      const script = `printf '${PIN}\\ndata' | "$0" "$1" sign-file - --key 'pkcs11:token=main;object=p256?${query}'`;
+      expect(spawn('sh', ['-c', script, process.execPath, BIN], { cwd, env })).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/already read/),
+      });
+    },
+  );
 
   test('the recipe for a CA on a token works as it is printed', () => {
     const recipes = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { unescape } from 'node:querystring';
 import { createKeyslot, type Keyslot } from '@keyslot/core';
 import { usageError } from './exit.js';
 import { hasHiddenPin } from './pins-in-uris.js';
@@ -51,4 +52,11 @@ export function displayName(file: string): string {
 /** Names an entry: by its file, and in a bundle by its place too. */
 export function entryName(file: string, index: number, count: number): string {
   return count === 1 ? displayName(file) : `${displayName(file)} [${index + 1}/${count}]`;
+}
+
+/** The files that a store may read a PIN from, however the URI spells them. */
+export function pinFilesOf(uri: string): string[] {
+  return [...uri.matchAll(/pin-source\s*=([^&;]*)/gi)].map(([, source = '']) =>
+    unescape(source).replace(/^file:(\/\/[^/]*)?/i, ''),
+  );
 }

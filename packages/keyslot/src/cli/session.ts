@@ -16,7 +16,7 @@ import type { FileName } from './files.js';
 import { readInput } from './input.js';
 import { ifReadable } from './issuers.js';
 import type { GlobalFlags, Loaded } from './load.js';
-import { displayName, isUri, refuseStoreUri } from './names.js';
+import { displayName, isUri, refuseStoreUri, pinFilesOf } from './names.js';
 import { fileOf, Passphrases } from './passphrase.js';
 import { type GivenPin, pinFor } from './pin.js';
 import { restorePin } from './pins-in-uris.js';
@@ -221,8 +221,7 @@ export class Session {
   }
 
   #open(uri: string): Promise<Entry[]> {
-    const [, pinFile] = /pin-source=(?:file:(?:\/\/)?)?([^&;]+)/.exec(restorePin(uri)) ?? [];
-    if (pinFile !== undefined) this.filesRead.push(pinFile);
+    this.filesRead.push(...pinFilesOf(restorePin(uri)));
     return this.keys.open(restorePin(uri), { passphrase: pinFor(uri, this.#pin) });
   }
 

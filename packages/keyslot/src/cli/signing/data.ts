@@ -2,6 +2,7 @@ import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats,
 import { Socket } from 'node:net';
 import { KeyslotError } from '@keyslot/core';
 import { usageError } from '../exit.js';
+import { descriptorOf } from '../files.js';
 import { ioError } from '../io-error.js';
 import { displayName, refuseStoreUri } from '../names.js';
 import { byteMeter } from '../progress.js';
@@ -25,23 +26,25 @@ function statsOf(file: number | string): Stats | undefined {
 }
 
 /** What another input has left of a pipe would pass for the whole file. */
-function refuseDrained(stats: Stats | undefined, { filesRead }: Session): void {
-  if (!stats?.ino || !(stats.isFIFO() || stats.isSocket())) return;
+function refuseDrained(stats: Stats | undefined, isStandardInput: boolean, { filesRead }: Session): void {
+  if (!stats?.ino || !(isStandardInput || stats.isFIFO() || stats.isSocket())) return;
   const others = filesRead.map((file) => statsOf(file === '-' ? 0 : file));
   if (others.some((other) => other?.dev === stats.dev && other.ino === stats.ino))
     throw usageError(
-      'The data comes from a pipe that another input has already read. For a passphrase or PIN, use the source stdin.',
+      'The data comes from a pipe or file that another input has already read. For a passphrase or PIN, use the source stdin.',
     );
 }
 
 /** Runs `work` on a file of any size, or on standard input, and shows how far it is. */
 export async function withData<T>(
   session: Session,
-  file: string,
+  given: string,
   activity: string,
   work: (data: AsyncIterable<Uint8Array>) => Promise<T>,
 ): Promise<T> {
-  refuseStoreUri(file, 'The data');
+  refuseStoreUri(given, 'The data');
+  // Opened again, a file on standard input would start with the passphrase that was read from it.
+  const file = descriptorOf(given) === 0 ? '-' : given;
   const unreadable = (error: unknown) => ioError(`read ${displayName(file)}`, error);
   let descriptor = 0;
   try {
@@ -53,7 +56,7 @@ export async function withData<T>(
   const stats = statsOf(descriptor);
   const meter = byteMeter(activity, stats?.isFile() ? stats.size : undefined);
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    refuseDrained(stats, session);
+    refuseDrained(stats, file === '-', session);
     try {
       if (stats?.isDirectory())
         throw new KeyslotError('IO', `Cannot read ${displayName(file)}: it is a folder.`);
