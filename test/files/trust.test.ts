@@ -295,8 +295,31 @@ test('no root comes from inside a signature, and a mark among the certificates c
 });
 
 test('an inherited option is not dropped', async () => {
-  const options = Object.assign(Object.create({ principal: 'bob' }), { data, key: own });
+  const defaults = Object.assign(Object.create(null), { principal: 'bob' });
+  const options = Object.assign(Object.create(defaults), { data, key: line('ann') });
   expect(
     await outcome(verifyFile(keys, await signFile(keys, data, { key: own, format: 'ssh' }), options)),
-  ).toBe('INVALID_ARGUMENT');
+  ).toBe('UNTRUSTED unknown-signer');
+  class Bound {
+    get context() {
+      return 'payments';
+    }
+  }
+  expect(await outcome(key('ed448').verify(data, await key('ed448').sign(data), new Bound()))).toBe(
+    'BAD_SIGNATURE',
+  );
+});
+
+test('data that is undefined does not let an attached signature pass', async () => {
+  const signature = await signFile(keys, data, {
+    key: own,
+    format: 'cms',
+    attached: true,
+    certificate: fixture('signed/leaf.crt'),
+  });
+  const given = [{ key: own }, { key: own, data: undefined }];
+  expect(await Promise.all(given.map((options) => outcome(verifyFile(keys, signature, options))))).toEqual([
+    'ok',
+    'INVALID_ARGUMENT',
+  ]);
 });

@@ -35,3 +35,16 @@ export function snapshot<T>(value: T): T {
   if (!isPlain(value)) return (copyOfBytes(value) ?? value) as T;
   return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, snapshot(member)])) as T;
 }
+
+/** Options with what they inherit, which a spread would drop: defaults behind `Object.create`, and a class's getters. */
+export function flattened<T extends object>(options: T | undefined): T {
+  const all = { ...options } as Record<string, unknown>;
+  for (
+    let level: unknown = options;
+    level && (level = Object.getPrototypeOf(level)) && level !== Object.prototype;
+  )
+    for (const [name, about] of Object.entries(Object.getOwnPropertyDescriptors(level)))
+      if (name !== '__proto__' && (about.enumerable === true || 'get' in about))
+        all[name] = (options as typeof all)[name];
+  return all as T;
+}

@@ -1,4 +1,4 @@
-import { snapshot } from '../bytes/snapshot.js';
+import { flattened, snapshot } from '../bytes/snapshot.js';
 import type { AlgorithmIdentifier } from '../der/reader.js';
 import { KeyslotError } from '../errors.js';
 import type { Controls, DefaultDigest } from '../methods/controls.js';
@@ -9,7 +9,7 @@ import type { Data, EncodeBody, SignedParts, SignOptions, Stream, StreamSource }
 import { type CustomSlot, type KeyDetails, type KeyType, Slots } from '../methods/slots.js';
 import type { RuntimeCryptoKey } from '../platform/web-crypto.js';
 import type { Services } from '../services/services.js';
-import { checkChoice, checkOptions } from '../settings/validate.js';
+import { checkChoice, checkOptions, isRecord } from '../settings/validate.js';
 import { cloneError } from '../text/input.js';
 import { indentLines } from '../toolkit/print.js';
 import { run, runNow, type Task } from '../toolkit/tasks.js';
@@ -397,12 +397,13 @@ export class Key {
     }
   }
 
-  #checked(options: SignOptions | undefined): SignOptions {
-    if (options === undefined) return {};
+  #checked(given: SignOptions | undefined): SignOptions {
+    if (given === undefined) return {};
+    const options = isRecord(given) ? flattened(given) : given;
     const declared = this.#host.registry.optionNames();
     checkOptions(options, declared.sign, 'the signing options', 'INVALID_ARGUMENT');
     const foreign = declared.foreignTo('algorithms', this.algorithm, ['sign'], options);
-    if (foreign === undefined) return snapshot({ ...options });
+    if (foreign === undefined) return snapshot(options);
     throw new KeyslotError(
       'UNSUPPORTED_OPERATION',
       `${this.algorithm} keys do not sign with the option "${foreign}". Leave it out.`,

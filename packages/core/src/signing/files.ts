@@ -1,5 +1,5 @@
 import { equal } from '../bytes/bytes.js';
-import { snapshot } from '../bytes/snapshot.js';
+import { flattened, snapshot } from '../bytes/snapshot.js';
 import { asKeyslotError, badSignature, KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { dataOf } from '../key/data.js';
@@ -53,13 +53,6 @@ function checkFileOptions(
   }
 }
 
-/** Options are copied, and a copy lacks what the object inherits. */
-function assertPlain(...all: unknown[]): void {
-  const parents = all.map((each) => Object.getPrototypeOf(Object(each)) as object | null);
-  if (parents.some((parent) => parent && Object.getPrototypeOf(parent) !== null))
-    throw new KeyslotError('INVALID_ARGUMENT', 'The options must be plain objects, which inherit nothing.');
-}
-
 function certificatesIn(keys: Keyslot, sources: Source | readonly Source[]): Entry[] {
   return sources === undefined ? [] : inputsIn(sources).flatMap((each) => certificatesOfInput(keys, each));
 }
@@ -107,11 +100,10 @@ export function signFile(
         'INVALID_ARGUMENT',
         'Give the Key that signs, as in signFile(keys, data, { key }).',
       );
-    assertPlain(given, given.signature);
     const format = formatNamed(keys, given.format ?? raw.name);
-    checkFileOptions(keys, format, 'signOptions', given);
+    checkFileOptions(keys, format, 'signOptions', flattened(given));
     const [key, certificates] = [keys.readKey(given.key), certificatesIn(keys, given.certificate)];
-    const options = snapshot({ ...given, signature: given.signature ?? {} });
+    const options = snapshot({ ...flattened(given), signature: flattened(given.signature) });
     return (await format.sign({ key, data: open(), certificates, options }, keys)) as
       string | Uint8Array<ArrayBuffer>;
   });
@@ -131,9 +123,14 @@ export function verifyFile(
   signature: string | ArrayBufferView | ArrayBuffer,
   given: VerifyFileOptions,
 ): Promise<VerifiedFile> {
-  const { data, ...rest } = { ...given };
+  const { data, ...rest } = flattened(given);
   return withStream(keys, data, async (open) => {
-    assertPlain(given, rest.signature, (rest as ChainOptions).validation);
+    // A file that was not found must not let a signature pass on its own content.
+    if (data === undefined && 'data' in flattened(given))
+      throw new KeyslotError(
+        'INVALID_ARGUMENT',
+        'The data is undefined. For a signature that holds its content, leave that option out.',
+      );
     const bytes = signatureBytes(signature);
     const { services } = keys.streamSettings();
     enforceLimit(services.limits, 'maxInputBytes', bytes.length, 'The size of the signature');
@@ -142,7 +139,12 @@ export function verifyFile(
     else if (rest.format === undefined) refuseMixed(keys, bytes);
     const format = told ?? raw;
     checkFileOptions(keys, format, 'verifyOptions', rest);
-    const options = snapshot({ ...rest, signature: rest.signature ?? {} });
+    const { validation } = rest as ChainOptions;
+    const options = snapshot({
+      ...rest,
+      signature: flattened(rest.signature),
+      ...(validation && { validation: flattened(validation) }),
+    });
     const certificates = certificatesIn(keys, options.certificates);
     const trust = new Trust(keys, options, format, certificates);
     const stream = data === undefined ? undefined : open();
