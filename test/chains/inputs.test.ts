@@ -44,6 +44,7 @@ const marked = (item, name, purposes) =>
 describe('the leaf', () => {
   test.each([
     ['PEM', pemOf(leaf, root, ca)],
+    ['PEM behind its public key', keys.readKey(leaf.pem).export() + pemOf(leaf, ca)],
     ['PEM with its key', privatePem(leaf) + pemOf(leaf, ca)],
     ['a list', [leaf.der, [ca.pem]]],
     ['objects', [new X509Certificate(leaf.pem), readCertificate(instance(), ca.pem)]],
@@ -235,6 +236,10 @@ describe('no other certificate is validated in the place of the one that is mean
     ],
     ["a self-signed certificate beside another's chain", () => bundle(own, leaf, ca)],
     ['a signed message', message],
+    [
+      'a certificate that is only quoted before PEM',
+      () => `pin: ${base64(certificate('Other', root))}\n${pemOf(leaf, ca)}`,
+    ],
     ['a bundle of CAs before the leaf', () => [bundle(ca, root), leaf.pem]],
     ['a root before a CA further down', () => pemOf(root, authority('Sub', ca))],
     ['a signed message and a certificate', async () => (await message()) + root.pem],

@@ -37,10 +37,16 @@ test.each([
   ...['ann valid-before 20200101 ', 'ann bogus ', 'ann namespaces="git"\n', `bob ${CA}\nann revoked `].map(
     (before) => ['MALFORMED', { key: before + KEY }],
   ),
-  ...['cert-authority', 'namespaces="git"', '@cert-authority *', 'from="a"'].map((before) => [
-    'UNSUPPORTED_FORMAT',
-    { key: `${before} ${KEY}` },
-  ]),
+  ['unknown-signer', { key: `ann,!ann ${KEY}` }],
+  ['unknown-signer', { key: `ann ${String(fixture('ssh/ed25519-256-cert.pub'))}` }],
+  ...[
+    'no-pty',
+    'ann valid-before="20990230Z"',
+    'cert-authority',
+    'namespaces="git"',
+    '@cert-authority *',
+    'from="a"',
+  ].map((before) => ['UNSUPPORTED_FORMAT', { key: `${before} ${KEY}` }]),
   ...[
     { data: undefined },
     { namespace: '' },
