@@ -638,3 +638,29 @@ test("a successor's CRL counts once the old key has certified it, in any order",
   ])
     expect(await status(crls, { signers })).toBe(OK);
 });
+
+test("another root's namesake of the issuer neither lifts nor makes an anchor's revocation", async () => {
+  const other = authority('Other');
+  const namesake = certificate('Root', other, { key: 'namesake', usage: ['cRLSign'] });
+  const ask = (own, theirs) =>
+    verdict(leaf, [root, ca, other], {
+      intermediates: [namesake],
+      crls: [
+        crl(ca),
+        crl(other),
+        crl(root, { ...EARLIER, ...own }),
+        crl(root, { number: 2, signer: namesake.key, ...theirs }),
+      ],
+    });
+  expect([await ask({ revoked: [ca] }), await ask({}, { revoked: [ca] })]).toEqual(['revoked CA', OK]);
+});
+
+test("a successor's CRL of the same number does not set a delta aside", async () => {
+  const successor = authority('CA', root, { key: 'next' });
+  const crls = [
+    crl(ca, { number: 4, ...EARLIER, ...listing(HOLD) }),
+    crl(ca, { number: 5, base: 4, ...listing(REMOVE) }),
+    crl(successor, { number: 5 }),
+  ];
+  expect(await status(crls, { signers: [successor] })).toBe(OK);
+});

@@ -51,23 +51,26 @@ async function signedBy(
   return { kind: 'genuine', by: key === inquiry.above.at(-1)?.key ? 'its issuer' : 'another' };
 }
 
-/** A signer outside the path needs one of its own, to the same anchor. Above an anchor, any will do. */
+/** A signer outside the path needs one of its own, to the same anchor. */
 async function pathOf(
   signer: Candidate,
   { isDelegated }: Statement,
   inquiry: Inquiry,
 ): Promise<{ links: readonly Link[]; fault?: string }> {
   const { context, link, above } = inquiry;
+  const tops = above.slice(0, 1).map(({ candidate }) => candidate);
+  // For an anchor, `above` is only its issuer, whose signer may come from the root above that.
   const isAboutAnchor = context.anchors.named(link.candidate.subject).includes(link.candidate);
+  const roots = isAboutAnchor
+    ? tops.flatMap((top) => (top.isSelfIssued ? [] : context.anchors.named(top.issuer)))
+    : [];
   const { at, revocation, minSecurityBits } = context.demands;
   const names = new Set(above.map(({ candidate }) => candidate.subject));
   try {
     return await findPath(signer, {
       ...context,
       demands: { at, revocation, minSecurityBits, policies: {} },
-      anchors: isAboutAnchor
-        ? context.anchors
-        : new Pool(above.slice(0, 1).map(({ candidate }) => candidate)),
+      anchors: new Pool([...tops, ...roots]),
       // RFC 4158 section 8.2: otherwise any CA below the anchor could make a namesake of the issuer.
       intermediates: isDelegated ? context.intermediates : context.intermediates.limitedTo(names),
       checkRevocation: inquiry.checkBelow(signer),

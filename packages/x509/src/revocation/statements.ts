@@ -17,12 +17,18 @@ export interface Statement {
   readonly isDelegated: boolean;
 }
 
+function isSameList(a: RevocationList, b: RevocationList): boolean {
+  return (
+    a.series === b.series &&
+    bytes.equal(a.authorityKeyId ?? new Uint8Array(), b.authorityKeyId ?? new Uint8Array())
+  );
+}
+
 /** Sections 5.2.4 and 6.3.3 (c). */
-function addsTo(delta: RevocationList, { series, number, authorityKeyId }: RevocationList): boolean {
-  const { baseNumber, number: own } = delta;
+function addsTo(delta: RevocationList, complete: RevocationList): boolean {
+  const [{ baseNumber, number: own }, { number }] = [delta, complete];
   if (number === undefined || baseNumber === undefined || own === undefined) return false;
-  const isSameKey = bytes.equal(delta.authorityKeyId ?? new Uint8Array(), authorityKeyId ?? new Uint8Array());
-  return delta.series === series && isSameKey && baseNumber <= number && number < own;
+  return isSameList(delta, complete) && baseNumber <= number && number < own;
 }
 
 /** By date and by number. If the two disagree, neither CRL is the newer, and both count. */
@@ -34,13 +40,10 @@ function isNewer(a: RevocationList, b: RevocationList): boolean {
 }
 
 /** Section 5.2.3: a delta and a complete CRL that are issued together have one number, and say the same. */
-function repeats(delta: RevocationList, { series, number, baseNumber }: RevocationList): boolean {
+function repeats(delta: RevocationList, complete: RevocationList): boolean {
+  const isPair = delta.baseNumber !== undefined && complete.baseNumber === undefined;
   return (
-    delta.baseNumber !== undefined &&
-    baseNumber === undefined &&
-    delta.series === series &&
-    number !== undefined &&
-    delta.number === number
+    isPair && isSameList(delta, complete) && delta.number !== undefined && delta.number === complete.number
   );
 }
 
