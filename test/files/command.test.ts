@@ -191,3 +191,11 @@ test('a passphrase on standard input is no part of the data', () => {
   expect(spawn('sh', ['-c', script, process.execPath, BIN], { cwd }).status).toBe(0);
   must('verify-file - --signature both.sig --key ed25519', { input: 'data' });
 });
+
+test('/dev/stdin is otherwise opened as any path is', () => {
+  const sign = (out) => `"$0" "$1" sign-file /dev/stdin --key ed25519 --out ${out}`;
+  spawn('sh', ['-c', `{ ${sign('1.sig')}; ${sign('2.sig')}; } < other`, process.execPath, BIN], { cwd });
+  must('verify-file other --signature 1.sig --key ed25519');
+  // Elsewhere than on Linux, opening it shares the offset.
+  if (process.platform === 'linux') expect(written('2.sig')).toEqual(written('1.sig'));
+});

@@ -25,11 +25,13 @@ function statsOf(file: number | string): Stats | undefined {
   }
 }
 
+const isSame = (a: Stats | undefined, b: Stats | undefined) => a?.dev === b?.dev && a?.ino === b?.ino;
+
 /** What another input has left of a pipe would pass for the whole file. */
 function refuseDrained(stats: Stats | undefined, isStandardInput: boolean, { filesRead }: Session): void {
   if (!stats?.ino || !(isStandardInput || stats.isFIFO() || stats.isSocket())) return;
   const others = filesRead.map((file) => statsOf(file === '-' ? 0 : file));
-  if (others.some((other) => other?.dev === stats.dev && other.ino === stats.ino))
+  if (others.some((other) => isSame(stats, other)))
     throw usageError(
       'The data comes from a pipe or file that another input has already read. For a passphrase or PIN, use the source stdin.',
     );
@@ -44,7 +46,10 @@ export async function withData<T>(
 ): Promise<T> {
   refuseStoreUri(given, 'The data');
   // Opened again, a file on standard input would start with the passphrase that was read from it.
-  const file = descriptorOf(given) === 0 ? '-' : given;
+  const file =
+    session.ownFiles.includes(0) && descriptorOf(given) === 0 && isSame(statsOf(given), statsOf(0))
+      ? '-'
+      : given;
   const unreadable = (error: unknown) => ioError(`read ${displayName(file)}`, error);
   let descriptor = 0;
   try {
