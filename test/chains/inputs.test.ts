@@ -285,3 +285,20 @@ test.each([
   const spki = key('ec-P-384').publicKey().export({ format: 'der', curveForm });
   expect(await verdict(certificate('Leaf', root, { spki }), [root])).toBe(expected);
 });
+
+test.each([
+  stranger.pem + `# ${root.pem}`,
+  `#${root.pem}${stranger.pem}`,
+  `# ${base64(root)}\n`,
+  `# ${root.pem}`.replaceAll('\n', '\\n'),
+])('a root that is commented out is not trusted: case %#', (roots) => {
+  expect(failure(() => createTrustStore(keys, roots))).toEqual(coded('MALFORMED', /comment/));
+});
+
+test.each([
+  `# Ours\n${root.pem}`,
+  `# Ours\r\n  ${root.pem}# End`,
+  `# Ours\n${root.pem}`.replaceAll('\n', '\\n'),
+])('a root below a comment is trusted: case %#', async (roots) => {
+  expect(await verdict(ca, [roots])).toBe('ok');
+});

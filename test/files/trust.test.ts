@@ -45,6 +45,8 @@ test.each([
     { key: [pem('dh-ffdhe2048'), keys.readParameters(pem('ec-P-256')), '{"kty":"oct","k":"AAAA"}', own] },
   ],
   ['ok', { key: marked('trusted') }],
+  ['MALFORMED', { key: `${other.publicKey().export()}#${own.publicKey().export()}` }],
+  ['INVALID_ARGUMENT', { key: own, signature: 512 }],
   ['ok', { key: [other.publicKey().export(), JSON.stringify(own.publicKey().export({ format: 'jwk' }))] }],
   ['ok', { key: line('me') + line('') }],
   ['BAD_SIGNATURE', { key: other }],

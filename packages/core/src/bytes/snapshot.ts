@@ -38,6 +38,8 @@ export function snapshot<T>(value: T): T {
 
 /** Options with what they inherit, which a spread would drop: defaults behind `Object.create`, and a class's getters. */
 export function flattened<T extends object>(options: T | undefined): T {
+  // Whatever is no object is left for the checks to refuse.
+  if (options !== undefined && classOf(options) !== 'Object') return options;
   const all = { ...options } as Record<string, unknown>;
   for (
     let level: unknown = options;

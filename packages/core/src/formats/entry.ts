@@ -42,6 +42,8 @@ export interface Entry {
   readonly embedded?: boolean;
   /** True if it is no PEM, and its input has other text that was not understood, and that may have been meant to qualify it. */
   readonly amidText?: boolean;
+  /** True if it starts inside a comment. It is then never trusted, since its owner may have meant to turn it off. */
+  readonly inComment?: boolean;
   /** Whether it is stored under a passphrase. */
   readonly encrypted?: boolean;
   /** The key, or the public key of a certificate or request. */

@@ -62,6 +62,10 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   const isAmongLines = regions.length > 0 && regions.every(({ kind }) => kind === 'claim');
   let otherText: number | undefined;
   let [at, brokenJsonEnd] = [0, 0];
+  const startsInRemark = ({ kind, start, end }: Region) => {
+    const first = start + text.slice(start, end).search(/\S/);
+    return kind === 'pem' && visible[first] !== text[first];
+  };
   const searchGap = ({ start, end }: Span) => {
     if (start >= end || !/\S/.test(text.slice(start, end))) return;
     const line = lineAt(start);
@@ -89,7 +93,12 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
       [at, brokenJsonEnd] = [region.start, region.end];
     } else {
       if (region.kind === 'claim' && region.inDocument) for (const entry of found) inDocument.push(entry);
-      else add(inDocument.splice(0).concat(found));
+      else
+        add(
+          inDocument
+            .splice(0)
+            .concat(startsInRemark(region) ? found.map((entry) => ({ ...entry, inComment: true })) : found),
+        );
       at = region.end;
     }
   }

@@ -95,7 +95,10 @@ class Search implements Layer {
     if (entries.length > 0) return entries.every(isFault) ? this.#asOneValue(text, entries) : entries;
     // A key in a comment is what was meant if there is no other, unless its format says that such a line is off.
     const remarked = findRemarks(text).length === 0 || hintForText(text) ? [] : this.text(text, false);
-    if (!remarked.every(isFault)) return remarked;
+    // In one line with escapes, a comment at the start only seems to run over the blocks that follow it.
+    const isEscaped = text.includes('\\n-----BEGIN') && !/\n.|(?<!\\n)-----BEGIN/.test(text);
+    if (!remarked.every(isFault))
+      return isEscaped ? remarked : remarked.map((entry) => ({ ...entry, inComment: true }));
     const plain = plainText(withoutDecodingTraces(text, this.repair), this.repair);
     const value = unwrapValue(plain, this.repair);
     const bare = this.#depth < MOST_LAYERS ? decodeBare(value) : undefined;

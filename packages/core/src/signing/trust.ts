@@ -45,11 +45,11 @@ function listedIn(keys: Keyslot, sources: Source | readonly Source[]): Listed[] 
   const listed = inputs
     .flatMap(principalEntries)
     .filter((entry): entry is Listed => entry.key !== undefined && entry.kind !== 'parameters');
-  const stray = listed.find(({ amidText }) => amidText);
+  const stray = listed.find(({ amidText, inComment }) => amidText ?? inComment);
   if (stray)
     throw new KeyslotError(
       'MALFORMED',
-      `The keys to trust stand among text that is not understood, such as a mistyped option or a broken line, which may restrict them. Mend it, or make it a comment.`,
+      `The keys to trust stand in a comment, or among text that is not understood, such as a mistyped option or a broken line, which may restrict them. Mend or remove it.`,
       { line: stray.line },
     );
   if (listed.length === 0) throw new KeyslotError('NOT_FOUND', 'The keys to trust hold no key.');

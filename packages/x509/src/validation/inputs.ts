@@ -94,6 +94,13 @@ export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; tr
   if (all.some(({ inSignedMessage }) => inSignedMessage))
     throw invalid('The roots come from inside a signature, which proves nothing. Get them from their owner.');
   const trusted = inputs.flatMap(anchorsAmong);
+  const off = trusted.find(({ inComment }) => inComment);
+  if (off)
+    throw new KeyslotError(
+      'MALFORMED',
+      `A root${off.line === undefined ? '' : ` on line ${off.line}`} starts inside a comment. Remove either the root or the comment sign.`,
+      { line: off.line },
+    );
   const others = all.length - trusted.length;
   if (others > 0)
     keys.warn({
