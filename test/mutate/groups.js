@@ -99,7 +99,9 @@ export const GROUPS = {
   },
   'chain-paths': {
     files: ['path', 'signatures', 'purpose', 'fields'].map((name) => `x509/src/validation/${name}.ts`),
-    tests: ['test/chains/path.test.ts', 'test/chains/search.test.ts'],
+    tests: ['path', 'search', 'names', 'policies', 'revocation', 'inputs'].map(
+      (name) => `test/chains/${name}.test.ts`,
+    ),
   },
   'chain-search': {
     files: ['search', 'candidate', 'budget'].map((name) => `x509/src/validation/${name}.ts`),
