@@ -306,6 +306,7 @@ test('an inherited option is not dropped', async () => {
     get context() {
       return 'payments';
     }
+    [Symbol.toStringTag] = 'Bound';
   }
   expect(await outcome(key('ed448').verify(data, await key('ed448').sign(data), new Bound()))).toBe(
     'BAD_SIGNATURE',

@@ -39,14 +39,15 @@ export function snapshot<T>(value: T): T {
 /** Options with what they inherit, which a spread would drop: defaults behind `Object.create`, and a class's getters. */
 export function flattened<T extends object>(options: T | undefined): T {
   // Whatever is no object is left for the checks to refuse.
-  if (options !== undefined && classOf(options) !== 'Object') return options;
-  const all = { ...options } as Record<string, unknown>;
+  if (options !== undefined && (Object(options) !== options || Array.isArray(options))) return options;
+  const all: Record<string, unknown> = {};
   for (
     let level: unknown = options;
-    level && (level = Object.getPrototypeOf(level)) && level !== Object.prototype;
+    level && level !== Object.prototype;
+    level = Object.getPrototypeOf(level)
   )
     for (const [name, about] of Object.entries(Object.getOwnPropertyDescriptors(level)))
-      if (name !== '__proto__' && (about.enumerable === true || 'get' in about))
+      if (name !== '__proto__' && (level === options || about.enumerable === true || 'get' in about))
         all[name] = (options as typeof all)[name];
   return all as T;
 }
