@@ -290,6 +290,12 @@ test.each([
   stranger.pem + `# ${root.pem}`,
   `#${root.pem}${stranger.pem}`,
   `# ${base64(root)}\n`,
+  `# ${JSON.stringify(jwk(root, root))}\n`,
+  JSON.stringify({ ca: `${stranger.pem}#${root.pem}` }),
+  `${stranger.pem}//${root.pem}`,
+  `${stranger.pem};${root.pem}`,
+  `#ca=${JSON.stringify(root.pem)}\nca=${JSON.stringify(stranger.pem)}\n`,
+  `# CA=${JSON.stringify(`\n${root.pem}`)}\n`,
   `# ${root.pem}`.replaceAll('\n', '\\n'),
 ])('a root that is commented out is not trusted: case %#', (roots) => {
   expect(failure(() => createTrustStore(keys, roots))).toEqual(coded('MALFORMED', /comment/));
@@ -301,4 +307,11 @@ test.each([
   `# Ours\n${root.pem}`.replaceAll('\n', '\\n'),
 ])('a root below a comment is trusted: case %#', async (roots) => {
   expect(await verdict(ca, [roots])).toBe('ok');
+});
+
+test('a leaf or CRL that is commented out does not decide', async () => {
+  expect(await verdict(`#${ca.pem}${stranger.pem}`, [root])).toBe('MALFORMED');
+  expect(await verdict(ca, [root], { crls: [`#${crl(root, { number: 2 }).pem}${crl(root).pem}`] })).toBe(
+    'MALFORMED',
+  );
 });

@@ -3,6 +3,7 @@ import type { Entry } from '../formats/entry.js';
 import { enforceLimit } from '../settings/limits.js';
 import { lostJwk, parseJson, seemsToHoldJwk } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
+import { offFinder } from '../text/remarks.js';
 import { masked, type Span } from '../text/spans.js';
 import { recogniseLabel } from './diagnosis.js';
 import { failed } from './failed.js';
@@ -62,10 +63,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   const isAmongLines = regions.length > 0 && regions.every(({ kind }) => kind === 'claim');
   let otherText: number | undefined;
   let [at, brokenJsonEnd] = [0, 0];
-  const startsInRemark = ({ kind, start, end }: Region) => {
-    const first = start + text.slice(start, end).search(/\S/);
-    return kind === 'pem' && visible[first] !== text[first];
-  };
+  const mayBeOff = offFinder(text, visible);
   const searchGap = ({ start, end }: Span) => {
     if (start >= end || !/\S/.test(text.slice(start, end))) return;
     const line = lineAt(start);
@@ -97,7 +95,11 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
         add(
           inDocument
             .splice(0)
-            .concat(startsInRemark(region) ? found.map((entry) => ({ ...entry, inComment: true })) : found),
+            .concat(
+              region.kind === 'pem' && mayBeOff(region)
+                ? found.map((entry) => ({ ...entry, inComment: true }))
+                : found,
+            ),
         );
       at = region.end;
     }

@@ -25,3 +25,21 @@ export function findRemarks(text: string): Span[] {
   }
   return remarks;
 }
+
+/**
+ * Tells of each block, asked in order, whether its owner may have meant to comment it out. This takes more for a comment
+ * than `findRemarks` does, since it only withholds trust. `visible` is the text without its remarks.
+ */
+export function offFinder(text: string, visible: string): (block: Span) => boolean {
+  let [lineStart, searched] = [0, 0];
+  return ({ start, end }) => {
+    const first = start + text.slice(start, end).search(/\S/);
+    const lineEnd = text.slice(searched, first).lastIndexOf('\n');
+    [lineStart, searched] = [lineEnd < 0 ? lineStart : searched + lineEnd + 1, first];
+    const [head, tail] = [text.slice(lineStart, lineStart + 200), text.slice(Math.max(0, first - 4), first)];
+    // In one line with escapes, a comment at the start ends at the first of them, unless that is inside quotes.
+    const isBelowEscape = tail.endsWith('\\n') && !/^[^\\]*=\s*["']/.test(head);
+    const isOnCommentLine = /^\s*(?:#(?! *define )|;|\/\/)/.test(head) && !isBelowEscape;
+    return visible[first] !== text[first] || isOnCommentLine || /(?:#|\/\/|\\n;) ?$/.test(tail);
+  };
+}

@@ -36,7 +36,9 @@ export function membersOf(sources: Sources): Source[] {
 
 /** A JWK stands for its certificates. To trust one is not to trust the CAs that its "x5c" lists above it. */
 function withoutJwk(entry: Entry, role: Role): readonly Entry[] {
-  const inside = entry.certificates?.().map((each) => ({ ...each, marks: each.marks ?? entry.marks }));
+  const inside = entry
+    .certificates?.()
+    .map((each) => ({ ...each, marks: each.marks ?? entry.marks, inComment: entry.inComment }));
   return inside?.slice(0, role === 'the roots' ? 1 : undefined) ?? [entry];
 }
 
@@ -63,6 +65,13 @@ export function entriesOf(keys: Keyslot, input: Source, role: Role): Entry[] {
     const { code, message, line, oid, pack } = error;
     throw new KeyslotError(code, `Cannot read ${role}. ${message}`, { line, oid, pack, cause: error });
   }
+  const off = entries.find(({ kind, inComment }) => inComment && kind === wanted);
+  if (off && role !== 'the intermediates')
+    throw new KeyslotError(
+      'MALFORMED',
+      `Cannot read ${role}. An entry${off.line === undefined ? '' : ` on line ${off.line}`} starts inside a comment. Remove either the entry or the comment sign.`,
+      { line: off.line },
+    );
   if (hasAny) return entries;
   const held = [...new Set(entries.map(({ kind }) => kind))].join(', ');
   const name = wanted === 'crl' ? 'CRL' : wanted;
@@ -94,13 +103,6 @@ export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; tr
   if (all.some(({ inSignedMessage }) => inSignedMessage))
     throw invalid('The roots come from inside a signature, which proves nothing. Get them from their owner.');
   const trusted = inputs.flatMap(anchorsAmong);
-  const off = trusted.find(({ inComment }) => inComment);
-  if (off)
-    throw new KeyslotError(
-      'MALFORMED',
-      `A root${off.line === undefined ? '' : ` on line ${off.line}`} starts inside a comment. Remove either the root or the comment sign.`,
-      { line: off.line },
-    );
   const others = all.length - trusted.length;
   if (others > 0)
     keys.warn({
