@@ -315,3 +315,9 @@ test('a leaf or CRL that is commented out does not decide', async () => {
     'MALFORMED',
   );
 });
+
+test("a leaf's own copy among the roots limits its purposes, whatever else is trusted", async () => {
+  expect(await verdict(ca, [root, marked(ca, 'trusted', ['1.3.6.1.5.5.7.3.4'])], { purpose: '1.2.3' })).toBe(
+    'distrusted CA',
+  );
+});

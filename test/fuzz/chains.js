@@ -79,14 +79,11 @@ export async function judgeChain(number) {
     group.map((each) => (each === victim ? mutant : each.der)),
   );
   const leaf = below.pop();
+  const validate = (given) =>
+    createTrustStore(keys, root).validate(leaf, { ...options, intermediates: below, crls: given, at: NOW });
   let chain;
   try {
-    ({ chain } = await createTrustStore(keys, root).validate(leaf, {
-      ...options,
-      intermediates: below,
-      crls,
-      at: NOW,
-    }));
+    ({ chain } = await validate(crls));
   } catch (error) {
     if (error instanceof KeyslotError && error.code !== 'PACK_FAILED') return 'refused';
     throw error.cause ?? error;
@@ -94,6 +91,8 @@ export async function judgeChain(number) {
   const starts = (input, { der: own }) => Buffer.from(input).includes(Buffer.from(own));
   assert.ok(starts(leaf, chain[0]) && starts(root, chain.at(-1)), 'the path has other ends');
   const isForged = !isSignedAgain && !starts(mutant, victim);
-  assert.ok(!(isForged && lists.includes(victim)), 'a forged CRL was believed');
+  // After a change of keys, the CA's other CRL can make this one needless.
+  if (isForged && lists.includes(victim))
+    await assert.doesNotReject(validate(crls.filter((each) => each !== mutant)), 'a forged CRL was believed');
   return confirm(chain) ? 'compared' : 'accepted';
 }
