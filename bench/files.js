@@ -19,7 +19,12 @@ const FILES = {
   key: key.export({ type: 'pkcs8', format: 'pem' }),
   certificate: certificate('Signer', undefined, { key, from: new Date(0), until: new Date('2049-01-01') })
     .pem,
-  'peak.cjs': "process.on('exit', () => require('fs').writeSync(1, `\\n${process.resourceUsage().maxRSS}`));",
+  // On Linux, maxRSS starts at the size of the parent.
+  'peak.cjs': `const fs = require('fs');
+    const peak = () => process.platform === 'linux'
+      ? /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]
+      : process.resourceUsage().maxRSS;
+    process.on('exit', () => fs.writeSync(1, '\\n' + peak()));`,
   // Its chunks are as large as ours, which is quicker than Node's default.
   'node.cjs': `const [{ createSign, createVerify }, fs] = [require('crypto'), require('fs')];
     const [job, digest] = process.argv.slice(2);

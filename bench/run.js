@@ -10,11 +10,12 @@ const PARTS = [
   'certificates',
   'chains',
   'signing',
-  'files',
   'checking',
   'audit',
   'start-up',
   'scale',
+  // Last, since a process that has held a gigabyte is slow to start others.
+  'files',
 ];
 const HERE = join(ROOT, 'bench');
 
