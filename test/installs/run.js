@@ -86,7 +86,7 @@ function assertReleasedPrograms(installed) {
 }
 
 function assertSamePacks({ script }) {
-  const names = PACKAGES.filter((folder) => /^(algo-|format-|x509$)/.test(folder)).map(
+  const names = PACKAGES.filter((folder) => /^(algo-|format-|(x509|cms)$)/.test(folder)).map(
     (folder) => `@keyslot/${folder}`,
   );
   for (const [type, load] of [
