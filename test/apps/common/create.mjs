@@ -1,4 +1,13 @@
-import { allPacks, createCertificate, createKeyslot, readCertificate } from 'keyslot';
+import {
+  allPacks,
+  createCertificate,
+  createKeyslot,
+  createTrustStore,
+  readCertificate,
+  signFile,
+  verifyFile,
+} from 'keyslot';
 import { job } from './job.cjs';
 
-job({ createCertificate, readCertificate }, createKeyslot({ packs: allPacks })).then(console.log);
+const calls = { createCertificate, createTrustStore, readCertificate, signFile, verifyFile };
+job(calls, createKeyslot({ packs: allPacks })).then(console.log);

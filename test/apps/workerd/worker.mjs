@@ -1,9 +1,17 @@
-import { allPacks, createCertificate, createKeyslot, readCertificate } from 'keyslot';
+import {
+  allPacks,
+  createCertificate,
+  createKeyslot,
+  createTrustStore,
+  readCertificate,
+  signFile,
+  verifyFile,
+} from 'keyslot';
 import { job } from './job.cjs';
 
+const calls = { createCertificate, createTrustStore, readCertificate, signFile, verifyFile };
 const keys = createKeyslot({ packs: allPacks });
 
 export default {
-  fetch: async () =>
-    new Response(await job({ createCertificate, readCertificate }, keys).catch((error) => error.stack)),
+  fetch: async () => new Response(await job(calls, keys).catch((error) => error.stack)),
 };

@@ -61,9 +61,9 @@ export function externalKey(
     const digest = wantsDigest && services.digests.byName(plan.options.digest ?? '');
     // The answer is verified against the digest if the method can, and otherwise against all the data.
     const mayStream = digest && key.method.get(Slots.verifyStream);
-    const data = given instanceof Uint8Array || mayStream ? given : await gathered(given);
-    const input =
-      data instanceof Uint8Array ? (digest ? digest.hash(data) : data) : await data.hash(digest as Digest);
+    const data = ArrayBuffer.isView(given) || mayStream ? given : await gathered(given);
+    const ofBytes = (bytes: Uint8Array) => (digest ? digest.hash(bytes) : bytes);
+    const input = ArrayBuffer.isView(data) ? ofBytes(data) : await data.hash(digest as Digest);
     const request = { data: input, options: plan.options };
     // A copy borrows the original, so it signs neither after `free` nor while `onFree` runs.
     const answer = answerBytes(

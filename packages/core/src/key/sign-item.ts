@@ -115,11 +115,11 @@ export async function verifyItem(
     itemVerify
       ? await itemVerify(state.data, { ...item, body: bytes }, services, options)
       : ({ outcome: 2, options: { digest: declared.digest } } as const);
-  const isWhole = body instanceof Uint8Array;
+  const isWhole = ArrayBuffer.isView(body);
   // A slot that only chooses the scheme does not need a stream's bytes.
   const chosen = !isWhole && method.get(Slots.verifyStream) ? await ask(new Uint8Array()) : undefined;
   const data = isWhole || chosen?.outcome === 2 ? body : await gathered(body);
-  const done = data instanceof Uint8Array ? await ask(data) : (chosen as ItemVerifyOutcome);
+  const done = ArrayBuffer.isView(data) ? await ask(data) : (chosen as ItemVerifyOutcome);
   if (done.outcome === 2)
     await verifyBytes(state, data, item.signature, { ...options, ...done.options }, services);
   else if ((done.valid as unknown) !== true) throw forged();

@@ -112,7 +112,7 @@ export async function verifyBytes(
     platformKey: platformKeyOf(state, 'public'),
   };
   // Only `true` passes, whatever a pack in plain JavaScript returns.
-  const verdict: unknown = await (data instanceof Uint8Array
+  const verdict: unknown = await (ArrayBuffer.isView(data)
     ? verify(state.data, { ...request, data }, services)
     : (state.method.get(Slots.verifyStream)?.(state.data, { ...request, data }, services) ??
       verify(state.data, { ...request, data: await gathered(data) }, services)));
@@ -160,9 +160,9 @@ export async function signBytes(
   const options = signingOptions(state, given, services);
   const platformKey = platformKeyOf(state, 'private');
   const signStream = state.type === 'private' && state.method.get(Slots.signStream);
-  if (signStream && !(data instanceof Uint8Array))
+  if (signStream && !ArrayBuffer.isView(data))
     return answerBytes(await signStream(state.data, { data, options, platformKey }, services));
-  const bytes = data instanceof Uint8Array ? data : await gathered(data);
+  const bytes = ArrayBuffer.isView(data) ? data : await gathered(data);
   const signature = answerBytes(await sign(state.data, { data: bytes, options, platformKey }, services));
   // Only an engine signs with a public key.
   return state.type === 'public' && state.method.get(Slots.verify)

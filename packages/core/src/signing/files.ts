@@ -77,7 +77,7 @@ function withStream<T>(
     signatureFormats(keys);
     const { services, advice } = keys.streamSettings();
     const own = data === undefined ? undefined : dataOf(data, services, () => advice);
-    const stream = own instanceof Uint8Array ? new DataStream(own, services, advice) : own;
+    const stream = ArrayBuffer.isView(own) ? new DataStream(own, services, advice) : own;
     try {
       return await work(() => stream ?? (dataOf(data, services, () => advice) as DataStream));
     } catch (error) {

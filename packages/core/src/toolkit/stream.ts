@@ -24,7 +24,7 @@ export class DataStream implements Stream {
 
   /** Bytes must be the stream's own. `advice` says what to do if the data is too long to gather. */
   constructor(source: StreamSource | Uint8Array, services: Services, advice: string) {
-    this.#bytes = source instanceof Uint8Array ? source : undefined;
+    this.#bytes = ArrayBuffer.isView(source) ? source : undefined;
     this.#source = source as Loose;
     this.#hold = new Hold(this.#source);
     this.#services = services;
