@@ -232,7 +232,7 @@ withOpenssl('the command, beside openssl', () => {
     ours('certify --key leaf.key --subject CN=CA --ca -o twin.crt');
     ours('crl --key leaf.key --issuer twin.crt -o twin.crl');
     for (const [rest, message] of [
-      ['--from twin.crl', /Bad signature/],
+      ['--from twin.crl', /not signed by this key/],
       ['--revoke twin.crt', /another CA/],
       ['--from 4.crl --number 4', /higher than the last/],
       ['--from 4.crl --revoke a.crt --reason removeFromCRL', /revoked for good/],
