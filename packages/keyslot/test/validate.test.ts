@@ -151,3 +151,23 @@ test('--at takes a time as --json prints it', () => {
     ),
   ).toEqual([0, 1]);
 });
+
+test.each([
+  [2, 'validate leaf --trust root --email -Vera@a.test'],
+  [2, 'validate leaf --host --version'],
+  [2, '-V validate leaf --json'],
+  [2, 'validate leaf -h a.test'],
+  [2, 'verify-file leaf --signature leaf --principal -Vera'],
+  [2, 'sign-file leaf --namespace -Vault'],
+  ...['check', 'match', 'verify'].map((name) => [2, `${name} leaf -h`]),
+  [0, '--version'],
+  [0, 'validate --version'],
+  [0, 'validate --no-config --help'],
+  [0, 'help validate'],
+  [0, 'convert leaf --help'],
+])('help or a version is no yes: exit code %i for %s', (status, words) => {
+  expect(cli(words, { cwd })).toMatchObject({
+    status,
+    stderr: status === 0 ? '' : expect.stringMatching(/Nothing was done/),
+  });
+});

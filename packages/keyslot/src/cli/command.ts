@@ -9,6 +9,8 @@ export interface Subcommand<Flags = never> {
   /** What the help says after the summary. */
   description?: string;
   examples: readonly string[];
+  /** Whether exit code 0 is a yes that scripts rely on. */
+  givesVerdict?: boolean;
   /** Runs once the config is loaded, so that flags can follow from its packs. */
   configure(command: Command, keys: Keyslot): void;
   /** Returns the exit code. */

@@ -146,18 +146,33 @@ function withHelpAsFlag(argv: readonly string[]): readonly string[] {
     : argv;
 }
 
+/** `--email -Vera@example.com` reads as `-V`, and `-h` may be a slip for `--host`. Neither must pass for a yes. */
+function hasDisplacedWork({ code }: CommanderError, program: Command, argv: readonly string[]): boolean {
+  const isVersion = code === 'commander.version';
+  // The version is printed before the global flags have been taken out.
+  const words = isVersion ? argv.slice(2) : program.args;
+  const asked = SUBCOMMANDS.filter(({ givesVerdict }) => isVersion || givesVerdict);
+  return words.slice(0, -2).some((word) => asked.some(({ name }) => name === word));
+}
+
 /** Runs the command, and returns its exit code. */
 export async function main(argv: readonly string[], version: string): Promise<number> {
   handleOutputErrors();
   let exitCode = YES;
+  const program = buildProgram(version, (code) => (exitCode = code));
   try {
     refusePastedKeys(argv);
-    await buildProgram(version, (code) => (exitCode = code)).parseAsync(
-      withHelpAsFlag(argv.map((word, i) => (i < 2 ? word : hidePin(word)))),
-    );
+    await program.parseAsync(withHelpAsFlag(argv.map((word, i) => (i < 2 ? word : hidePin(word)))));
     return exitCode;
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? YES : COULD_NOT_TELL;
+    if (error instanceof CommanderError) {
+      if (error.exitCode !== 0) return COULD_NOT_TELL;
+      if (!hasDisplacedWork(error, program, argv)) return YES;
+      tell(
+        'Nothing was done, since an argument asks for the help or the version. Give a value that starts with "-" as --flag=VALUE.',
+      );
+      return COULD_NOT_TELL;
+    }
     if (!(error instanceof KeyslotError)) showCause(error);
     tell(
       error instanceof KeyslotError

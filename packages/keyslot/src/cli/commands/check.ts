@@ -64,6 +64,7 @@ function assertEnclosed(keys: Keyslot, entry: Entry, days: number | undefined): 
 
 export const check: Subcommand<{ json?: boolean; expiresWithin?: number }> = {
   name: 'check',
+  givesVerdict: true,
   summary: "check that each key is sound, and within the config's policy",
   description:
     'Keys are also held against each other, for shared primes. Of a certificate or request, it checks the key; "keyslot verify" checks the signature.',

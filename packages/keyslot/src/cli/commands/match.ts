@@ -55,6 +55,7 @@ function compare(session: Session, wanted: Wanted, file: string, entries: Entry[
 
 export const match: Subcommand<{ json?: boolean }> = {
   name: 'match',
+  givesVerdict: true,
   summary: 'say whether keys, certificates and requests hold the same key',
   description: 'Each file is compared with the first. The exit code is 0 only if all of them match.',
   examples: ['keyslot match server.crt server.key', 'keyslot match server.crt keys/'],

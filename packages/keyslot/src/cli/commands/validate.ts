@@ -90,6 +90,7 @@ function yesText(flags: Flags, chain: readonly Certificate[]): string {
 
 export const validate: Subcommand<Flags> = {
   name: 'validate',
+  givesVerdict: true,
   summary: 'tell whether a certificate is trusted',
   description:
     'It builds a path to a trusted root, and checks its signatures, dates, constraints and purpose. Nothing is fetched from the network.',

@@ -137,6 +137,7 @@ function notCheckedBy(result: VerifiedFile, flags: Flags): string[] {
 
 export const verifyFileCommand: Subcommand<Flags> = {
   name: 'verify-file',
+  givesVerdict: true,
   summary: "check a file's signature",
   description: 'You must say whom you trust, with --key, --trust or --any-signer.',
   examples: [

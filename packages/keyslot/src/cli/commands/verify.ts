@@ -53,6 +53,7 @@ function periodNote(item: Item): string {
 
 export const verify: Subcommand<{ issuer?: string[]; json?: boolean } & PackFlags> = {
   name: 'verify',
+  givesVerdict: true,
   summary: 'check the signatures of certificates, requests and CRLs',
   description:
     'This is not chain validation: dates, revocation, constraints and trust do not count in the result. For those, use "keyslot validate". Without --issuer, issuers are sought among the files themselves.',
