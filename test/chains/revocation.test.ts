@@ -664,3 +664,21 @@ test("a successor's CRL of the same number does not set a delta aside", async ()
   ];
   expect(await status(crls, { signers: [successor] })).toBe(OK);
 });
+
+test('a separate signer still counts when its CA is trusted beside the root', async () => {
+  const twin = authority('Root', undefined, { key: 'other', ids: false });
+  const ask = (top, ...given) => {
+    const signer = certificate('CA', top, { key: 'lister', usage: ['cRLSign'] });
+    const crls = [crl(top), ...given.map((make) => make(signer))];
+    return verdict(leaf, [root, twin, ca], { intermediates: [signer], crls });
+  };
+  expect(
+    await ask(
+      root,
+      () => crl(ca, EARLIER),
+      (signer) => crl(signer, { number: 2, ...listing() }),
+    ),
+  ).toBe(REVOKED);
+  expect(await ask(root, crl)).toBe(OK);
+  expect(await ask(twin, crl)).toBe(UNKNOWN);
+});

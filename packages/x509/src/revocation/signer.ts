@@ -2,7 +2,7 @@ import type { Policy } from '@keyslot/core';
 import { type Candidate, Pool } from '../validation/candidate.js';
 import type { Context, Link } from '../validation/context.js';
 import { findPath } from '../validation/search.js';
-import { weaknessOf } from '../validation/signatures.js';
+import { signatureFault, weaknessOf } from '../validation/signatures.js';
 import { isFaultOfPath, titleOf } from '../validation/untrusted.js';
 import type { RevocationList } from './list.js';
 import type { Statement } from './statements.js';
@@ -51,26 +51,34 @@ async function signedBy(
   return { kind: 'genuine', by: key === inquiry.above.at(-1)?.key ? 'its issuer' : 'another' };
 }
 
-/** A signer outside the path needs one of its own, to the same anchor. */
+/** The top of a path, and the anchors that have issued it, as in a bundle of a root and its intermediates. */
+async function withAnchorsAbove(links: readonly Link[], { anchors, budget }: Context): Promise<Candidate[]> {
+  const found = new Set(links.slice(0, 1).map(({ candidate }) => candidate));
+  for (const below of found)
+    for (const above of below.isSelfIssued ? [] : anchors.named(below.issuer)) {
+      const key = above.keyIfSound;
+      if (!key || key.missingParameters || found.has(above)) continue;
+      budget.spendSignature();
+      if (!(await signatureFault(below.certificate, key))) found.add(above);
+    }
+  return [...found];
+}
+
+/** A signer outside the path needs one of its own, to the same anchor or to one above that. */
 async function pathOf(
   signer: Candidate,
   { isDelegated }: Statement,
   inquiry: Inquiry,
 ): Promise<{ links: readonly Link[]; fault?: string }> {
-  const { context, link, above } = inquiry;
-  const tops = above.slice(0, 1).map(({ candidate }) => candidate);
-  // For an anchor, `above` is only its issuer, whose signer may come from the root above that.
-  const isAboutAnchor = context.anchors.named(link.candidate.subject).includes(link.candidate);
-  const roots = isAboutAnchor
-    ? tops.flatMap((top) => (top.isSelfIssued ? [] : context.anchors.named(top.issuer)))
-    : [];
+  const { context, above } = inquiry;
+  const anchors = new Pool(await withAnchorsAbove(above, context));
   const { at, revocation, minSecurityBits } = context.demands;
   const names = new Set(above.map(({ candidate }) => candidate.subject));
   try {
     return await findPath(signer, {
       ...context,
       demands: { at, revocation, minSecurityBits, policies: {} },
-      anchors: new Pool([...tops, ...roots]),
+      anchors,
       // RFC 4158 section 8.2: otherwise any CA below the anchor could make a namesake of the issuer.
       intermediates: isDelegated ? context.intermediates : context.intermediates.limitedTo(names),
       checkRevocation: inquiry.checkBelow(signer),
