@@ -682,3 +682,12 @@ test('a separate signer still counts when its CA is trusted beside the root', as
   expect(await ask(root, crl)).toBe(OK);
   expect(await ask(twin, crl)).toBe(UNKNOWN);
 });
+
+test('a CRL that lists an anchor, whose issuer is not given, is a warning', async () => {
+  const warnings = [];
+  const host = instance({ onWarning: ({ message }) => warnings.push(message) });
+  expect(await verdict(leaf, [ca], { keys: host, crls: [crl(ca), fromRoot] })).toBe(OK);
+  expect(warnings).toEqual([]);
+  expect(await verdict(leaf, [ca], { keys: host, crls: [crl(ca), crl(root, { revoked: [ca] })] })).toBe(OK);
+  expect(warnings).toEqual([expect.stringMatching(/CN=CA.* is listed .* that issuer is not given/)]);
+});

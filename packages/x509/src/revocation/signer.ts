@@ -32,6 +32,7 @@ const FORGED: Authenticity = {
   kind: 'forged',
   text: 'was not signed by its issuer, or by a signer among the intermediates',
 };
+const UNTRACED: Authenticity = { kind: 'forged', text: 'cannot be checked, since that issuer is not given' };
 
 async function signedBy(
   { key }: Link,
@@ -110,7 +111,7 @@ export async function authenticate(
   const { context, link, above, pending } = inquiry;
   const { issuer } = statement.latest;
   const lists = [statement.delta, statement.complete].filter((list) => list !== undefined);
-  let refusal = FORGED;
+  let refusal = above.length > 0 ? FORGED : UNTRACED;
   const refuse = ({ certificate }: Candidate, why: string) =>
     (refusal = { kind: 'forged', text: `was signed by ${titleOf(certificate)}, ${why}` });
 

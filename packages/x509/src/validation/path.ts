@@ -191,8 +191,10 @@ export class PathValidation {
     for (const link of this.#pass(this.#links)) {
       const above = this.#links.slice(0, this.#links.indexOf(link));
       if (above.length === 0) {
-        for (const issuer of await issuersOfAnchor(link.candidate, this.#context))
-          await checkRevocation(link, [issuer], false);
+        const issuers = await issuersOfAnchor(link.candidate, this.#context);
+        for (const issuer of issuers) await checkRevocation(link, [issuer], false);
+        // No CRL can be traced then, but one that lists the anchor is worth a warning.
+        if (issuers.length === 0 && !link.candidate.isSelfIssued) await checkRevocation(link, [], false);
         continue;
       }
       // A certificate further down may be revoked for certain, which is the better answer.
