@@ -48,6 +48,10 @@ test.each([
   [REVOKED, [EARLIER, { number: 2, ...listing() }]],
   [OK, [{ ...EARLIER, ...listing(HOLD) }, { number: 2 }]],
   [OK, [listing(HOLD), { number: 2 }]],
+  [REVOKED, [{ ...EARLIER, ...listing() }, {}]],
+  [OK, [{ ...EARLIER, ...listing(HOLD) }, {}]],
+  [OK, [{ ...EARLIER, until: day(-1) }, {}]],
+  [OK, [{ ...EARLIER, ...listing() }, { number: 2 }]],
   [
     OK,
     [

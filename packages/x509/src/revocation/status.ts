@@ -93,13 +93,17 @@ class Hearing {
     context.budget.spendComparisons(this.#current.length);
     if (this.#heard.has(statement.latest)) return;
     const successors = this.#current.filter((newer) => supersedes(...newer, statement));
-    if (successors.some(([newer]) => isReissue(newer, statement))) return;
+    const reissues = successors.filter(([newer]) => isReissue(newer, statement));
+    // Two CRLs of one number were made apart, so the later may never have known what the earlier lists.
+    const { number } = statement.latest;
+    if (reissues.some(([{ latest }]) => number === undefined || latest.number !== number)) return;
     const about = (text: string) => `the CRL of "${statement.latest.crl.issuer}" ${text}`;
     const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
     const said = await listingIn(statement, link.candidate).catch(damageIn);
     const listing = said instanceof KeyslotError || !isLater || (said && said.date <= at) ? said : undefined;
     // A newer CRL of another scope covers for this one, but takes back nothing that it lists.
     if (successors.length > 0 && (!listing || listing instanceof KeyslotError)) return;
+    if (reissues.length > 0 && listing?.code === REASONS.certificateHold) return;
     // Such a CRL shows that there is a newer one than any that is given.
     const isNewest =
       this.doubt === undefined && statement.reasons.some((reason) => !this.covered.has(reason));
