@@ -612,6 +612,11 @@ test('a CRL among the roots can revoke, and covers nothing', async () => {
   const ask = (beside, crls) => verdict(ca, [root.pem + beside.pem], { crls });
   expect(await ask(crl(root, { number: 2, revoked: [ca] }), [crl(root, EARLIER)])).toBe('revoked CA');
   expect(await ask(crl(root), [])).toBe('revocation-unknown CA');
+  const warnings = [];
+  await verdict(ca, [root.pem + fromRoot.pem], {
+    keys: instance({ onWarning: ({ message }) => warnings.push(message) }),
+  });
+  expect(warnings.at(-1)).toMatch(/not used, since no CRLs were asked for/);
 });
 
 test("an anchor is revoked by its issuer's separate signer, and under its issuer's own key", async () => {

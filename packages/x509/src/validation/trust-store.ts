@@ -56,7 +56,7 @@ export class TrustStore {
     const given = [...own.flat(), ...intermediateEntries(keys, options.intermediates ?? [])];
     const lists = demands.revocation && this.#crls.read(options.crls);
     const carried = given.filter(({ kind }) => kind === 'crl');
-    if (!lists && carried.length > 0)
+    if (!lists && carried.length + this.#carried.length > 0)
       keys.warn({
         code: 'skipped',
         message: 'The CRLs among the certificates are not used, since no CRLs were asked for.',
