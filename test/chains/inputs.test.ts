@@ -321,3 +321,9 @@ test("a leaf's own copy among the roots limits its purposes, whatever else is tr
     'distrusted CA',
   );
 });
+
+test('a CA is not validated in place of a version 1 leaf of its own name', async () => {
+  const namesake = certificate('Root', root, { key: 'server', version: 1 });
+  expect(await verdict(pemOf(root, namesake), [root])).toBe('AMBIGUOUS');
+  expect((await outcome(pemOf(namesake, root), [root])).chain).toHaveLength(2);
+});

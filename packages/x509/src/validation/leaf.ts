@@ -69,6 +69,9 @@ function assertInOrder(first: Candidate, others: readonly Candidate[]): void {
       throw outOfOrder(first, `is a root, and ${titleOf(other.certificate)} is none`);
     if (mayIssue(first) && !mayIssue(other))
       throw outOfOrder(first, `is a CA, and ${titleOf(other.certificate)} is none`);
+    // `openssl x509 -req` makes such a leaf when both subjects are left at their defaults.
+    if (isCa(first) && isCa(other) === undefined && other.subject === first.subject)
+      throw outOfOrder(first, 'is a CA, and may be the issuer of a later one of the same name');
   }
 }
 
