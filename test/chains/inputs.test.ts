@@ -327,3 +327,9 @@ test('a CA is not validated in place of a version 1 leaf of its own name', async
   expect(await verdict(pemOf(root, namesake), [root])).toBe('AMBIGUOUS');
   expect((await outcome(pemOf(namesake, root), [root])).chain).toHaveLength(2);
 });
+
+test("an empty list in the leaf's place does not let an intermediate move up", async () => {
+  expect(await verdict([[], ca.pem], [root])).toBe('NOT_FOUND');
+  expect(await verdict([[[]], ca.pem], [root])).toBe('NOT_FOUND');
+  expect(await verdict([[ca.pem], []], [root])).toBe('ok');
+});

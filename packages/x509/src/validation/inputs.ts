@@ -78,6 +78,14 @@ export function entriesOf(keys: Keyslot, input: Source, role: Role): Entry[] {
   throw new KeyslotError('NOT_FOUND', `An input for ${role} holds no ${name}. Its entries are: ${held}.`);
 }
 
+const startsEmpty = (sources: unknown): boolean =>
+  Array.isArray(sources) && (sources.length === 0 || startsEmpty(sources[0]));
+
+/** The entries of each input. Where the leaf's place is empty, what follows must not move up into it. */
+export function leafEntries(keys: Keyslot, sources: Sources): Entry[][] {
+  return startsEmpty(sources) ? [] : membersOf(sources).map((input) => entriesOf(keys, input, 'the leaf'));
+}
+
 /** An empty file is no intermediates, as when a leaf stands right below its root. */
 export function intermediateEntries(keys: Keyslot, sources: Sources): Entry[] {
   return membersOf(sources).flatMap((input) =>

@@ -6,7 +6,7 @@ import { revocationCheck } from '../revocation/status.js';
 import { Budget } from './budget.js';
 import { distinct, Pool } from './candidate.js';
 import { isAbout, type Restriction, restrictionsIn } from './distrust.js';
-import { candidatesOf, entriesOf, intermediateEntries, membersOf, rootEntries } from './inputs.js';
+import { candidatesOf, intermediateEntries, leafEntries, rootEntries } from './inputs.js';
 import { chosenLeaf } from './leaf.js';
 import { demandsOf, type ValidateOptions } from './options.js';
 import { findPath } from './search.js';
@@ -51,7 +51,7 @@ export class TrustStore {
   async #validate(leaf: Source | readonly Source[], options: ValidateOptions): Promise<ValidPath> {
     const keys = this.#keys;
     const demands = demandsOf(options, keys.resolve(Services.policy));
-    const own = membersOf(leaf).map((input) => entriesOf(keys, input, 'the leaf'));
+    const own = leafEntries(keys, leaf);
     const chosen = chosenLeaf(keys, own);
     const given = [...own.flat(), ...intermediateEntries(keys, options.intermediates ?? [])];
     const lists = demands.revocation && this.#crls.read(options.crls);
