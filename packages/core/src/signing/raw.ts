@@ -23,9 +23,9 @@ export const raw: SignatureFormatOf<Keyslot> = {
       keys,
       data,
       trusted.map(({ key }) => async (own) => {
-        const signer = await accept({ key });
-        await signer.key.verify(own, signature, options.signature);
-        return signer;
+        // Only the signature shows which key is the signer's.
+        await key.publicKey().verify(own, signature, options.signature);
+        return await accept({ key });
       }),
     );
     return { signers: [anyOf(await attempts)] };
