@@ -327,3 +327,14 @@ test('data that is undefined does not let an attached signature pass', async () 
     'INVALID_ARGUMENT',
   ]);
 });
+
+test('any signer does not include one that the caller has marked as rejected', async () => {
+  const signature = await signFile(keys, data, {
+    key: own,
+    format: 'cms',
+    certificate: fixture('signed/leaf.crt'),
+  });
+  const ask = (mark) =>
+    outcome(verifyFile(keys, signature, { data, anySigner: true, certificates: marked(mark) }));
+  expect([await ask('trusted'), await ask('rejected')]).toEqual(['ok', 'UNTRUSTED distrusted']);
+});

@@ -22,6 +22,12 @@ type Listed = Entry & { readonly key: Key };
 
 const usage = (message: string) => new KeyslotError('INVALID_ARGUMENT', message);
 const marksOf = ({ marks = [], key }: Listed) => [...marks, ...key.marks];
+const untrusted = (key: Key, why: string, reason: string) =>
+  new KeyslotError(
+    'UNTRUSTED',
+    `The signer's key (${key.algorithm} ${key.fingerprint().slice(0, 16)}…) ${why}.`,
+    { reason } as object,
+  );
 
 function warnOfCrls(keys: Keyslot, entries: readonly Entry[]): void {
   if (entries.some(({ kind }) => kind === 'crl'))
@@ -98,6 +104,7 @@ export class Trust {
 
   readonly accept = async (claim: ClaimedSigner): Promise<FileSigner> => {
     const { trust, anySigner } = this.#options;
+    if (!trust) this.#assertUnbanned(claim);
     if (!trust && !anySigner) this.#assertListed(claim);
     const signer = trust ? await this.#validated(claim, trust) : { key: claim.key.publicKey() };
     this.#accepted.add(signer.key);
@@ -123,20 +130,18 @@ export class Trust {
     return { key: publicKey, chain };
   }
 
-  #assertListed({ key, vouchedBy }: ClaimedSigner): void {
-    const own = this.listed.filter((entry) => entry.key.equals(key));
-    const vouching = vouchedBy ? this.listed.filter((entry) => entry === vouchedBy) : own;
+  #assertUnbanned({ key, vouchedBy }: ClaimedSigner): void {
+    const own = [...this.listed, ...this.#certificates].filter(
+      (entry): entry is Listed => entry.key?.equals(key) === true,
+    );
     const twins = this.listed.filter((entry) => vouchedBy?.key?.equals(entry.key));
-    const carried = this.#certificates.filter((entry): entry is Listed => entry.key?.equals(key) === true);
-    const ban = [...own, ...twins, ...carried].flatMap(marksOf).find(({ restricts }) => restricts);
-    const untrusted = (why: string, reason: string) =>
-      new KeyslotError(
-        'UNTRUSTED',
-        `The signer's key (${key.algorithm} ${key.fingerprint().slice(0, 16)}…) ${why}.`,
-        { reason } as object,
-      );
-    if (ban) throw untrusted(`is ${ban.text}`, 'distrusted');
-    if (vouching.length === 0) throw untrusted('is not among the keys that you trust', 'unknown-signer');
+    const ban = [...own, ...twins].flatMap(marksOf).find(({ restricts }) => restricts);
+    if (ban) throw untrusted(key, `is ${ban.text}`, 'distrusted');
+  }
+
+  #assertListed({ key, vouchedBy }: ClaimedSigner): void {
+    const vouching = this.listed.filter((entry) => (vouchedBy ? entry === vouchedBy : entry.key.equals(key)));
+    if (vouching.length === 0) throw untrusted(key, 'is not among the keys that you trust', 'unknown-signer');
     const obeyed = vouchedBy ? (this.#format.obeys ?? []) : [];
     // A certificate that is trusted for every purpose sets no condition.
     const conditions = vouching.map((entry) =>
