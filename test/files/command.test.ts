@@ -199,3 +199,10 @@ test('/dev/stdin is otherwise opened as any path is', () => {
   // Elsewhere than on Linux, opening it shares the offset.
   if (process.platform === 'linux') expect(written('2.sig')).toEqual(written('1.sig'));
 });
+
+test("sign-file finds the certificate in its key's x5c", () => {
+  const x5c = [String(written('ec-P-256.crt')).replace(/-----.*-----|\s/g, '')];
+  const input = JSON.stringify({ ...JSON.parse(run('convert ec-P-256 --to jwk').stdout), x5c });
+  must('sign-file other --key - --format cms --out from-jwk', { input });
+  must('verify-file other --signature from-jwk --trust root');
+});

@@ -43,7 +43,9 @@ export const signFileCommand: Subcommand<Flags> = {
       const takesSome = signatureFormats(keys).some(
         (each) => each.format.name === format && each.format.takesCertificates === 'x509',
       );
-      const found = beside.filter(({ kind, der: encoded }) => kind === 'certificate' && encoded);
+      const found = beside
+        .flatMap((entry) => (entry.key?.equals(key) ? entry.certificates?.() : undefined) ?? [entry])
+        .filter(({ kind, der: encoded }) => kind === 'certificate' && encoded);
       const inputs = files.length === 0 && takesSome && found.length > 0 ? [found] : [];
       for (const each of files) inputs.push(await session.statedEntries(each));
       const certificate = inputs.length > 0 ? inputs : undefined;
