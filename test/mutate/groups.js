@@ -152,6 +152,7 @@ export const GROUPS = {
   'ssh-verdicts': {
     files: [
       'format-openssh/src/signer.ts',
+      'format-openssh/src/fido.ts',
       'format-openssh/src/allowed-signers.ts',
       'format-openssh/src/sshsig.ts#parse#sshsig',
     ],

@@ -7,6 +7,7 @@ import {
   type SignOptions,
   wire,
 } from '@keyslot/core';
+import { signedByFido, WEBAUTHN } from './fido.js';
 import type { KeyType, Members } from './key-types.js';
 
 // A signature as SSH encodes it: the algorithm's name, and then a string (RFC 4253 section 6.6).
@@ -44,21 +45,16 @@ export async function verifySignature(
   key: Key,
   digests: Digests,
 ): Promise<void> {
-  if (signatureName.replace(/^rsa-sha2-(256|512)$/, 'ssh-rsa') !== type.name)
+  const name = signatureName === WEBAUTHN ? WEBAUTHN.replace('webauthn-', '') : signatureName;
+  if (name.replace(/^rsa-sha2-(256|512)$/, 'ssh-rsa') !== type.name)
     throw badSignature("its algorithm does not fit the signer's key");
   const fields = new wire.Reader(encoded, 'signature');
-  let [signature, data] = [fields.string(), body];
-  if (type.isFido) {
-    // PROTOCOL.u2f: the security key signs its flags and counter between two hashes.
-    const sha256 = digests.byName('sha256');
-    data = bytes.concat(
-      sha256.hash(new TextEncoder().encode(String(members.application))),
-      fields.take(5),
-      sha256.hash(body),
-    );
-  }
+  let signature = fields.string();
+  const data = type.isFido
+    ? signedByFido(fields, { body, signatureName }, String(members.application), digests)
+    : body;
   fields.end();
-  const options: SignOptions = { digest: DIGESTS[signatureName] };
+  const options: SignOptions = { digest: DIGESTS[name] };
   if (members.kty === 'EC') signature = fixedWidth(signature, Math.ceil(key.bits / 8));
   if (members.kty === 'RSA') signature = bytes.pad(signature, key.size);
   else if (members.kty !== 'OKP') options.dsaEncoding = 'ieee-p1363';

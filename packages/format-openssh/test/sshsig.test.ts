@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, generateKeyPairSync, sign } from 'node:crypto';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodePem, wire } from '@keyslot/core';
@@ -226,6 +226,62 @@ withSshKeygen('ssh-keygen -Y', () => {
       (await verdict(signature, { key: allowed, principal: 'ann' })) === 'ok',
       theyAccept(signature, allowed),
     ]).toEqual([expected, expected]);
+  });
+
+  test.each([
+    [true, { browser: false }],
+    [true, {}],
+    [true, { flags: 0x81, extensions: 'x' }],
+    [false, { flags: 0x81 }],
+    [false, { extensions: 'x' }],
+    [false, { flags: 0x41 }],
+    [false, { type: 'webauthn.create' }],
+    [false, { challenge: 'AAAA' }],
+    [false, { origin: 'https://a.tes' }],
+    [false, { origin: 'https://a.test","more":"' }],
+    [false, { application: 'other' }],
+  ])("agrees on a security key's signature: %s for %j", async (expected, given) => {
+    const {
+      browser = true,
+      flags = 1,
+      extensions = '',
+      origin = 'https://a.test',
+      application = 'ssh:',
+    } = given;
+    const join = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
+    const strings = (...parts) => join(...parts.map(wire.string));
+    const hash = (name, input) => createHash(name).update(input).digest();
+    const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+    const name = 'sk-ecdsa-sha2-nistp256@openssh.com';
+    const blob = strings(
+      name,
+      'nistp256',
+      publicKey.export({ format: 'der', type: 'spki' }).subarray(-65),
+      'ssh:',
+    );
+    const body = join('SSHSIG', strings('file', '', 'sha512', hash('sha512', data)));
+    const { type = 'webauthn.get', challenge = body.toString('base64url') } = given;
+    const client = JSON.stringify({ type, challenge, origin: 'https://a.test', more: '' });
+    const state = [flags, 0, 0, 0, 7];
+    const made = sign(
+      'sha256',
+      join(hash('sha256', application), state, extensions, hash('sha256', browser ? client : body)),
+      { key: privateKey, dsaEncoding: 'ieee-p1363' },
+    );
+    const numbers = join(...[made.subarray(0, 32), made.subarray(32)].map(wire.mpint));
+    const inner = browser
+      ? join(strings(`webauthn-${name}`, numbers), state, strings(origin, client, extensions))
+      : join(strings(name, numbers), state);
+    const signature = encodePem(
+      'SSH SIGNATURE',
+      join('SSHSIG', [0, 0, 0, 1], strings(blob, 'file', '', 'sha512', inner)),
+    );
+    const allowed = `ann ${name} ${blob.toString('base64')}`;
+    expect([await verdict(signature, { key: allowed }), theyAccept(signature, allowed)]).toEqual([
+      expected ? 'ok' : 'BAD_SIGNATURE',
+      expected,
+    ]);
+    expect(await verdict(signature, { key: allowed, data: 'other' })).toBe('BAD_SIGNATURE');
   });
 
   test('a certificate needs a principal, a true signature and a CA that is not revoked', async () => {
