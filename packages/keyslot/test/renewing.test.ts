@@ -286,3 +286,12 @@ test('a request to be no CA is not overruled in silence', async () => {
     expect.stringMatching(/to be no CA/),
   ]);
 });
+
+test('an exclusion that a new one replaces is a warning', async () => {
+  const warningsFor = async (...excluded) =>
+    (await withWarnings({ renew: sub, nameConstraints: { excluded } })).warnings;
+  expect(await warningsFor('y.a.test')).toEqual([
+    expect.stringMatching(/replace the old ones for dns "x.a.test"/),
+  ]);
+  expect(await warningsFor('y.a.test', 'x.a.test')).toEqual([]);
+});

@@ -50,6 +50,7 @@ import {
   assertRenewable,
   isIssuedBy,
   keptExtensions,
+  liftedExclusions,
   mayBeOldRoot,
   renewedOptions,
 } from './renewal.js';
@@ -296,6 +297,12 @@ async function newCertificate(keys: Keyslot, given: CertificateOptions): Promise
     keys.warn({
       code: 'issuance',
       message: `The request asked for more than it was granted: ${refused.join('; ')}.`,
+    });
+  const lifted = options.renew && options.nameConstraints ? liftedExclusions(options.renew, made) : [];
+  if (lifted.length > 0)
+    keys.warn({
+      code: 'issuance',
+      message: `The new exclusions replace the old ones for ${lifted.join(', ')}. To keep those, give them too.`,
     });
   if (issuer) warnOf(keys, 'the issuer', issuerDoubts(keys, issuer));
   warnOf(keys, 'the certificate', [

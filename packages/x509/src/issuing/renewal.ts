@@ -1,4 +1,4 @@
-import { type Key, type Keyslot, KeyslotError, type Limits, Services } from '@keyslot/core';
+import { type Key, type Keyslot, KeyslotError, type Limits, quote, Services } from '@keyslot/core';
 import { invalid } from '../encoding/asn1.js';
 import type { ExtensionOptions } from '../extensions/extension-input.js';
 import { type Extension, EXTENSION_OIDS } from '../extensions/extensions.js';
@@ -99,6 +99,14 @@ export function renewedOptions(old: Certificate, given: ExtensionOptions, isOwn:
     nameConstraints: nameConstraints && replacedByType(old.nameConstraints, nameConstraints),
     authorityInfoAccess: access?.length ? [...(otherAccess ?? []), ...access] : access,
   };
+}
+
+/** New exclusions are meant to narrow a CA, and widen it where they replace others. */
+export function liftedExclusions(old: Certificate, made: Certificate): string[] {
+  const [before = [], after = []] = [old, made].map(({ nameConstraints }) =>
+    nameConstraints?.excluded?.map(({ type, value }) => `${type} ${quote(value)}`),
+  );
+  return before.filter((name) => !after.includes(name));
 }
 
 /** The old extensions that go into the new certificate as they are, and the names of those that must be left out. */
