@@ -295,3 +295,10 @@ test('an exclusion that a new one replaces is a warning', async () => {
   ]);
   expect(await warningsFor('y.a.test', 'x.a.test')).toEqual([]);
 });
+
+test('crl warns when it replaces a list without keeping its entries', () => {
+  const cwd = folderWith({ key: pem('ec-P-384'), ca: issuer.export() });
+  const warning = (words) => cli(`crl --key key --issuer ca --force ${words}`, { cwd }).stderr;
+  expect([warning('--out a'), warning('--out b'), warning('--from a --out b')]).toEqual(['', '', '']);
+  expect(warning('--out b')).toMatch(/without --from, the new CRL keeps no revocation/);
+});

@@ -1,9 +1,11 @@
+import { statSync } from 'node:fs';
 import { KeyslotError, leavesOf } from '@keyslot/core';
 import { type Certificate, createCrl, type Extension, type RevocationReason } from '@keyslot/x509';
 import { DAY_MS } from '../../summary/summary.js';
 import { describeEntry } from '../choices.js';
 import type { Subcommand } from '../command.js';
 import { usageError } from '../exit.js';
+import { descriptorOf } from '../files.js';
 import { addSigningFlags, isoDate, signerOptions, type SigningFlags, wholeNumber } from '../flags.js';
 import { comparable } from '../issuers.js';
 import { displayName } from '../names.js';
@@ -101,6 +103,13 @@ async function revokedIn(session: Session, file: string, issuer: Certificate): P
   );
 }
 
+function warnOfRestart(out: string): void {
+  const old =
+    out === '-' || descriptorOf(out) !== undefined ? undefined : statSync(out, { throwIfNoEntry: false });
+  if (old?.isFile() && old.size > 0)
+    tell(`warning: without --from, the new CRL keeps no revocation that ${displayName(out)} may hold now.`);
+}
+
 export const crl: Subcommand<Flags> = {
   name: 'crl',
   summary: 'make a list of revoked certificates, or add to one',
@@ -141,6 +150,7 @@ export const crl: Subcommand<Flags> = {
       const [previous, another] = from === undefined ? [] : await session.items(from, ['crl']);
       if (another) throw usageError('--from holds several CRLs. Put the one to add to in a file of its own.');
       for (const file of revoke) revoked = revoked.concat(await revokedIn(session, file, issuer));
+      if (!previous && flags.out !== undefined) warnOfRestart(flags.out);
       const options = {
         ...signer,
         issuer,
