@@ -700,3 +700,13 @@ test('a CRL that lists an anchor, whose issuer is not given, is a warning', asyn
   expect(await verdict(leaf, [ca], { keys: host, crls: [crl(ca), crl(root, { revoked: [ca] })] })).toBe(OK);
   expect(warnings).toEqual([expect.stringMatching(/CN=CA.* is listed .* that issuer is not given/)]);
 });
+
+test("readCrl's first of several does not stand for the file", async () => {
+  const warnings = [];
+  const host = instance({ onWarning: ({ code }) => warnings.push(code) });
+  const [older, newer] = [crl(ca, EARLIER).pem, crl(ca, { number: 2, ...listing() }).pem];
+  const ask = (text) => status([readCrl(host, text)], { keys: host });
+  expect([await ask(older + ca.pem), warnings]).toEqual([OK, []]);
+  expect([await ask(older + newer), warnings]).toEqual(['AMBIGUOUS', ['skipped']]);
+  expect(await ask(older + newer.slice(0, 99))).toBe('AMBIGUOUS');
+});

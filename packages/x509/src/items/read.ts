@@ -58,28 +58,33 @@ export function chosenItem<Kind extends ItemKind>(
   );
 }
 
-function readOne<Kind extends ItemKind>(
-  keys: Keyslot,
-  input: Source,
-  kind: Kind,
-  options: ReadOptions | undefined,
-) {
-  if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function')
-    return chosenItem(keys, keys.read(input, options), kind);
+function entriesIn(keys: Keyslot, input: Source, options: ReadOptions | undefined): Entry[] {
+  if (typeof (keys as Partial<Keyslot> | undefined)?.read === 'function') return keys.read(input, options);
   throw invalid('The first argument must be the instance from createKeyslot, and the second the input.');
 }
 
 /** The certificate in the input. Of several, the leaf: the first that issued none of the others. */
 export function readCertificate(keys: Keyslot, input: Source, options?: ReadOptions): Certificate {
-  return readOne(keys, input, 'certificate', options);
+  return chosenItem(keys, entriesIn(keys, input, options), 'certificate');
 }
 
 /** The first certificate request in the input. */
 export function readRequest(keys: Keyslot, input: Source, options?: ReadOptions): CertificateRequest {
-  return readOne(keys, input, 'request', options);
+  return chosenItem(keys, entriesIn(keys, input, options), 'request');
 }
 
-/** The first CRL in the input. */
+/** The CRLs that `readCrl` took from the front of several. A later one may be the newest. */
+export const firstOfSeveral = new WeakSet<object>();
+
+/** The first CRL in the input. If there are more, it warns, and `validate` refuses the result. */
 export function readCrl(keys: Keyslot, input: Source, options?: ReadOptions): Crl {
-  return readOne(keys, input, 'crl', options);
+  const entries = entriesIn(keys, input, options);
+  const crl = chosenItem(keys, entries, 'crl');
+  if (
+    entries.filter(({ kind, symmetric }) => kind === 'crl' || (kind === 'unknown' && !symmetric)).length > 1
+  ) {
+    firstOfSeveral.add(crl);
+    keys.warn({ code: 'skipped', message: 'The input holds more than one CRL, and only the first is read.' });
+  }
+  return crl;
 }

@@ -1,6 +1,6 @@
-import { type Keyslot, Services, type Source } from '@keyslot/core';
+import { type Keyslot, KeyslotError, Services, type Source } from '@keyslot/core';
 import { Crl } from '../items/crl.js';
-import { itemOf } from '../items/read.js';
+import { firstOfSeveral, itemOf } from '../items/read.js';
 import { entriesOf, membersOf, type Sources } from '../validation/inputs.js';
 import { RevocationList } from './list.js';
 
@@ -39,6 +39,11 @@ export class CrlCache {
 
   read(sources: Sources): RevocationList[] {
     return membersOf(sources).flatMap((input) => {
+      if (input instanceof Crl && firstOfSeveral.has(input))
+        throw new KeyslotError(
+          'AMBIGUOUS',
+          'readCrl took this CRL from a file with several, and a later one may revoke more. Give the whole file as crls.',
+        );
       if (input instanceof Crl && input.belongsTo(this.#keys)) return this.#listOf(input);
       const content = contentOf(input);
       return content && content.length >= LEAST_REMEMBERED_BYTES ? this.#recall(content) : this.#parse(input);
