@@ -49,6 +49,7 @@ test.each([
   [OK, [{ ...EARLIER, ...listing(HOLD) }, { number: 2 }]],
   [OK, [listing(HOLD), { number: 2 }]],
   [REVOKED, [{ ...EARLIER, ...listing() }, {}]],
+  [REVOKED, [{ ...EARLIER, ...listing() }, { from: day(-2) }, { number: 2, base: 1 }]],
   [OK, [{ ...EARLIER, ...listing(HOLD) }, {}]],
   [OK, [{ ...EARLIER, until: day(-1) }, {}]],
   [OK, [{ ...EARLIER, ...listing() }, { number: 2 }]],

@@ -54,6 +54,14 @@ export function isReissue(a: Statement, b: Statement): boolean {
   return a.complete === b.latest || isNewer(b.delta ? a.latest : a.complete, b.latest);
 }
 
+/** Two CRLs of one number were made apart, so the later may never have known what the earlier lists. */
+export function isTwin({ complete, latest }: Statement, { latest: other }: Statement): boolean {
+  return (
+    other.number !== undefined &&
+    [complete, latest].some((list) => list !== other && list?.number === other.number)
+  );
+}
+
 /** A CA that changes its key may keep a list for each, so only the certificate's own issuer overrules another key. */
 export function supersedes(a: Statement, isByIssuer: boolean, b: Statement): boolean {
   const [own, other] = [a.latest.authorityKeyId, b.latest.authorityKeyId];

@@ -7,7 +7,7 @@ import type { Listing } from './entry-index.js';
 import type { RevocationList } from './list.js';
 import { ALL_REASONS } from './scope.js';
 import { authenticate, type Inquiry } from './signer.js';
-import { isReissue, type Statement, statementsOn, supersedes } from './statements.js';
+import { isReissue, isTwin, type Statement, statementsOn, supersedes } from './statements.js';
 
 // Whether a certificate is revoked: RFC 5280 section 6.3.3. The RFC stops at the first CRLs that cover every reason.
 // Here every genuine CRL is heard, unless a newer one that is current has taken its place.
@@ -94,9 +94,7 @@ class Hearing {
     if (this.#heard.has(statement.latest)) return;
     const successors = this.#current.filter((newer) => supersedes(...newer, statement));
     const reissues = successors.filter(([newer]) => isReissue(newer, statement));
-    // Two CRLs of one number were made apart, so the later may never have known what the earlier lists.
-    const { number } = statement.latest;
-    if (reissues.some(([{ latest }]) => number === undefined || latest.number !== number)) return;
+    if (reissues.some(([newer]) => !isTwin(newer, statement))) return;
     const about = (text: string) => `the CRL of "${statement.latest.crl.issuer}" ${text}`;
     const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
     const said = await listingIn(statement, link.candidate).catch(damageIn);
