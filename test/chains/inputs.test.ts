@@ -322,10 +322,15 @@ test("a leaf's own copy among the roots limits its purposes, whatever else is tr
   );
 });
 
-test('a CA is not validated in place of a version 1 leaf of its own name', async () => {
-  const namesake = certificate('Root', root, { key: 'server', version: 1 });
-  expect(await verdict(pemOf(root, namesake), [root])).toBe('AMBIGUOUS');
-  expect((await outcome(pemOf(namesake, root), [root])).chain).toHaveLength(2);
+test.each([
+  [{}, { version: 1 }],
+  [{ version: 1 }, { version: 1 }],
+  [{ ids: false }, { ca: true }],
+])('a CA is not validated in place of a leaf of its own name: %j, %j', async (above, below) => {
+  const top = authority('Same', undefined, above);
+  const namesake = certificate('Same', top, { key: 'server', ...below });
+  expect(await verdict(pemOf(top, namesake), [top])).toBe('AMBIGUOUS');
+  expect((await outcome(pemOf(namesake, top), [top])).chain).toHaveLength(2);
 });
 
 test("an empty list in the leaf's place does not let an intermediate move up", async () => {

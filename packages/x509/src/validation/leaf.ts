@@ -69,9 +69,6 @@ function assertInOrder(first: Candidate, others: readonly Candidate[]): void {
       throw outOfOrder(first, `is a root, and ${titleOf(other.certificate)} is none`);
     if (mayIssue(first) && !mayIssue(other))
       throw outOfOrder(first, `is a CA, and ${titleOf(other.certificate)} is none`);
-    // `openssl x509 -req` makes such a leaf when both subjects are left at their defaults.
-    if (isCa(first) && isCa(other) === undefined && other.subject === first.subject)
-      throw outOfOrder(first, 'is a CA, and may be the issuer of a later one of the same name');
   }
 }
 
@@ -142,4 +139,20 @@ export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[])
   const leaf = leafAmong(keys, inputs);
   assertNoneMissing(leaf, inputs[0] ?? []);
   return leaf;
+}
+
+/** Where a CA and its leaf share a name, as with OpenSSL's defaults, only the path shows which is above the other. */
+export function assertNoNamesakeBelow(
+  keys: Keyslot,
+  inputs: readonly (readonly Entry[])[],
+  path: readonly Candidate[],
+): void {
+  const leaf = path.at(-1);
+  if (!leaf || !mayIssue(leaf)) return;
+  for (const entry of inputs.flat().filter((each) => isCertificate(each) && !each.unordered)) {
+    const other = unless(() => candidateOf(keys, entry));
+    const isBelow = other?.isSelfIssued && other.subject === leaf.subject && other.keyIdFits(leaf) !== false;
+    if (isBelow && !path.some((each) => each.hasKeyOf(other)))
+      throw outOfOrder(leaf, 'may be the issuer of a later one of the same name');
+  }
 }

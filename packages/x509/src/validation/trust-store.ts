@@ -7,7 +7,7 @@ import { Budget } from './budget.js';
 import { distinct, Pool } from './candidate.js';
 import { isAbout, type Restriction, restrictionsIn } from './distrust.js';
 import { candidatesOf, intermediateEntries, leafEntries, rootEntries } from './inputs.js';
-import { chosenLeaf } from './leaf.js';
+import { assertNoNamesakeBelow, chosenLeaf } from './leaf.js';
 import { demandsOf, type ValidateOptions } from './options.js';
 import { findPath } from './search.js';
 
@@ -91,6 +91,11 @@ export class TrustStore {
         context,
       );
     const { links, policies } = await findPath(chosen, { ...context, checkRevocation });
+    assertNoNamesakeBelow(
+      keys,
+      own,
+      links.map(({ candidate }) => candidate),
+    );
     if (demands.policies.acceptable && policies.length === 0)
       keys.warn({
         code: 'ignored',
