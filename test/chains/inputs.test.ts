@@ -338,3 +338,9 @@ test("an empty list in the leaf's place does not let an intermediate move up", a
   expect(await verdict([[[]], ca.pem], [root])).toBe('NOT_FOUND');
   expect(await verdict([[ca.pem], []], [root])).toBe('ok');
 });
+
+test('a JWK that is only quoted beside PEM gives neither a root nor the leaf', async () => {
+  const quoted = (item) => `retired: ${JSON.stringify(jwk(item, item))}\n`;
+  expect(await verdict(ca, [stranger.pem + quoted(root)])).toBe('missing-issuer CA');
+  expect(await verdict(quoted(leaf) + certificate('Other', ca).pem, [ca])).toBe('AMBIGUOUS');
+});

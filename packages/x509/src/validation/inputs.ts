@@ -36,9 +36,19 @@ export function membersOf(sources: Sources): Source[] {
 
 /** A JWK stands for its certificates. To trust one is not to trust the CAs that its "x5c" lists above it. */
 function withoutJwk(entry: Entry, role: Role): readonly Entry[] {
+  // They stand where the JWK does, so they are only quoted if it is.
+  const { format, line, embedded, amidText, inComment } = entry;
   const inside = entry
     .certificates?.()
-    .map((each) => ({ ...each, marks: each.marks ?? entry.marks, inComment: entry.inComment }));
+    .map((each) => ({
+      ...each,
+      marks: each.marks ?? entry.marks,
+      format,
+      line,
+      embedded,
+      amidText,
+      inComment,
+    }));
   return inside?.slice(0, role === 'the roots' ? 1 : undefined) ?? [entry];
 }
 
