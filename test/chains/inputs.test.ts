@@ -344,3 +344,8 @@ test('a JWK that is only quoted beside PEM gives neither a root nor the leaf', a
   expect(await verdict(ca, [stranger.pem + quoted(root)])).toBe('missing-issuer CA');
   expect(await verdict(quoted(leaf) + certificate('Other', ca).pem, [ca])).toBe('AMBIGUOUS');
 });
+
+test("a JWK Set's other members hold no roots", async () => {
+  const set = { keys: [jwk(stranger, stranger)], revoked: [jwk(root, root), root.pem] };
+  expect(await verdict(ca, [JSON.stringify(set)])).toBe('missing-issuer CA');
+});

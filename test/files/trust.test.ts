@@ -50,6 +50,17 @@ test.each([
   ['ok', { key: [other.publicKey().export(), JSON.stringify(own.publicKey().export({ format: 'jwk' }))] }],
   ['ok', { key: line('me') + line('') }],
   ['BAD_SIGNATURE', { key: other }],
+  ...['', '\n'].map((before) => [
+    'BAD_SIGNATURE',
+    {
+      key:
+        before +
+        JSON.stringify({
+          keys: [other.export({ format: 'jwk' })],
+          revoked: [own.publicKey().export({ format: 'jwk' })],
+        }),
+    },
+  ]),
   ['BAD_SIGNATURE', { key: own, data: 'other' }],
   [
     'BAD_SIGNATURE',

@@ -38,7 +38,7 @@ export interface Entry {
   readonly label?: string;
   /** The line that it starts on, in text. */
   readonly line?: number;
-  /** True if it was found as base64, hexadecimal or an array of bytes inside text, or in an extra member of a JWK. */
+  /** True if it was found as base64, hexadecimal or an array of bytes inside text, or in an extra member of a JWK or JWK Set. */
   readonly embedded?: boolean;
   /** True if it is no PEM, and its input has other text that was not understood, and that may have been meant to qualify it. */
   readonly amidText?: boolean;

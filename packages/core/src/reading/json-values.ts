@@ -46,11 +46,11 @@ export function readJsonValue(value: unknown, layer: Layer, depth = 0): Entry[] 
   if (own.length > 0 && depth > 0) layer.repair('wrapping', 'it is inside a JSON document');
   const isLeaf = content !== undefined || (jwks && (!isRecord(value) || jwks[0] === value));
   const members = isLeaf || typeof value !== 'object' || value === null ? [] : Object.entries(value);
-  const entries = own.concat(
-    members.flatMap(([name, member]) =>
-      jwks && name === 'keys' ? [] : readJsonValue(member, layer, depth + 1),
-    ),
+  const others = members.flatMap(([name, member]) =>
+    jwks && name === 'keys' ? [] : readJsonValue(member, layer, depth + 1),
   );
+  // RFC 7517 section 5: a set's other members are no part of it.
+  const entries = own.concat(jwks?.length ? others.map((entry) => ({ ...entry, embedded: true })) : others);
   enforceLimit(limits, 'maxEntries', entries.length, 'The number of entries');
   return entries;
 }
