@@ -349,3 +349,9 @@ test("a JWK Set's other members hold no roots", async () => {
   const set = { keys: [jwk(stranger, stranger)], revoked: [jwk(root, root), root.pem] };
   expect(await verdict(ca, [JSON.stringify(set)])).toBe('missing-issuer CA');
 });
+
+test('a root behind a marker is not trusted', () => {
+  expect(failure(() => createTrustStore(keys, `@revoked * ${root.pem}`))).toEqual(
+    coded('MALFORMED', /line 1 follows words/),
+  );
+});

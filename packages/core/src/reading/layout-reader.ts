@@ -3,7 +3,7 @@ import type { Entry } from '../formats/entry.js';
 import { enforceLimit } from '../settings/limits.js';
 import { lostJwk, parseJson, seemsToHoldJwk } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
-import { offFinder } from '../text/remarks.js';
+import { isQualified, offFinder } from '../text/remarks.js';
 import { masked, type Span } from '../text/spans.js';
 import { recogniseLabel } from './diagnosis.js';
 import { failed } from './failed.js';
@@ -64,6 +64,11 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   let otherText: number | undefined;
   let [at, brokenJsonEnd] = [0, 0];
   const mayBeOff = offFinder(text, visible);
+  const withDoubts = (found: Entry[], block: Span) => {
+    if (mayBeOff(block)) return found.map((entry) => ({ ...entry, inComment: true }));
+    const isAmid = isQualified(visible.slice(at, block.start), text.slice(block.start, block.end));
+    return isAmid ? found.map((entry) => ({ ...entry, amidText: true })) : found;
+  };
   const searchGap = ({ start, end }: Span) => {
     if (start >= end || !/\S/.test(text.slice(start, end))) return;
     const line = lineAt(start);
@@ -91,16 +96,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
       [at, brokenJsonEnd] = [region.start, region.end];
     } else {
       if (region.kind === 'claim' && region.inDocument) for (const entry of found) inDocument.push(entry);
-      else
-        add(
-          inDocument
-            .splice(0)
-            .concat(
-              region.kind === 'pem' && mayBeOff(region)
-                ? found.map((entry) => ({ ...entry, inComment: true }))
-                : found,
-            ),
-        );
+      else add(inDocument.splice(0).concat(region.kind === 'pem' ? withDoubts(found, region) : found));
       at = region.end;
     }
   }

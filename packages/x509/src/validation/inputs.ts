@@ -38,17 +38,15 @@ export function membersOf(sources: Sources): Source[] {
 function withoutJwk(entry: Entry, role: Role): readonly Entry[] {
   // They stand where the JWK does, so they are only quoted if it is.
   const { format, line, embedded, amidText, inComment } = entry;
-  const inside = entry
-    .certificates?.()
-    .map((each) => ({
-      ...each,
-      marks: each.marks ?? entry.marks,
-      format,
-      line,
-      embedded,
-      amidText,
-      inComment,
-    }));
+  const inside = entry.certificates?.().map((each) => ({
+    ...each,
+    marks: each.marks ?? entry.marks,
+    format,
+    line,
+    embedded,
+    amidText,
+    inComment,
+  }));
   return inside?.slice(0, role === 'the roots' ? 1 : undefined) ?? [entry];
 }
 
@@ -121,6 +119,13 @@ export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; tr
   if (all.some(({ inSignedMessage }) => inSignedMessage))
     throw invalid('The roots come from inside a signature, which proves nothing. Get them from their owner.');
   const trusted = inputs.flatMap(anchorsAmong);
+  const { line } = trusted.find(({ label, amidText }) => label !== undefined && amidText) ?? {};
+  if (line !== undefined)
+    throw new KeyslotError(
+      'MALFORMED',
+      `The root on line ${line} follows words that are not understood, and that may restrict it. Remove them, or the root.`,
+      { line },
+    );
   const others = all.length - trusted.length;
   if (others > 0)
     keys.warn({
