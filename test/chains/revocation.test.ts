@@ -711,3 +711,7 @@ test("readCrl's first of several does not stand for the file", async () => {
   expect([await ask(older + newer), warnings]).toEqual(['AMBIGUOUS', ['skipped']]);
   expect(await ask(older + newer.slice(0, 99))).toBe('AMBIGUOUS');
 });
+
+test.each([6, 10, 15, 20])('a file of CRLs that ends %i bytes into its last is an error', async (length) => {
+  expect(await status([crl(ca, EARLIER).pem + crl(ca).pem.slice(0, length)])).toBe('MALFORMED');
+});

@@ -12,6 +12,8 @@ import type { Layer } from './layer.js';
 import { offerText, readLeftover } from './leftovers.js';
 import type { Layout, Region } from './regions.js';
 
+const CUT_BEGIN_LINE = /(?:^|\n)-----(?:B|BE|BEG|BEGI|BEGIN[A-Z\d ]*-{0,4})\s*$/;
+
 /** The entries of a JSON value. If it does not parse, what stands inside it is still to be read. */
 function readJson(text: string, line: number, layer: Layer): Entry[] | KeyslotError {
   const parsed = parseJson(text, line, layer.context.services.limits, layer.repair);
@@ -102,6 +104,11 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   }
   searchGap({ start: at, end: text.length });
   add(inDocument);
+  if (at > 0 && CUT_BEGIN_LINE.test(text.slice(at).slice(-100))) {
+    const line = lineAt(text.trimEnd().length);
+    const error = new KeyslotError('MALFORMED', 'The last PEM block is cut off in its first line.', { line });
+    add([{ kind: 'unknown', line, error }]);
+  }
   const expectsText = regions.every((region) => region.kind === 'claim' && region.inDocument);
   const isRead = entries.some(({ kind }) => kind !== 'unknown');
   if (otherText === undefined || !isRead || expectsText) return entries;
