@@ -14,8 +14,9 @@ export interface Allowance {
 const LINE = /^(?:"([^"]+)"|([^\s"]+))(?:[ \t]+(.*))?$/s;
 const OPTION = /(?:(cert-authority)|(namespaces|valid-after|valid-before)="((?:\\"|[^"])*)")(?:,(?!$)|$)/iy;
 const TIME = /^(\d{4})(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?(Z|UTC)?$/i;
-// A marker of known_hosts, or an option of authorized_keys, where the principals belong.
-const NO_PRINCIPAL = /^@|=|(?:^|,)(?:cert-authority|restrict|verify-required|no-[\w-]+)(?:,|$)/i;
+// A marker of known_hosts, an option of authorized_keys or another language's comment, where the principals belong.
+const NO_PRINCIPAL =
+  /^(?:[@;']|\/[/*]|--)|=|(?:^|,)(?:cert-authority|restrict|verify-required|no-[\w-]+)(?:,|$)/i;
 
 /** Without a Z, it is local time. */
 function timeOf(text: string): Date | undefined {

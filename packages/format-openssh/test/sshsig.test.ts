@@ -41,6 +41,9 @@ test.each([
   ['unknown-signer', { key: `ann ${String(fixture('ssh/ed25519-256-cert.pub'))}` }],
   ...[
     'no-pty',
+    ';bob,ann',
+    '//ann',
+    '/*',
     'ann valid-before="20990230Z"',
     'cert-authority',
     'namespaces="git"',
