@@ -205,4 +205,9 @@ test("sign-file finds the certificate in its key's x5c", () => {
   const input = JSON.stringify({ ...JSON.parse(run('convert ec-P-256 --to jwk').stdout), x5c });
   must('sign-file other --key - --format cms --out from-jwk', { input });
   must('verify-file other --signature from-jwk --trust root');
+  const damaged = input.replace('"]', '","MIIB"]');
+  expect(run('sign-file other --key - --format cms', { input: damaged })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/x5c/),
+  });
 });

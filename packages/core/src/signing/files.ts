@@ -59,12 +59,12 @@ function certificatesIn(keys: Keyslot, sources: Source | readonly Source[]): Ent
 
 /** A locked key beside its certificates does no harm. */
 function certificatesOfInput(keys: Keyslot, source: Source): Entry[] {
-  const entries = keys.read(source);
+  const entries = keys.read(source).flatMap((entry) => entry.certificates?.() ?? [entry]);
   const hasAny = entries.some(({ der }) => der);
   const error = entries.find(({ error: fault, der, lock }) => fault && !der && !(lock && hasAny))?.error;
   if (error)
     throw new KeyslotError(error.code, `Cannot read the certificates. ${error.message}`, { cause: error });
-  return entries.flatMap((entry) => entry.certificates?.() ?? [entry]);
+  return entries;
 }
 
 /** Runs `work` on a stream of the data, and closes that whatever happens. */

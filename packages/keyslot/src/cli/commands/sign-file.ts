@@ -25,7 +25,7 @@ export const signFileCommand: Subcommand<Flags> = {
       .argument('<file>', 'any file, or - for standard input')
       .option(
         '--certificate <file>',
-        "the key's certificate and its intermediates, to go into the signature; repeat it for more (default: those beside the key)",
+        "the key's certificate and its intermediates, to go into the signature; repeat it for more (default: the X.509 ones beside the key)",
         repeated,
       );
     addSigningFlags(command, keys);
@@ -43,9 +43,9 @@ export const signFileCommand: Subcommand<Flags> = {
       const takesSome = signatureFormats(keys).some(
         (each) => each.format.name === format && each.format.takesCertificates === 'x509',
       );
-      const found = beside
-        .flatMap((entry) => (entry.key?.equals(key) ? entry.certificates?.() : undefined) ?? [entry])
-        .filter(({ kind, der: encoded }) => kind === 'certificate' && encoded);
+      const found = beside.filter((entry) =>
+        entry.kind === 'certificate' ? entry.der : entry.certificates && entry.key?.equals(key),
+      );
       const inputs = files.length === 0 && takesSome && found.length > 0 ? [found] : [];
       for (const each of files) inputs.push(await session.statedEntries(each));
       const certificate = inputs.length > 0 ? inputs : undefined;
