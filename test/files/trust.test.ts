@@ -358,3 +358,10 @@ test('any signer does not include one that the caller has marked as rejected', a
     outcome(verifyFile(keys, signature, { data, anySigner: true, certificates: marked(mark) }));
   expect([await ask('trusted'), await ask('rejected')]).toEqual(['ok', 'UNTRUSTED distrusted']);
 });
+
+test('a signature of another format than the one asked for is named', async () => {
+  const signature = await signFile(keys, data, { key: own, format: 'ssh' });
+  await expect(verifyFile(keys, signature, { data, key: own, format: 'cms' })).rejects.toEqual(
+    coded('MALFORMED', /labelled "SSH SIGNATURE"/),
+  );
+});

@@ -18,6 +18,12 @@ export function unarmour(signature: Uint8Array, labels: readonly string[]): Uint
   const [block, another] = [...text.matchAll(BEGIN)].filter(([, label = '']) => labels.includes(label));
   if (another)
     throw new KeyslotError('AMBIGUOUS', 'The file holds several signatures. Verify each by itself.');
+  const [label] = block ? [] : labelsIn(signature);
+  if (label !== undefined)
+    throw new KeyslotError(
+      'MALFORMED',
+      `The signature is labelled "${label}", and this format's is "${labels[0] ?? ''}".`,
+    );
   const start = block ? block.index + block[0].length : 0;
   const end = block ? text.indexOf(`-----END ${block[1] ?? ''}-----`, start) : text.length;
   const bytes = end < 0 ? undefined : decodeBase64(text.slice(start, end).replace(/\s+|\\[rn]/g, ''));
