@@ -323,11 +323,14 @@ test("a leaf's own copy among the roots limits its purposes, whatever else is tr
 });
 
 test.each([
-  [{}, { version: 1 }],
-  [{ version: 1 }, { version: 1 }],
-  [{ ids: false }, { ca: true }],
+  [{ ca: true }, { version: 1 }],
+  [
+    { version: 1, ids: false },
+    { version: 1, ids: false },
+  ],
+  [{ ca: true, ids: false }, { ca: true }],
 ])('a CA is not validated in place of a leaf of its own name: %j, %j', async (above, below) => {
-  const top = authority('Same', undefined, above);
+  const top = certificate('Same', undefined, above);
   const namesake = certificate('Same', top, { key: 'server', ...below });
   expect(await verdict(pemOf(top, namesake), [top])).toBe('AMBIGUOUS');
   expect((await outcome(pemOf(namesake, top), [top])).chain).toHaveLength(2);
@@ -346,7 +349,7 @@ test('a JWK that is only quoted beside PEM gives neither a root nor the leaf', a
 });
 
 test("a JWK Set's other members hold no roots", async () => {
-  const set = { keys: [jwk(stranger, stranger)], revoked: [jwk(root, root), root.pem] };
+  const set = { keys: [jwk(stranger, stranger)], revoked: [jwk(root, root)], old: root.pem };
   expect(await verdict(ca, [JSON.stringify(set)])).toBe('missing-issuer CA');
 });
 

@@ -8,9 +8,9 @@ export function principalEntries(entries: readonly Entry[]): readonly Entry[] {
   const isPem = ({ label, embedded, kind }: Entry) =>
     label !== undefined && !embedded && kind !== 'crl' && kind !== 'parameters';
   const [first] = entries;
-  const startsWithJwk =
-    first?.format === 'JWK' && !first.embedded && (first.line === undefined || !first.amidText);
-  if (!startsWithJwk && !entries.some(isPem)) return entries;
+  const hasPem = entries.some(isPem);
+  const startsWithJwk = first?.format === 'JWK' && !first.embedded && (first.line === undefined || !hasPem);
+  if (!startsWithJwk && !hasPem) return entries;
   return entries.filter(
     ({ embedded, kind, format }) =>
       kind === 'private' ||

@@ -106,7 +106,9 @@ function leafAmong(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candid
   const isStore = own.filter(isCertificate).every(({ unordered }) => unordered);
   const chosen = isStore ? leafOfStore(keys, own) : first;
   const leaf = candidateOf(keys, chosen);
-  if (!isStore && !principalEntries(own).includes(first))
+  const isQuoted =
+    first.amidText && first.label === undefined && own.some(({ label }) => label !== undefined);
+  if (!isStore && (isQuoted || !principalEntries(own).includes(first)))
     throw outOfOrder(leaf, 'is only quoted, before others that are PEM');
   if (owners.length > 0 && !owners.some(({ key }) => key && chosen.key?.equals(key)))
     throw outOfOrder(leaf, 'is not that of the private key');
