@@ -358,3 +358,8 @@ test('a root behind a marker is not trusted', () => {
     coded('MALFORMED', /line 1 follows words/),
   );
 });
+
+test("p11-kit's distrust is not passed over", () => {
+  const roots = `[p11-kit-object-v1]\nclass: certificate\nx-distrusted: true\n${root.pem}`;
+  expect(failure(() => createTrustStore(keys, roots))).toEqual(coded('UNSUPPORTED_FORMAT', /p11-kit/));
+});

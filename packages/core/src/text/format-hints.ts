@@ -185,6 +185,11 @@ export const FORMAT_HINTS: readonly FormatHint[] = [
     content:
       /\bdid:key:z\w{32}|(?:public|private|secret)Key(?:Multibase|Base58)\W{1,8}\w{32}|\bz(?:6Mk|6LS|Dna|Q3s|82L|2J9)[1-9A-HJ-NP-Za-km-z]{44,94}\b(?![+/=-])/,
   },
+  {
+    what: 'a p11-kit file that distrusts some certificates',
+    advice: 'Take its roots out with: trust extract --format=pem-bundle --filter=ca-anchors',
+    content: /^x-distrusted: {0,8}true/m,
+  },
   { what: 'a Tor key', advice: 'Only Tor reads it.', content: /== ed25519v1-(?:secret|public)/ },
   {
     what: 'a WireGuard config',
