@@ -355,7 +355,7 @@ test("a JWK Set's other members hold no roots", async () => {
 
 test('a root behind a marker is not trusted', () => {
   expect(failure(() => createTrustStore(keys, `@revoked * ${root.pem}`))).toEqual(
-    coded('MALFORMED', /line 1 follows words/),
+    coded('MALFORMED', /line 1 stands beside a marker/),
   );
 });
 

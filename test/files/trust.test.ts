@@ -46,15 +46,25 @@ test.each([
   ],
   ['ok', { key: marked('trusted') }],
   ['MALFORMED', { key: `${other.publicKey().export()}#${own.publicKey().export()}` }],
-  ...['@revoked * ', '@revoked *\n', 'ann namespaces="git" ', 'ann cert-authority '].map((before) => [
-    'MALFORMED',
-    { key: other.publicKey().export() + before + own.publicKey().export() },
-  ]),
-  ...['Our key\n', 'key: ', '  ', 'KEY="', '# @ann\n'].map((before) => [
+  ...[
+    '@revoked * ',
+    '@revoked *\n',
+    'ann namespaces="git" ',
+    '@revoked * Bag Attributes\n  id: 1\n',
+    'ann cert-authority ',
+  ].map((before) => ['MALFORMED', { key: other.publicKey().export() + before + own.publicKey().export() }]),
+  ...['Our key\n', 'key: ', 'certificate   ', '  ', 'KEY="', '# @ann\n'].map((before) => [
     'ok',
     { key: before + own.publicKey().export() },
   ]),
   ['ok', { key: `Our key\n${own.publicKey().export()}`.replaceAll('\n', ' ') }],
+  ['MALFORMED', { key: `ann valid-before="20200101Z" ${own.publicKey().export()}`.replaceAll('\n', ' ') }],
+  [
+    'MALFORMED',
+    {
+      key: `${own.publicKey().export()}@revoked * ${JSON.stringify(own.publicKey().export({ format: 'jwk' }))}`,
+    },
+  ],
   ['INVALID_ARGUMENT', { key: own, signature: 512 }],
   ['ok', { key: [other.publicKey().export(), JSON.stringify(own.publicKey().export({ format: 'jwk' }))] }],
   ['ok', { key: line('me') + line('') }],

@@ -40,7 +40,7 @@ export interface Entry {
   readonly line?: number;
   /** True if it was found as base64, hexadecimal or an array of bytes inside text, or in an extra member of a JWK or JWK Set. */
   readonly embedded?: boolean;
-  /** True if text that was not understood may have been meant to qualify it. For PEM, that is only text that leads up to it. */
+  /** True if text that was not understood may have been meant to qualify it. For PEM, that is only a marker or an option. */
   readonly amidText?: boolean;
   /** True if it starts inside a comment. It is then never trusted, since its owner may have meant to turn it off. */
   readonly inComment?: boolean;

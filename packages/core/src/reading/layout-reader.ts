@@ -1,9 +1,10 @@
 import { KeyslotError } from '../errors.js';
 import type { Entry } from '../formats/entry.js';
 import { enforceLimit } from '../settings/limits.js';
+import { RESTRICTING_WORDS } from '../text/format-hints.js';
 import { lostJwk, parseJson, seemsToHoldJwk } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
-import { isQualified, offFinder } from '../text/remarks.js';
+import { offFinder } from '../text/remarks.js';
 import { masked, type Span } from '../text/spans.js';
 import { recogniseLabel } from './diagnosis.js';
 import { failed } from './failed.js';
@@ -66,11 +67,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   let otherText: number | undefined;
   let [at, brokenJsonEnd] = [0, 0];
   const mayBeOff = offFinder(text, visible);
-  const withDoubts = (found: Entry[], block: Span) => {
-    if (mayBeOff(block)) return found.map((entry) => ({ ...entry, inComment: true }));
-    const isAmid = isQualified(visible.slice(at, block.start), text.slice(block.start, block.end));
-    return isAmid ? found.map((entry) => ({ ...entry, amidText: true })) : found;
-  };
+  let restrictingText: number | undefined;
   const searchGap = ({ start, end }: Span) => {
     if (start >= end || !/\S/.test(text.slice(start, end))) return;
     const line = lineAt(start);
@@ -82,6 +79,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
       start < brokenJsonEnd,
     );
     add(found.entries);
+    if (!found.isOwned && RESTRICTING_WORDS.test(visible.slice(start, end))) restrictingText ??= line;
     // The formats of lines have comments of their own.
     if (found.isUsedUp || (isAmongLines && !/\S/.test(visible.slice(start, end)))) return;
     otherText ??= line;
@@ -98,7 +96,16 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
       [at, brokenJsonEnd] = [region.start, region.end];
     } else {
       if (region.kind === 'claim' && region.inDocument) for (const entry of found) inDocument.push(entry);
-      else add(inDocument.splice(0).concat(region.kind === 'pem' ? withDoubts(found, region) : found));
+      else
+        add(
+          inDocument
+            .splice(0)
+            .concat(
+              region.kind === 'pem' && mayBeOff(region)
+                ? found.map((entry) => ({ ...entry, inComment: true }))
+                : found,
+            ),
+        );
       at = region.end;
     }
   }
@@ -111,7 +118,8 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   }
   const expectsText = regions.every((region) => region.kind === 'claim' && region.inDocument);
   const isRead = entries.some(({ kind }) => kind !== 'unknown');
-  if (otherText === undefined || !isRead || expectsText) return entries;
-  layer.repair('surrounding-text', 'there is other text around it', otherText);
-  return entries.map((entry) => (entry.label === undefined ? { ...entry, amidText: true } : entry));
+  const hasOtherText = otherText !== undefined && isRead && !expectsText;
+  if (hasOtherText) layer.repair('surrounding-text', 'there is other text around it', otherText);
+  const isAmid = ({ label }: Entry) => restrictingText !== undefined || (hasOtherText && label === undefined);
+  return entries.map((entry) => (isAmid(entry) ? { ...entry, amidText: true } : entry));
 }

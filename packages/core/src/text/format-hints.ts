@@ -19,6 +19,9 @@ export const NOT_PEM_LABEL = /^SSH2/;
 export const NAMING_LINE =
   /(?:friendlyName|Alias name): |(?:Owner|[Ss]ubject|[Ii]ssuer|\d* ?[si])[:=] ?\/?[A-Za-z]{1,24} ?=|\d+:d=\d+ +hl=/;
 
+/** OpenSSH's markers and options, which someone may put before a key in another form. */
+export const RESTRICTING_WORDS = /@revoked\b|\bcert-authority\s|\b(?:namespaces|valid-after|valid-before)=/i;
+
 /** A format that core does not read: how to know it, and what to do about it. */
 export interface FormatHint {
   /** Completes "This is …". */

@@ -26,16 +26,6 @@ export function findRemarks(text: string): Span[] {
   return remarks;
 }
 
-/** Whether words lead up to a PEM block, as a marker or options do to a key on one line. `gap` is the text before it. */
-export function isQualified(gap: string, block: string): boolean {
-  const end = gap.slice(-512) + (/^\s*/.exec(block)?.[0] ?? '');
-  // Where line ends were lost, any heading stands on the block's line.
-  return (
-    /(?:^|\s)@\w+[ \t*]*\s*$/.test(end.slice(-512)) ||
-    (/[\w"*][ \t]{1,64}$/.test(end) && block.trim().includes('\n'))
-  );
-}
-
 /**
  * Tells of each block, asked in order, whether its owner may have meant to comment it out. This takes more for a comment
  * than `findRemarks` does, since it only withholds trust. `visible` is the text without its remarks.
