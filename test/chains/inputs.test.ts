@@ -363,3 +363,21 @@ test("p11-kit's distrust is not passed over", () => {
   const roots = `[p11-kit-object-v1]\nclass: certificate\nx-distrusted: true\n${root.pem}`;
   expect(failure(() => createTrustStore(keys, roots))).toEqual(coded('UNSUPPORTED_FORMAT', /p11-kit/));
 });
+
+test.each([
+  `CA="${stranger.pem}" # OLD="${root.pem}"`,
+  `const ca = \`${stranger.pem}\`; // old: \`${root.pem}\``,
+  `${stranger.pem}/* retired\n${root.pem}*/`,
+  `<a>${stranger.pem} old <!--\n${root.pem}--></a>`,
+])('a root in a comment that starts within a line is not trusted: case %#', (roots) => {
+  expect(failure(() => createTrustStore(keys, roots))).toEqual(coded('MALFORMED', /comment/));
+});
+
+test.each([
+  `/* Ours */\nconst ca = \`${root.pem}\`; /* end */`,
+  `<a>x <!-- ours --> ${root.pem}</a>`,
+  `From certs/* and https://a.test/ #1\n${root.pem}`,
+  `CA="${root.pem}" # ours`,
+])('a root beside such a comment is trusted: case %#', async (roots) => {
+  expect(await verdict(ca, [roots])).toBe('ok');
+});
