@@ -381,3 +381,7 @@ test.each([
 ])('a root beside such a comment is trusted: case %#', async (roots) => {
   expect(await verdict(ca, [roots])).toBe('ok');
 });
+
+test('readCertificate prefers a certificate that is not commented out', () => {
+  expect(readCertificate(keys, `#${root.pem}${stranger.pem}`).subject).toBe('CN=Stranger');
+});

@@ -375,3 +375,8 @@ test('a signature of another format than the one asked for is named', async () =
     coded('MALFORMED', /labelled "SSH SIGNATURE"/),
   );
 });
+
+test('no signature names a certificate that is commented out', async () => {
+  const certificate = `#${fixture('signed/leaf.crt')}${authority('Other').pem}`;
+  expect(await outcome(signFile(keys, data, { key: own, format: 'cms', certificate }))).toBe('MALFORMED');
+});

@@ -64,6 +64,11 @@ function certificatesOfInput(keys: Keyslot, source: Source): Entry[] {
   const error = entries.find(({ error: fault, der, lock }) => fault && !der && !(lock && hasAny))?.error;
   if (error)
     throw new KeyslotError(error.code, `Cannot read the certificates. ${error.message}`, { cause: error });
+  if (entries.some(({ der, inComment }) => der && inComment))
+    throw new KeyslotError(
+      'MALFORMED',
+      'A certificate starts inside a comment. Remove either it or the comment sign.',
+    );
   return entries;
 }
 

@@ -46,7 +46,8 @@ export function chosenItem<Kind extends ItemKind>(
   kind: Kind,
 ): Extract<Item, { kind: Kind }> {
   const ofKind = entries.filter((candidate) => candidate.kind === kind);
-  const all = principalEntries(ofKind);
+  const live = ofKind.filter(({ inComment }) => !inComment);
+  const all = principalEntries(live.length > 0 ? live : ofKind);
   const entry = kind === 'certificate' && all[0]?.der ? leafOf(all.filter(isEncoded)) : all[0];
   const item = entry && itemOf(keys, withRestrictions(entry, ofKind));
   if (item) return item as Extract<Item, { kind: Kind }>;
