@@ -348,9 +348,23 @@ test('a JWK that is only quoted beside PEM gives neither a root nor the leaf', a
   expect(await verdict(quoted(leaf) + certificate('Other', ca).pem, [ca])).toBe('AMBIGUOUS');
 });
 
-test("a JWK Set's other members hold no roots", async () => {
-  const set = { keys: [jwk(stranger, stranger)], revoked: [jwk(root, root)], old: root.pem };
-  expect(await verdict(ca, [JSON.stringify(set)])).toBe('missing-issuer CA');
+test.each([[[]], [[{ kty: 'oct', k: 'AAAA' }]]])(
+  "a JWK Set's other members hold no roots: case %#",
+  async (first) => {
+    const set = JSON.stringify({
+      keys: [...first, jwk(stranger, stranger)],
+      revoked: [jwk(root, root)],
+      old: root.pem,
+    });
+    for (const before of ['', '\n', crl(root).pem])
+      expect(await verdict(ca, [before + set])).toBe('missing-issuer CA');
+  },
+);
+
+test('a blank line does not change what a JWK before PEM is about', async () => {
+  const text = `\n${JSON.stringify(jwk(leaf, leaf))}\n${ca.pem}`;
+  expect((await outcome(text, [root])).chain[0].subject).toBe('CN=Leaf');
+  expect(keys.readKey(text).equals(keys.readKey(leaf.pem))).toBe(true);
 });
 
 test('a root behind a marker is not trusted', () => {

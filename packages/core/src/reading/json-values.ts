@@ -14,7 +14,9 @@ const OWN_MEMBER =
 
 /** Servers add members of their own to a JWK, which mostly repeat its key. Any other key there is an entry too. */
 function readWithExtras(jwk: Record<string, unknown>, layer: Layer, depth: number): Entry[] {
-  const entries = layer.context.read({ kind: 'json', value: jwk });
+  const entries = layer.context
+    .read({ kind: 'json', value: jwk })
+    .map((entry) => (entry.format ? entry : { ...entry, format: 'JWK' }));
   const extras = Object.entries(jwk).flatMap(([name, member]) =>
     OWN_MEMBER.test(name) ? [] : readJsonValue(member, layer.quietly(), depth + 1),
   );

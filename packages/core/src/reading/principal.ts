@@ -7,9 +7,10 @@ import type { Entry } from '../formats/entry.js';
 export function principalEntries(entries: readonly Entry[]): readonly Entry[] {
   const isPem = ({ label, embedded, kind }: Entry) =>
     label !== undefined && !embedded && kind !== 'crl' && kind !== 'parameters';
-  const [first] = entries;
+  const first = entries.find(({ kind }) => kind !== 'crl');
   const hasPem = entries.some(isPem);
-  const startsWithJwk = first?.format === 'JWK' && !first.embedded && (first.line === undefined || !hasPem);
+  const startsWithJwk =
+    first?.format === 'JWK' && !first.embedded && (first.line === undefined || !first.amidText || !hasPem);
   if (!startsWithJwk && !hasPem) return entries;
   return entries.filter(
     ({ embedded, kind, format }) =>
