@@ -380,3 +380,13 @@ test('no signature names a certificate that is commented out', async () => {
   const certificate = `#${fixture('signed/leaf.crt')}${authority('Other').pem}`;
   expect(await outcome(signFile(keys, data, { key: own, format: 'cms', certificate }))).toBe('MALFORMED');
 });
+
+test('a key that only accompanies PEM is left out with a warning', async () => {
+  const warnings = [];
+  const host = instance({ onWarning: ({ code }) => warnings.push(code) });
+  const both = other.publicKey().export() + JSON.stringify(own.publicKey().export({ format: 'jwk' }));
+  expect([await outcome(verifyFile(host, raw, { data, key: both })), warnings]).toEqual([
+    'BAD_SIGNATURE',
+    ['skipped'],
+  ]);
+});

@@ -60,6 +60,12 @@ function listedIn(keys: Keyslot, sources: Source | readonly Source[]): Listed[] 
     );
   if (listed.length === 0) throw new KeyslotError('NOT_FOUND', 'The keys to trust hold no key.');
   warnOfCrls(keys, entries);
+  const principal = new Set<Entry>(listed);
+  if (entries.some((entry) => entry.key && entry.kind !== 'parameters' && !principal.has(entry)))
+    keys.warn({
+      code: 'skipped',
+      message: 'A key that only accompanies PEM or a JWK is not trusted. To trust it, give it by itself.',
+    });
   const quoted = entries.filter(
     (entry): entry is Listed => entry.key?.marks.some(({ restricts }) => restricts) === true,
   );
