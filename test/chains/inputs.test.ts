@@ -399,3 +399,12 @@ test.each([
 test('readCertificate prefers a certificate that is not commented out', () => {
   expect(readCertificate(keys, `#${root.pem}${stranger.pem}`).subject).toBe('CN=Stranger');
 });
+
+test('an anchor is not validated in place of a later certificate that it has issued', async () => {
+  const homeMade = certificate('Home');
+  expect(await verdict(pemOf(homeMade, certificate('Leaf', homeMade)), [homeMade])).toBe('AMBIGUOUS');
+  expect(await verdict(pemOf(homeMade, stranger), [homeMade])).toBe('ok');
+  expect(
+    await verdict([root.pem, bundle(certificate('Root', root, { key: 'server', version: 1 }))], [root]),
+  ).toBe('AMBIGUOUS');
+});

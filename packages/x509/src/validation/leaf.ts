@@ -19,6 +19,9 @@ type Encoded = Entry & { der: Uint8Array };
 const isCertificate = (entry: Entry): entry is Encoded =>
   entry.kind === 'certificate' && entry.der !== undefined;
 
+const isKeystore = (entries: readonly Entry[]) =>
+  entries.filter(isCertificate).every(({ unordered }) => unordered);
+
 const ambiguous = (message: string) => new KeyslotError('AMBIGUOUS', message);
 
 function outOfOrder(first: Candidate, why: string): KeyslotError {
@@ -103,7 +106,7 @@ function leafAmong(keys: Keyslot, inputs: readonly (readonly Entry[])[]): Candid
       'The private key belongs to none of the certificates, so its own may be missing. Add that, or leave the key out.',
     );
   if (others.length === 0) return candidateOf(keys, first);
-  const isStore = own.filter(isCertificate).every(({ unordered }) => unordered);
+  const isStore = isKeystore(own);
   const chosen = isStore ? leafOfStore(keys, own) : first;
   const leaf = candidateOf(keys, chosen);
   const isQuoted =
@@ -143,18 +146,21 @@ export function chosenLeaf(keys: Keyslot, inputs: readonly (readonly Entry[])[])
   return leaf;
 }
 
-/** Where a CA and its leaf share a name, as with OpenSSL's defaults, only the path shows which is above the other. */
-export function assertNoNamesakeBelow(
+/** Some CAs share their leaf's name, or do not say that they are CAs. Only the path then shows which is above the other. */
+export function assertNoneBelow(
   keys: Keyslot,
   inputs: readonly (readonly Entry[])[],
   path: readonly Candidate[],
 ): void {
-  const leaf = path.at(-1);
-  if (!leaf || !mayIssue(leaf)) return;
-  for (const entry of inputs.flat().filter((each) => isCertificate(each) && !each.unordered)) {
+  const [leaf, isAnchor] = [path.at(-1), path.length === 1];
+  if (!leaf || !(isAnchor || mayIssue(leaf))) return;
+  for (const entry of inputs
+    .slice(isKeystore(inputs[0] ?? []) ? 1 : 0)
+    .flat()
+    .filter(isCertificate)) {
     const other = unless(() => candidateOf(keys, entry));
-    const isBelow = other?.isSelfIssued && other.subject === leaf.subject && other.keyIdFits(leaf) !== false;
-    if (isBelow && !path.some((each) => each.hasKeyOf(other)))
-      throw outOfOrder(leaf, 'may be the issuer of a later one of the same name');
+    const isBelow = other?.issuer === leaf.subject && other.keyIdFits(leaf) !== false;
+    if (isBelow && (isAnchor || other.isSelfIssued) && !path.some((each) => each.hasKeyOf(other)))
+      throw outOfOrder(leaf, `may be the issuer of a later one, ${titleOf(other.certificate)}`);
   }
 }

@@ -7,7 +7,7 @@ import { Budget } from './budget.js';
 import { distinct, Pool } from './candidate.js';
 import { isAbout, type Restriction, restrictionsIn } from './distrust.js';
 import { candidatesOf, intermediateEntries, leafEntries, rootEntries } from './inputs.js';
-import { assertNoNamesakeBelow, chosenLeaf } from './leaf.js';
+import { assertNoneBelow, chosenLeaf } from './leaf.js';
 import { demandsOf, type ValidateOptions } from './options.js';
 import { findPath } from './search.js';
 
@@ -91,7 +91,7 @@ export class TrustStore {
         context,
       );
     const { links, policies } = await findPath(chosen, { ...context, checkRevocation });
-    assertNoNamesakeBelow(
+    assertNoneBelow(
       keys,
       own,
       links.map(({ candidate }) => candidate),
