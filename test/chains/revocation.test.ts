@@ -715,3 +715,11 @@ test("readCrl's first of several does not stand for the file", async () => {
 test.each([6, 10, 15, 20])('a file of CRLs that ends %i bytes into its last is an error', async (length) => {
   expect(await status([crl(ca, EARLIER).pem + crl(ca).pem.slice(0, length)])).toBe('MALFORMED');
 });
+
+test('a second copy of a CRL, as in a rehashed folder, changes nothing', async () => {
+  const [base, delta] = [
+    crl(ca, { ...EARLIER, ...listing(HOLD) }),
+    crl(ca, { number: 2, base: 1, ...listing(REMOVE) }),
+  ];
+  expect(await status([base, delta, base.der, delta.der])).toBe(OK);
+});

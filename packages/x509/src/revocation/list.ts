@@ -29,6 +29,7 @@ export class RevocationList {
   readonly authorityKeyId: Uint8Array | undefined;
   readonly unknownCritical: string | undefined;
   readonly #limits: Limits;
+  #fingerprint: string | undefined;
   #index: Promise<EntryIndex> | undefined;
   #verified: { fingerprint: string; policy: Policy } | undefined;
 
@@ -47,6 +48,19 @@ export class RevocationList {
     this.authorityKeyId = values.authorityKeyId;
     this.unknownCritical = values.all.find(({ oid, critical }) => critical && !PROCESSED.includes(oid))?.oid;
     this.#limits = limits;
+  }
+
+  /** Only lists that look alike are hashed, and each of them once. */
+  isCopyOf(other: RevocationList): boolean {
+    if (
+      this.number !== other.number ||
+      +this.thisUpdate !== +other.thisUpdate ||
+      this.series !== other.series
+    )
+      return false;
+    return (
+      (this.#fingerprint ??= this.crl.fingerprint()) === (other.#fingerprint ??= other.crl.fingerprint())
+    );
   }
 
   /** A signature that held is remembered, since a long list takes long to hash. */
