@@ -99,6 +99,8 @@ class Hearing {
     const [flaw, isLater] = [shortcoming(statement, at), statement.latest.thisUpdate > at];
     const said = await listingIn(statement, link.candidate).catch(damageIn);
     const listing = said instanceof KeyslotError || !isLater || (said && said.date <= at) ? said : undefined;
+    // The clock may be slow.
+    if (said && !listing) warnOfListing(this.#inquiry, statement, flaw ?? 'is from a later time');
     // A newer CRL of another scope covers for this one, but takes back nothing that it lists.
     if (successors.length > 0 && (!listing || listing instanceof KeyslotError)) return;
     if (reissues.length > 0 && listing?.code === REASONS.certificateHold) return;
