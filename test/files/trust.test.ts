@@ -390,3 +390,13 @@ test('a key that only accompanies PEM is left out with a warning', async () => {
     ['skipped'],
   ]);
 });
+
+test('a signature that was quoted in a mail or in JSON verifies', async () => {
+  const signature = await signFile(keys, data, {
+    key: own,
+    format: 'cms',
+    certificate: fixture('signed/leaf.crt'),
+  });
+  for (const pasted of [signature.replace(/^/gm, '> '), JSON.stringify(signature).replaceAll('/', '\\/')])
+    expect(await outcome(verifyFile(keys, pasted, { data, key: own }))).toBe('ok');
+});
