@@ -381,6 +381,9 @@ test("p11-kit's distrust is not passed over", () => {
 test.each([
   `CA="${stranger.pem}" # OLD="${root.pem}"`,
   `const ca = \`${stranger.pem}\`; // old: \`${root.pem}\``,
+  `CA="${stranger.pem}" #old "${root.pem}"`.replaceAll('\n', '\\n'),
+  `ca("${stranger.pem}");// "${root.pem}"`.replaceAll('\n', '\\n'),
+  `ca("${stranger.pem}"/* + "${root.pem}" */)`,
   `${stranger.pem}/* retired\n${root.pem}*/`,
   `<a>${stranger.pem} old <!--\n${root.pem}--></a>`,
 ])('a root in a comment that starts within a line is not trusted: case %#', (roots) => {
@@ -392,6 +395,9 @@ test.each([
   `<a>x <!-- ours --> ${root.pem}</a>`,
   `From certs/* and https://a.test/ #1\n${root.pem}`,
   `CA="${root.pem}" # ours`,
+  `path: /*\n${root.pem}`,
+  `# cat ~/*.crt /* \n${root.pem}# and */`,
+  `CA="# Root # 1\n${stranger.pem}# Ours\n${root.pem}"`.replaceAll('\n', '\\n'),
 ])('a root beside such a comment is trusted: case %#', async (roots) => {
   expect(await verdict(ca, [roots])).toBe('ok');
 });

@@ -26,39 +26,49 @@ export function findRemarks(text: string): Span[] {
   return remarks;
 }
 
-/** The comments of C and XML, wherever they start. A path such as `certs/*` starts none. */
+/** The comments of C and XML, wherever they start. A path such as `certs/*` starts none, and nor does a sign that is never closed. */
 function enclosedComments(text: string): Span[] {
   const spans: Span[] = [];
-  const opening = /<!--|(?<![\w.*"'/-])\/\*/g;
+  const last = { '-->': text.lastIndexOf('-->'), '*/': text.lastIndexOf('*/') };
+  const opening = /<!--|(?<![\w.*/~}-])\/\*(?![./])/g;
   for (let match = opening.exec(text); match; match = opening.exec(text)) {
-    const end = text.indexOf(match[0] === '<!--' ? '-->' : '*/', opening.lastIndex);
-    opening.lastIndex = end < 0 ? text.length : end;
+    const closing = match[0] === '<!--' ? '-->' : '*/';
+    if (last[closing] < opening.lastIndex) continue;
+    opening.lastIndex = text.indexOf(closing, opening.lastIndex);
     spans.push({ start: match.index, end: opening.lastIndex });
   }
   return spans;
 }
+
+const TRAILING_COMMENT = /[\s;,](?:#(?!\d|define |[a-z]\w* = )|\/\/)/;
 
 /**
  * Tells of each block, asked in order, whether its owner may have meant to comment it out. This takes more for a comment
  * than `findRemarks` does, since it only withholds trust. `visible` is the text without its remarks.
  */
 export function offFinder(text: string, visible: string): (block: Span) => boolean {
-  let [lineStart, searched] = [0, 0];
+  let [lineStart, searched, lastEnd] = [0, 0, 0];
   let enclosed: Span[] | undefined;
   return ({ start, end }) => {
     const first = start + text.slice(start, end).search(/\S/);
     const lineEnd = text.slice(searched, first).lastIndexOf('\n');
     [lineStart, searched] = [lineEnd < 0 ? lineStart : searched + lineEnd + 1, first];
     const [head, tail] = [text.slice(lineStart, lineStart + 200), text.slice(Math.max(0, first - 4), first)];
+    const lead = text.slice(Math.max(lineStart, lastEnd), first);
+    lastEnd = end;
     // In one line with escapes, a comment at the start ends at the first of them, unless that is inside quotes.
     const isBelowEscape = tail.endsWith('\\n') && !/^[^\\]*=\s*["']/.test(head);
-    const isTrailing = /\s(?:#|\/\/)(?:\s|\w+ ?[=:])/.test(
-      text.slice(Math.max(lineStart, first - 200), first),
-    );
-    const isOnCommentLine = (isTrailing || /^\s*(?:#(?! *define )|;|\/\/)/.test(head)) && !isBelowEscape;
-    enclosed ??= enclosedComments(text).reverse();
+    const isOnCommentLine = /^\s*(?:#(?! *define )|;|\/\/)/.test(head) && !isBelowEscape;
+    const isTrailing = TRAILING_COMMENT.test(lead) && !tail.endsWith('\\n');
+    enclosed ??= enclosedComments(visible).reverse();
     while ((enclosed.at(-1)?.end ?? Infinity) <= first) enclosed.pop();
     const isEnclosed = (enclosed.at(-1)?.start ?? Infinity) < first;
-    return visible[first] !== text[first] || isOnCommentLine || isEnclosed || /(?:#|\/\/|\\n;) ?$/.test(tail);
+    return (
+      visible[first] !== text[first] ||
+      isOnCommentLine ||
+      isTrailing ||
+      isEnclosed ||
+      /(?:#|\/\/|\\n;) ?$/.test(tail)
+    );
   };
 }
