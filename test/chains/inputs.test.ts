@@ -402,8 +402,10 @@ test.each([
   expect(await verdict(ca, [roots])).toBe('ok');
 });
 
-test('readCertificate prefers a certificate that is not commented out', () => {
-  expect(readCertificate(keys, `#${root.pem}${stranger.pem}`).subject).toBe('CN=Stranger');
+test('readCertificate does not choose between a certificate that is commented out and one that is not', () => {
+  for (const text of [`#${root.pem}${stranger.pem}`, `${ca.pem}#${leaf.pem}`])
+    expect(failure(() => readCertificate(keys, text))).toEqual(coded('AMBIGUOUS', /comment/));
+  expect(readCertificate(keys, `${leaf.pem}#${ca.pem}`).subject).toBe('CN=Leaf');
 });
 
 test('an anchor is not validated in place of a later certificate that it has issued', async () => {

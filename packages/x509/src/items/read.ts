@@ -46,9 +46,14 @@ export function chosenItem<Kind extends ItemKind>(
   kind: Kind,
 ): Extract<Item, { kind: Kind }> {
   const ofKind = entries.filter((candidate) => candidate.kind === kind);
-  const live = ofKind.filter(({ inComment }) => !inComment);
-  const all = principalEntries(live.length > 0 ? live : ofKind);
+  const all = principalEntries(ofKind);
   const entry = kind === 'certificate' && all[0]?.der ? leafOf(all.filter(isEncoded)) : all[0];
+  if (entry?.inComment && all.some(({ inComment }) => !inComment))
+    throw new KeyslotError(
+      'AMBIGUOUS',
+      `The ${NAMES[kind]} that would count starts inside a comment, and another does not. Remove either it or the comment sign.`,
+      { line: entry.line },
+    );
   const item = entry && itemOf(keys, withRestrictions(entry, ofKind));
   if (item) return item as Extract<Item, { kind: Kind }>;
   const held = [...new Set(entries.map((other) => other.kind))].join(', ');
