@@ -67,7 +67,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   let otherText: number | undefined;
   let [at, brokenJsonEnd] = [0, 0];
   const mayBeOff = offFinder(text, visible);
-  let restrictingText: number | undefined;
+  let isRestricted = false;
   const searchGap = ({ start, end }: Span) => {
     if (start >= end || !/\S/.test(text.slice(start, end))) return;
     const line = lineAt(start);
@@ -79,7 +79,8 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
       start < brokenJsonEnd,
     );
     add(found.entries);
-    if (!found.isOwned && RESTRICTING_WORDS.test(visible.slice(start, end))) restrictingText ??= line;
+    if (!found.isOwned && RESTRICTING_WORDS.test(visible.slice(start, end + ' -----BEGIN'.length)))
+      isRestricted = true;
     // The formats of lines have comments of their own.
     if (found.isUsedUp || (isAmongLines && !/\S/.test(visible.slice(start, end)))) return;
     otherText ??= line;
@@ -120,6 +121,6 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
   const isRead = entries.some(({ kind }) => kind !== 'unknown');
   const hasOtherText = otherText !== undefined && isRead && !expectsText;
   if (hasOtherText) layer.repair('surrounding-text', 'there is other text around it', otherText);
-  const isAmid = ({ label }: Entry) => restrictingText !== undefined || (hasOtherText && label === undefined);
+  const isAmid = ({ label }: Entry) => isRestricted || (hasOtherText && label === undefined);
   return entries.map((entry) => (isAmid(entry) ? { ...entry, amidText: true } : entry));
 }

@@ -20,7 +20,8 @@ export const NAMING_LINE =
   /(?:friendlyName|Alias name): |(?:Owner|[Ss]ubject|[Ii]ssuer|\d* ?[si])[:=] ?\/?[A-Za-z]{1,24} ?=|\d+:d=\d+ +hl=/;
 
 /** OpenSSH's markers and options, which someone may put before a key in another form. */
-export const RESTRICTING_WORDS = /@revoked\b|\bcert-authority\s|\b(?:namespaces|valid-after|valid-before)=/i;
+export const RESTRICTING_WORDS =
+  /(?<![\w.])@(?:revoke|cert-authority)|\scert-authority[ \t]|(?<![\w-])(?:namespaces|valid-after|valid-before)=|\w="[^"\n]{0,256}"[ \t]{1,8}-----BEGIN/i;
 
 /** A format that core does not read: how to know it, and what to do about it. */
 export interface FormatHint {

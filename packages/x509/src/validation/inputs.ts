@@ -123,7 +123,7 @@ export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; tr
   if (line !== undefined)
     throw new KeyslotError(
       'MALFORMED',
-      `The root on line ${line} stands beside a marker or an option that cannot be applied to it. Remove that, or the root.`,
+      `The root on line ${line} stands beside a marker or an option, such as @revoked, that cannot be applied to it. Remove that, or the root.`,
       { line },
     );
   const others = all.length - trusted.length;
