@@ -406,6 +406,9 @@ test('a signature that was quoted in a mail or in JSON verifies', async () => {
     format: 'cms',
     certificate: fixture('signed/leaf.crt'),
   });
-  for (const pasted of [signature.replace(/^/gm, '> '), JSON.stringify(signature).replaceAll('/', '\\/')])
+  for (const pasted of [
+    signature.replace(/^/gm, '> '),
+    JSON.stringify(signature).replaceAll('/', '\\/').replaceAll('+', '\\u002B'),
+  ])
     expect(await outcome(verifyFile(keys, pasted, { data, key: own }))).toBe('ok');
 });

@@ -27,7 +27,14 @@ export function unarmour(signature: Uint8Array, labels: readonly string[]): Uint
   const start = block ? block.index + block[0].length : 0;
   const end = block ? text.indexOf(`-----END ${block[1] ?? ''}-----`, start) : text.length;
   const bytes =
-    end < 0 ? undefined : decodeBase64(text.slice(start, end).replace(/[\s>]+|\\[rn]|\\(?=\/)/g, ''));
+    end < 0
+      ? undefined
+      : decodeBase64(
+          text
+            .slice(start, end)
+            .replace(/\\u002b/gi, '+')
+            .replace(/[\s>]+|\\[rn]|\\(?=\/)/g, ''),
+        );
   if (bytes) return bytes;
   throw new KeyslotError('MALFORMED', 'The signature is cut off, or is not base64. Get a fresh copy of it.');
 }
