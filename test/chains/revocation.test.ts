@@ -724,11 +724,17 @@ test('a second copy of a CRL, as in a rehashed folder, changes nothing', async (
   expect(await status([base, delta, base.der, delta.der])).toBe(OK);
 });
 
-test('a revocation that comes after the time is a warning', async () => {
-  const warnings = [];
-  const crls = [crl(ca), crl(ca, { number: 2, from: day(1), ...listing(COMPROMISE, { date: day(1) }) })];
-  expect(await status(crls, { keys: instance({ onWarning: ({ message }) => warnings.push(message) }) })).toBe(
-    OK,
-  );
-  expect(warnings).toEqual([expect.stringMatching(/is listed .* which is later than/)]);
-});
+test.each([undefined, { names: ['uri:a:b'] }])(
+  'a revocation that comes after the time is a warning: scope %j',
+  async (scope) => {
+    const warnings = [];
+    const crls = [
+      crl(ca),
+      crl(ca, { number: 2, scope, from: day(1), ...listing(COMPROMISE, { date: day(1) }) }),
+    ];
+    expect(
+      await status(crls, { keys: instance({ onWarning: ({ message }) => warnings.push(message) }) }),
+    ).toBe(OK);
+    expect(warnings).toEqual([expect.stringMatching(/is listed .* later/)]);
+  },
+);

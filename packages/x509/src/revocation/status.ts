@@ -151,7 +151,10 @@ async function hearOutOfScope(lists: readonly RevocationList[], inquiry: Inquiry
     // A hold may have been lifted since.
     if (!listing || listing instanceof KeyslotError || listing.code === REASONS.certificateHold) continue;
     const { at } = inquiry.context.demands;
-    if (latest.thisUpdate > at && listing.date > at) continue;
+    if (latest.thisUpdate > at && listing.date > at) {
+      warnOfListing(inquiry, statement, 'is from a later time');
+      continue;
+    }
     const found = await authenticate(statement, false, inquiry);
     if (found.kind === 'genuine' && found.by !== 'a sibling') throw revoked(candidate, listing);
     warnOfListing(inquiry, statement, found.kind === 'genuine' ? OF_SIBLING : found.text);
