@@ -402,10 +402,11 @@ test.each([
   expect(await verdict(ca, [roots])).toBe('ok');
 });
 
-test('readCertificate does not choose between a certificate that is commented out and one that is not', () => {
-  for (const text of [`#${root.pem}${stranger.pem}`, `${ca.pem}#${leaf.pem}`])
-    expect(failure(() => readCertificate(keys, text))).toEqual(coded('AMBIGUOUS', /comment/));
-  expect(readCertificate(keys, `${leaf.pem}#${ca.pem}`).subject).toBe('CN=Leaf');
+test('what readCertificate takes from a comment decides no validation', async () => {
+  const retired = readCertificate(keys, `#${root.pem}${stranger.pem}`);
+  expect(failure(() => createTrustStore(keys, [retired]))).toEqual(coded('MALFORMED', /comment/));
+  expect(await verdict(readCertificate(keys, `${ca.pem}#${leaf.pem}`), [ca])).toBe('MALFORMED');
+  expect(await verdict(readCertificate(keys, `${leaf.pem}#${ca.pem}`), [ca])).toBe('ok');
 });
 
 test('an anchor is not validated in place of a later certificate that it has issued', async () => {

@@ -30,6 +30,9 @@ export function itemOf(keys: Keyslot, entry: Entry): Item | undefined {
     : undefined;
 }
 
+/** The items that were chosen from inside a comment. They can be looked at, but decide no validation. */
+export const commentedOut = new WeakSet<object>();
+
 /** What restricts another copy of a certificate restricts this one. */
 function withRestrictions(entry: Entry, entries: readonly Entry[]): Entry {
   const isCopy = ({ der }: Entry) => der && entry.der && bytes.equal(der, entry.der);
@@ -48,13 +51,8 @@ export function chosenItem<Kind extends ItemKind>(
   const ofKind = entries.filter((candidate) => candidate.kind === kind);
   const all = principalEntries(ofKind);
   const entry = kind === 'certificate' && all[0]?.der ? leafOf(all.filter(isEncoded)) : all[0];
-  if (entry?.inComment && all.some(({ inComment }) => !inComment))
-    throw new KeyslotError(
-      'AMBIGUOUS',
-      `The ${NAMES[kind]} that would count starts inside a comment, and another does not. Remove either it or the comment sign.`,
-      { line: entry.line },
-    );
   const item = entry && itemOf(keys, withRestrictions(entry, ofKind));
+  if (item && entry.inComment) commentedOut.add(item);
   if (item) return item as Extract<Item, { kind: Kind }>;
   const held = [...new Set(entries.map((other) => other.kind))].join(', ');
   const unreadable = entry ?? entries.find(({ error, der }) => error && !der);

@@ -8,7 +8,7 @@ import {
 } from '@keyslot/core';
 import { invalid } from '../encoding/asn1.js';
 import type { Certificate } from '../items/certificate.js';
-import { itemOf } from '../items/read.js';
+import { commentedOut, itemOf } from '../items/read.js';
 import { Candidate } from './candidate.js';
 
 // From what the caller gave to certificates. Nothing that might be one is passed over in silence.
@@ -29,6 +29,11 @@ const isEmpty = (input: Source) =>
 
 /** The separate inputs in a list, however it is nested. A list of entries is one. */
 export function membersOf(sources: Sources): Source[] {
+  if (commentedOut.has(sources as object))
+    throw new KeyslotError(
+      'MALFORMED',
+      'An item was read from inside a comment. Remove either it or the comment sign from its file.',
+    );
   if (!Array.isArray(sources)) return [isEntry(sources) ? [sources] : (sources as Source)];
   const list = sources as readonly Source[];
   return list.length > 0 && list.every(isEntry) ? [list as readonly Entry[]] : list.flatMap(membersOf);
