@@ -384,6 +384,10 @@ test.each([
   `CA="${stranger.pem}" #old "${root.pem}"`.replaceAll('\n', '\\n'),
   `ca("${stranger.pem}");// "${root.pem}"`.replaceAll('\n', '\\n'),
   `ca("${stranger.pem}"/* + "${root.pem}" */)`,
+  `ca: ${base64(stranger)} # was ${base64(root)}`,
+  `ca = "${base64(stranger)}" /* "${base64(root)}" */`,
+  JSON.stringify({ env: `CA=${base64(stranger)}\n# CA=${base64(root)}\n` }),
+  JSON.stringify({ env: `# CA=${base64(root)}\nCA=${base64(stranger)}\n` }),
   `${stranger.pem}/* retired\n${root.pem}*/`,
   `<a>${stranger.pem} old <!--\n${root.pem}--></a>`,
 ])('a root in a comment that starts within a line is not trusted: case %#', (roots) => {
@@ -396,6 +400,10 @@ test.each([
   `From certs/* and https://a.test/ #1\n${root.pem}`,
   `CA="${root.pem}" # ours`,
   `path: /*\n${root.pem}`,
+  JSON.stringify({ name: 'Web #A', old: stranger.pem, team: 'Web #B', ca: root.pem }),
+  JSON.stringify({ env: `# Ours\nCA=${base64(root)}\n` }),
+  `<pre style="color: #fff">${root.pem}</pre>`,
+  `ca: ${base64(root)} # ours`,
   `# cat ~/*.crt /* \n${root.pem}# and */`,
   `CA="# Root # 1\n${stranger.pem}# Ours\n${root.pem}"`.replaceAll('\n', '\\n'),
 ])('a root beside such a comment is trusted: case %#', async (roots) => {

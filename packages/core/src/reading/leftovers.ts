@@ -8,6 +8,7 @@ import { type FormatHint, hintError, hintForText } from '../text/format-hints.js
 import { seemsToHoldJwk, syntaxError } from '../text/json.js';
 import { lineCounter } from '../text/lines.js';
 import { isDecodedBinary, mangledError } from '../text/mangled.js';
+import { offFinder } from '../text/remarks.js';
 import { masked, type Span } from '../text/spans.js';
 import { plainText } from '../text/unwrap.js';
 import { failed } from './failed.js';
@@ -63,12 +64,17 @@ function readValues(text: string, firstLine: number, isCoreOnly: boolean, layer:
     });
     rest = masked(rest, found.slice(before));
   }
-  const lineAt = lineCounter(text);
+  const [lineAt, mayBeOff] = [lineCounter(text), offFinder(text, text)];
   const entries = found
     .sort((a, b) => a.start - b.start)
-    .flatMap(({ start, entries: inside }) => {
+    .flatMap(({ start, end, entries: inside }) => {
       const line = firstLine - 1 + lineAt(start);
-      return inside.map((entry) => ({ ...entry, embedded: true, ...(line > 1 && { line }) }));
+      const place = {
+        embedded: true,
+        ...(line > 1 && { line }),
+        ...(mayBeOff({ start, end }) && { inComment: true }),
+      };
+      return inside.map((entry) => ({ ...entry, ...place }));
     });
   return { entries, rest, encoding: found[0]?.encoding };
 }

@@ -40,10 +40,23 @@ function enclosedComments(text: string): Span[] {
   return spans;
 }
 
-const TRAILING_COMMENT = /[\s;,](?:#(?!\d|define |[a-z]\w* = )|\/\/)/;
+const TRAILING_COMMENT = /[\s;,](?:#(?!\d|define |[a-z]\w* = )|\/\/)|["']# ?\w+=[\\"']*$/;
+
+/** Whether a comment starts in what leads up to a value on its line. In a string, an escape ends a line too. */
+function startsComment(lead: string, followsValue: boolean): boolean {
+  const lines = lead.split('\\n');
+  const line = (lines.at(-1) ?? '').slice(-1024);
+  if (lines.length > 1 && /^\s*(?:#|;|\/\/ )/.test(line)) return true;
+  // A quote right after a value closes its string, and what other strings hold is no comment.
+  const outside = (followsValue || lines.length > 1 ? line.replace(/^\\?["'`]/, '') : line).replace(
+    /"[^"]*"/g,
+    '',
+  );
+  return TRAILING_COMMENT.test(outside);
+}
 
 /**
- * Tells of each block, asked in order, whether its owner may have meant to comment it out. This takes more for a comment
+ * Tells of each block or value, asked in order, whether its owner may have meant to comment it out. This takes more for a comment
  * than `findRemarks` does, since it only withholds trust. `visible` is the text without its remarks.
  */
 export function offFinder(text: string, visible: string): (block: Span) => boolean {
@@ -54,12 +67,14 @@ export function offFinder(text: string, visible: string): (block: Span) => boole
     const lineEnd = text.slice(searched, first).lastIndexOf('\n');
     [lineStart, searched] = [lineEnd < 0 ? lineStart : searched + lineEnd + 1, first];
     const [head, tail] = [text.slice(lineStart, lineStart + 200), text.slice(Math.max(0, first - 4), first)];
-    const lead = text.slice(Math.max(lineStart, lastEnd), first);
+    const isTrailing = startsComment(
+      text.slice(Math.max(lineStart, lastEnd), first),
+      lastEnd > 0 && lineStart <= lastEnd + 2,
+    );
     lastEnd = end;
     // In one line with escapes, a comment at the start ends at the first of them, unless that is inside quotes.
     const isBelowEscape = tail.endsWith('\\n') && !/^[^\\]*=\s*["']/.test(head);
     const isOnCommentLine = /^\s*(?:#(?! *define )|;|\/\/)/.test(head) && !isBelowEscape;
-    const isTrailing = TRAILING_COMMENT.test(lead) && !tail.endsWith('\\n');
     enclosed ??= enclosedComments(visible).reverse();
     while ((enclosed.at(-1)?.end ?? Infinity) <= first) enclosed.pop();
     const isEnclosed = (enclosed.at(-1)?.start ?? Infinity) < first;
