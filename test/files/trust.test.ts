@@ -412,3 +412,10 @@ test('a signature that was quoted in a mail or in JSON verifies', async () => {
   ])
     expect(await outcome(verifyFile(keys, pasted, { data, key: own }))).toBe('ok');
 });
+
+test('a key that is read from a comment says so', () => {
+  const warnings = [];
+  const host = instance({ onWarning: ({ message }) => warnings.push(message) });
+  host.readKey(`# OLD=${Buffer.from(own.publicKey().export()).toString('base64')}\nNEW=\n`);
+  expect(warnings).toContainEqual(expect.stringMatching(/commented out/));
+});

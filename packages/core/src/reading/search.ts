@@ -97,8 +97,11 @@ class Search implements Layer {
     const remarked = findRemarks(text).length === 0 || hintForText(text) ? [] : this.text(text, false);
     // In one line with escapes, a comment at the start only seems to run over the blocks that follow it.
     const isEscaped = text.includes('\\n-----BEGIN') && !/\n.|(?<!\\n)-----BEGIN/.test(text);
-    if (!remarked.every(isFault))
-      return isEscaped ? remarked : remarked.map((entry) => ({ ...entry, inComment: true }));
+    if (!remarked.every(isFault)) {
+      if (isEscaped) return remarked;
+      this.repair('surrounding-text', 'it is commented out');
+      return remarked.map((entry) => ({ ...entry, inComment: true }));
+    }
     const plain = plainText(withoutDecodingTraces(text, this.repair), this.repair);
     const value = unwrapValue(plain, this.repair);
     const bare = this.#depth < MOST_LAYERS ? decodeBare(value) : undefined;
