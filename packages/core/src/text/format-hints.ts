@@ -21,7 +21,7 @@ export const NAMING_LINE =
 
 /** OpenSSH's markers and options, which someone may put before a key in another form. */
 export const RESTRICTING_WORDS =
-  /(?<![\w.])@(?:revoke|cert-authority)|\scert-authority[ \t]|(?<![\w-])(?:namespaces|valid-after|valid-before)=|\w="[^"\n]{0,256}"[ \t]{1,8}-----BEGIN/i;
+  /(?:(?<![\w.])|\\n)@(?:revoke|REVOKE|cert-authority)|(?<!\S)cert-authority[ \t]|(?<![\w.-])(?:namespaces="|valid-(?:after|before)=)|\w="[^"\n]{0,256}"[\w,-]{0,64}[ \t]{1,8}-----BEGIN/;
 
 /** A format that core does not read: how to know it, and what to do about it. */
 export interface FormatHint {
