@@ -116,6 +116,7 @@ test.each([
   ['UNSUPPORTED_OPERATION', { key: [other, key('x25519')] }],
   ['UNTRUSTED distrusted', { key: [other.publicKey(), own.publicKey(), line('@revoked *')] }],
   ['UNTRUSTED distrusted', { key: marked('rejected') }],
+  ...['@REVOKED', '@revoke'].map((marker) => ['UNTRUSTED distrusted', { key: line('') + line(marker) }]),
   ['BAD_SIGNATURE', { key: [other, line('@revoked *')], data: 'other' }],
   ['UNSUPPORTED_OPERATION', { key: marked('trusted', ['1.3.6.1.5.5.7.3.1']) }],
   ['UNSUPPORTED_OPERATION', { key: line('me namespaces="git"') }],

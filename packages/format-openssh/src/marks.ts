@@ -13,8 +13,9 @@ const CERTIFIED: Mark = { name: 'ssh-certificate', text: 'in an SSH certificate'
 /** All that a public line can say. */
 export const LINE_MARKS = [REVOKED.name, AUTHORITY.name, OPTIONS.name, CERTIFIED.name];
 
+/** OpenSSH ignores a line whose marker is mistyped, but it is clear what was meant. */
 export function isRevoked(options = ''): boolean {
-  return /^@revoked(?:\s|$)/.test(options);
+  return /^@revoked?(?:\s|$)/i.test(options);
 }
 
 export function marksOfLine(options: string | undefined, isCertificate: boolean): Mark[] | undefined {
