@@ -171,3 +171,10 @@ test.each([
     stderr: status === 0 ? '' : expect.stringMatching(/Nothing was done/),
   });
 });
+
+test.each(['#', '@revoked * '])('verify takes no issuer behind %j either', (before) => {
+  expect(cli('verify ca --issuer -', { cwd, input: before + root.pem + leaf.pem })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/in a comment, or beside a marker/),
+  });
+});

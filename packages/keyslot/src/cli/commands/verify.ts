@@ -31,6 +31,12 @@ async function findIssuers(session: Session, files: readonly string[]): Promise<
         unusable.entry.error?.code ?? 'NOT_FOUND',
         `${unusable.name}: ${unusable.entry.error?.message ?? 'It holds no key.'}`,
       );
+    const off = found.find(({ entry }) => entry.inComment ?? (entry.label !== undefined && entry.amidText));
+    if (off)
+      throw new KeyslotError(
+        'MALFORMED',
+        `${off.name}: It stands in a comment, or beside a marker that cannot be applied to it. Remove one or the other.`,
+      );
     for (const { name, entry } of keyless)
       if (entry.error) tell(`warning: ${name} was passed over. ${entry.error.message}`);
     given.push(found);
