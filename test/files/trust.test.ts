@@ -424,3 +424,14 @@ test('a key that is read from a comment says so', () => {
   host.readKey(`# OLD=${Buffer.from(own.publicKey().export()).toString('base64')}\nNEW=\n`);
   expect(warnings).toContainEqual(expect.stringMatching(/commented out/));
 });
+
+test('cms says which of several certificates for the key it names', async () => {
+  const warnings = [];
+  const host = instance({ onWarning: ({ message }) => warnings.push(message) });
+  const [short, long] = await Promise.all(
+    [1, 9].map((days) => createCertificate(keys, { key: own, subject: `CN=${days}`, days })),
+  );
+  await signFile(host, data, { key: own, format: 'cms', certificate: [short, short] });
+  await signFile(host, data, { key: own, format: 'cms', certificate: [short, long] });
+  expect(warnings).toEqual([expect.stringMatching(/several certificates.*"CN=9"/)]);
+});

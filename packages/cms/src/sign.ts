@@ -32,12 +32,17 @@ function ownCertificate(
   );
   const entry = certificateOf(key, entries);
   const own = entry && itemOf(keys, entry);
-  if (own?.kind !== 'certificate')
+  if (!entry || own?.kind !== 'certificate')
     throw usage(
       entries.length > 0
         ? 'None of the certificates is that of the key that signs.'
         : "A cms signature names its signer by a certificate. Give the key's.",
     );
+  if (entries.some((each) => each.key?.equals(key) && !bytes.equal(each.der, entry.der)))
+    keys.warn({
+      code: 'skipped',
+      message: `The key has several certificates. The signature names "${own.subject}", with the serial number ${own.serialNumber}. To use another, give only that.`,
+    });
   if (certificates.some(({ kind }) => kind === 'crl' || kind === 'public' || kind === 'request'))
     keys.warn({
       code: 'skipped',
