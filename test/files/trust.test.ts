@@ -435,3 +435,13 @@ test('cms says which of several certificates for the key it names', async () => 
   await signFile(host, data, { key: own, format: 'cms', certificate: [short, long] });
   expect(warnings).toEqual([expect.stringMatching(/several certificates.*"CN=9"/)]);
 });
+
+test('a key that is decrypted is still commented out, or only quoted', async () => {
+  const locked = own.export({ passphrase: 'a', iterations: 10 });
+  const ask = async (text) =>
+    outcome(verifyFile(keys, raw, { data, key: await keys.unlock(other.publicKey().export() + text, 'a') }));
+  expect([await ask(locked), await ask(`/*\n${locked}*/`)]).toEqual(['ok', 'MALFORMED']);
+  expect(await keys.unlock(`OLD=${Buffer.from(locked).toString('base64')}`, 'a')).toMatchObject([
+    { kind: 'private', embedded: true },
+  ]);
+});

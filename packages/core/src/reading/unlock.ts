@@ -47,12 +47,19 @@ function awaitsPassword({ unverified = false, unverifiable }: Entry): boolean {
 
 /** What is inside may be locked again, as a key with a password of its own is. */
 async function unlockOne(entry: Entry, candidates: readonly Uint8Array[], depth = 0): Promise<Entry[]> {
-  const { lock, format, label, line } = entry;
+  const { lock, format, label, line, embedded, amidText, inComment } = entry;
+  // What is inside stands where the lock does.
+  const place = {
+    ...(embedded && { embedded }),
+    ...(amidText && { amidText }),
+    ...(inComment && { inComment }),
+  };
   let { error } = entry;
   for (const passphrase of lock && depth < MOST_LOCKS ? candidates : []) {
     try {
       const inner = (await lock?.open(passphrase))?.map((each) => ({
         ...each,
+        ...place,
         format,
         label,
         line,
