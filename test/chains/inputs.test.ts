@@ -388,6 +388,7 @@ test.each([
   `ca = "${base64(stranger)}" /* "${base64(root)}" */`,
   JSON.stringify({ env: `CA=${base64(stranger)}\n# CA=${base64(root)}\n` }),
   JSON.stringify({ env: `# CA=${base64(root)}\nCA=${base64(stranger)}\n` }),
+  `const ca = ${JSON.stringify(jwk(stranger, stranger))};\n/* ${JSON.stringify(jwk(root, root))} */`,
   `${stranger.pem}/* retired\n${root.pem}*/`,
   `<a>${stranger.pem} old <!--\n${root.pem}--></a>`,
 ])('a root in a comment that starts within a line is not trusted: case %#', (roots) => {

@@ -102,7 +102,7 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
           inDocument
             .splice(0)
             .concat(
-              region.kind === 'pem' && mayBeOff(region)
+              region.kind !== 'claim' && mayBeOff(region)
                 ? found.map((entry) => ({ ...entry, inComment: true }))
                 : found,
             ),
