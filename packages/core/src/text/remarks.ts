@@ -26,16 +26,21 @@ export function findRemarks(text: string): Span[] {
   return remarks;
 }
 
-/** The comments of C and XML, wherever they start. A path such as `certs/*` starts none, and nor does a sign that is never closed. */
-function enclosedComments(text: string): Span[] {
+/** The comments of C and XML, wherever they start. Paths, media types and cron's steps have the same signs, and make none. */
+function enclosedComments(text: string, visible: string): Span[] {
   const spans: Span[] = [];
-  const last = { '-->': text.lastIndexOf('-->'), '*/': text.lastIndexOf('*/') };
-  const opening = /<!--|(?<![\w.*/~}-])\/\*(?![./])/g;
-  for (let match = opening.exec(text); match; match = opening.exec(text)) {
-    const closing = match[0] === '<!--' ? '-->' : '*/';
-    if (last[closing] < opening.lastIndex) continue;
-    opening.lastIndex = text.indexOf(closing, opening.lastIndex);
-    spans.push({ start: match.index, end: opening.lastIndex });
+  const opening = /<!--|(?<![\w.*/~}-])\/\*(?![./"'])/g;
+  // A kind that is never closed is not looked for again.
+  const closings = new Map([
+    ['<!--', /-->/g],
+    ['/*', /\*\/(?![\d*])/g],
+  ]);
+  for (let match = opening.exec(visible); match; match = opening.exec(visible)) {
+    const closing = closings.get(match[0]);
+    if (!closing) continue;
+    closing.lastIndex = opening.lastIndex;
+    if (closing.test(text)) spans.push({ start: match.index, end: (opening.lastIndex = closing.lastIndex) });
+    else closings.delete(match[0]);
   }
   return spans;
 }
@@ -46,7 +51,7 @@ const TRAILING_COMMENT = /[\s;,](?:#(?!\d|define |[a-z]\w* = )|\/\/)|["']# ?\w+=
 function startsComment(lead: string, followsValue: boolean): boolean {
   const lines = lead.split('\\n');
   const line = (lines.at(-1) ?? '').slice(-1024);
-  if (lines.length > 1 && /^\s*(?:#|;|\/\/ )/.test(line)) return true;
+  if (lines.length > 1 && /^\s*(?:#|;|\/\/ )(?!.*(?<!\\)", ?")/.test(line)) return true;
   // A quote right after a value closes its string, and what other strings hold is no comment.
   const outside = (followsValue || lines.length > 1 ? line.replace(/^\\?["'`]/, '') : line).replace(
     /"[^"]*"/g,
@@ -75,7 +80,7 @@ export function offFinder(text: string, visible: string): (block: Span) => boole
     // In one line with escapes, a comment at the start ends at the first of them, unless that is inside quotes.
     const isBelowEscape = tail.endsWith('\\n') && !/^[^\\]*=\s*["']/.test(head);
     const isOnCommentLine = /^\s*(?:#(?! *define )|;|\/\/)/.test(head) && !isBelowEscape;
-    enclosed ??= enclosedComments(visible).reverse();
+    enclosed ??= enclosedComments(text, visible).reverse();
     while ((enclosed.at(-1)?.end ?? Infinity) <= first) enclosed.pop();
     const isEnclosed = (enclosed.at(-1)?.start ?? Infinity) < first;
     return (
