@@ -445,3 +445,14 @@ test('a key that is decrypted is still commented out, or only quoted', async () 
     { kind: 'private', embedded: true },
   ]);
 });
+
+test('a second signature that has lost its BEGIN line is not passed over', async () => {
+  const signature = await signFile(keys, data, {
+    key: own,
+    format: 'cms',
+    certificate: fixture('signed/leaf.crt'),
+  });
+  const ask = (more) => outcome(verifyFile(keys, signature + more, { data, key: own }));
+  expect(await ask(signature.replace(/.*\n/, ''))).toBe('AMBIGUOUS');
+  expect(await ask(`Thanks.\n${'a1'.repeat(32)}\n${fixture('signed/leaf.crt')}`)).toBe('ok');
+});
