@@ -61,6 +61,7 @@ test.each([
     ],
   ],
   [REVOKED, [listing(), {}]],
+  [REVOKED, [{}, listing(), { number: 2, base: 1 }]],
   [REVOKED, [{ ...EARLIER, number: 2, ...listing() }, {}]],
   [
     REVOKED,
