@@ -390,6 +390,7 @@ test.each([
   JSON.stringify({ env: `# CA=${base64(root)}\nCA=${base64(stranger)}\n` }),
   `const ca = ${JSON.stringify(jwk(stranger, stranger))};\n/* ${JSON.stringify(jwk(root, root))} */`,
   `${stranger.pem}/*\n${root.pem}// */`,
+  `["${stranger.pem}", /*"${root.pem}",*/]`,
   `${stranger.pem}/* retired\n${root.pem}*/`,
   `<a>${stranger.pem} old <!--\n${root.pem}--></a>`,
 ])('a root in a comment that starts within a line is not trusted: case %#', (roots) => {
@@ -402,6 +403,8 @@ test.each([
   `From certs/* and https://a.test/ #1\n${root.pem}`,
   `CA="${root.pem}" # ours`,
   `path: /*\n${root.pem}schedule: "*/5 * * * *"`,
+  `f(/*size=*/32);\n${root.pem}/* End. */`,
+  `path: /*\n${root.pem}# See /home/*/certs`,
   JSON.stringify({ routes: ['/*'], ca: root.pem, accept: '*/*' }),
   `app.get('/*', handle);\nconst ca = \`${root.pem}\`;\n/** Starts. */`,
   JSON.stringify({ script: 'set -e\n# done', ca: root.pem }),

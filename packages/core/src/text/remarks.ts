@@ -29,11 +29,11 @@ export function findRemarks(text: string): Span[] {
 /** The comments of C and XML, wherever they start. Paths, media types and cron's steps have the same signs, and make none. */
 function enclosedComments(text: string, visible: string): Span[] {
   const spans: Span[] = [];
-  const opening = /<!--|(?<![\w.*/~}-])\/\*(?![./"'])/g;
+  const opening = /<!--|(?<![\w.*/~}-]|[ ([,:=]["'])\/\*(?![./])/g;
   // A kind that is never closed is not looked for again.
   const closings = new Map([
     ['<!--', /-->/g],
-    ['/*', /\*\/(?![\d*])/g],
+    ['/*', /(?<!\w\/)\*\/(?![\d*])|(?<![\s"'/])\*\//g],
   ]);
   for (let match = opening.exec(visible); match; match = opening.exec(visible)) {
     const closing = closings.get(match[0]);
