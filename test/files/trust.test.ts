@@ -453,6 +453,6 @@ test('a second signature that has lost its BEGIN line is not passed over', async
     certificate: fixture('signed/leaf.crt'),
   });
   const ask = (more) => outcome(verifyFile(keys, signature + more, { data, key: own }));
-  expect(await ask(signature.replace(/.*\n/, ''))).toBe('AMBIGUOUS');
-  expect(await ask(`Thanks.\n${'a1'.repeat(32)}\n${fixture('signed/leaf.crt')}`)).toBe('ok');
+  expect(await ask(signature.replace(/.*\n/, '').replace(/^/gm, '> '))).toBe('AMBIGUOUS');
+  expect(await ask(`Thanks.\n${'Z1'.repeat(44)}\n${fixture('signed/leaf.crt')}`)).toBe('ok');
 });

@@ -11,19 +11,14 @@ export function labelsIn(signature: Uint8Array): string[] {
     : Array.from(decodeText(signature).text.matchAll(BEGIN), ([, label = '']) => label);
 }
 
-/** Whether there is base64 or binary data outside the whole PEM blocks. Checksums in hexadecimal are neither. */
-function holdsMore(text: string): boolean {
-  const loose = text.replace(/-----BEGIN [^-]{1,64}-----[^-]*-----END /g, '');
-  // eslint-disable-next-line no-control-regex -- text has none of them
-  return /[\x01-\x08]|^(?![\da-f]+$)[a-z\d+/]{60,}={0,2}$/im.test(loose);
-}
-
 /** The bytes of a signature that is binary, base64, or one PEM block with one of `labels`, however an editor has saved it. */
 export function unarmour(signature: Uint8Array, labels: readonly string[]): Uint8Array {
   if (isBinary(signature)) return signature;
   const { text } = decodeText(signature);
   const [block, another] = [...text.matchAll(BEGIN)].filter(([, label = '']) => labels.includes(label));
-  if (another)
+  // One that has lost its BEGIN line still has its END line.
+  const ends = labels.flatMap((each) => text.split(`-----END ${each}-----`).slice(1));
+  if (another ?? ends.length > 1)
     throw new KeyslotError('AMBIGUOUS', 'The file holds several signatures. Verify each by itself.');
   const [label] = block ? [] : labelsIn(signature);
   if (label !== undefined)
@@ -42,15 +37,6 @@ export function unarmour(signature: Uint8Array, labels: readonly string[]): Uint
             .replace(/\\u002b/gi, '+')
             .replace(/[\s>]+|\\[rn]|\\(?=\/)/g, ''),
         );
-  if (
-    bytes &&
-    block &&
-    holdsMore(text.slice(0, block.index) + text.slice(text.indexOf('\n', end) + 1 || text.length))
-  )
-    throw new KeyslotError(
-      'AMBIGUOUS',
-      'The file holds more than its signature, perhaps a second one that is damaged. Verify each by itself.',
-    );
   if (bytes) return bytes;
   throw new KeyslotError('MALFORMED', 'The signature is cut off, or is not base64. Get a fresh copy of it.');
 }
