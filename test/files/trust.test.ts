@@ -456,3 +456,16 @@ test('a second signature that has lost its BEGIN line is not passed over', async
   expect(await ask(signature.replace(/.*\n/, '').replace(/^/gm, '> '))).toBe('AMBIGUOUS');
   expect(await ask(`Thanks.\n${'Z1'.repeat(44)}\n${fixture('signed/leaf.crt')}`)).toBe('ok');
 });
+
+test('a CRL that is pasted after a signature is said to be unchecked', async () => {
+  const signature = await signFile(keys, data, {
+    key: own,
+    format: 'cms',
+    certificate: fixture('signed/leaf.crt'),
+  });
+  const ask = async (more) => (await verifyFile(keys, signature + more, { data, key: own })).notChecked;
+  expect([await ask(''), await ask(crl(authority('CA')).pem)]).toEqual([
+    [],
+    ['the other PEM blocks in its file'],
+  ]);
+});
