@@ -135,7 +135,7 @@ export function rootEntries(keys: Keyslot, sources: Sources): { all: Entry[]; tr
   if (others > 0)
     keys.warn({
       code: 'skipped',
-      message: `Of the roots' entries, ${others} ${others === 1 ? 'is no anchor' : 'are no anchors'}: keys, CRLs, the chain of a keystore's key and certificates that are only quoted beside PEM do not count.`,
+      message: `Of the roots' entries, ${others} ${others === 1 ? 'is no anchor' : 'are no anchors'}: keys, CRLs, the chain of a keystore's key and certificates that are only quoted beside PEM are not trusted.`,
     });
   return { all, trusted };
 }
