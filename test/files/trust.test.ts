@@ -457,15 +457,21 @@ test('a second signature that has lost its BEGIN line is not passed over', async
   expect(await ask(`Thanks.\n${'Z1'.repeat(44)}\n${fixture('signed/leaf.crt')}`)).toBe('ok');
 });
 
-test('a CRL that is pasted after a signature is said to be unchecked', async () => {
+test('whatever is pasted beside a signature is said to be unchecked', async () => {
   const signature = await signFile(keys, data, {
     key: own,
     format: 'cms',
     certificate: fixture('signed/leaf.crt'),
   });
-  const ask = async (more) => (await verifyFile(keys, signature + more, { data, key: own })).notChecked;
-  expect([await ask(''), await ask(crl(authority('CA')).pem)]).toEqual([
-    [],
-    ['the other PEM blocks in its file'],
-  ]);
+  const ask = async (...parts) =>
+    (await verifyFile(keys, Buffer.concat(parts.map((part) => Buffer.from(part))), { data, key: own }))
+      .notChecked;
+  const list = crl(authority('Some CA'));
+  expect([await ask(signature), await ask(JSON.stringify(signature))]).toEqual([[], []]);
+  for (const parts of [
+    [signature, list.pem],
+    [signature, list.der],
+    ['Unsigned words.\n', signature],
+  ])
+    expect(await ask(...parts)).toEqual(['what else its file holds']);
 });

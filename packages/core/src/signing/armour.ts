@@ -11,6 +11,15 @@ export function labelsIn(signature: Uint8Array): string[] {
     : Array.from(decodeText(signature).text.matchAll(BEGIN), ([, label = '']) => label);
 }
 
+/** Whether a PEM signature's file holds more than its block and the quotes around that. */
+export function holdsMore(signature: Uint8Array): boolean {
+  if (labelsIn(signature).length === 0) return false;
+  const { text } = decodeText(signature);
+  const [start, end] = [text.search(BEGIN), text.indexOf('-----END ')];
+  const after = text.slice(end).replace(/^-----END [^-]*-----/, '');
+  return end >= 0 && /\w\w/.test(text.slice(0, start) + ' ' + after);
+}
+
 /** The bytes of a signature that is binary, base64, or one PEM block with one of `labels`, however an editor has saved it. */
 export function unarmour(signature: Uint8Array, labels: readonly string[]): Uint8Array {
   if (isBinary(signature)) return signature;

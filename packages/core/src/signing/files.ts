@@ -9,7 +9,7 @@ import { inputsIn, isKey, type Source } from '../reading/source.js';
 import { enforceLimit } from '../settings/limits.js';
 import { checkOptions } from '../settings/validate.js';
 import { DataStream } from '../toolkit/stream.js';
-import { labelsIn } from './armour.js';
+import { holdsMore } from './armour.js';
 import {
   formatNamed,
   refuseForeign,
@@ -171,7 +171,7 @@ export function verifyFile(
         `The ${format.name} format gave a signer that it had not asked about, or verified no data.`,
       );
     if (content && stream) await assertSameContent(stream, content);
-    const beside = labelsIn(bytes).length > 1 ? ['the other PEM blocks in its file'] : [];
+    const beside = holdsMore(bytes) ? ['what else its file holds'] : [];
     return { format: format.name, signers, content, notChecked: [...notChecked, ...beside] };
   });
 }
