@@ -405,6 +405,7 @@ test.each([
   `path: /*\n${root.pem}schedule: "*/5 * * * *"`,
   `f(/*size=*/32);\n${root.pem}/* End. */`,
   `path: /*\n${root.pem}# See /home/*/certs`,
+  JSON.stringify({ routes: ['/*'], ca: root.pem, files: ['**/*.js', 'a*/'] }, null, '\t'),
   JSON.stringify({ routes: ['/*'], ca: root.pem, accept: '*/*' }),
   `app.get('/*', handle);\nconst ca = \`${root.pem}\`;\n/** Starts. */`,
   JSON.stringify({ script: 'set -e\n# done', ca: root.pem }),

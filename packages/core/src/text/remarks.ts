@@ -29,7 +29,7 @@ export function findRemarks(text: string): Span[] {
 /** The comments of C and XML, wherever they start. Paths, media types and cron's steps have the same signs, and make none. */
 function enclosedComments(text: string, visible: string): Span[] {
   const spans: Span[] = [];
-  const opening = /<!--|(?<![\w.*/~}-]|[ ([,:=]["'])\/\*(?![./])/g;
+  const opening = /<!--|(?<![\w.*/~}-]|[ \t([,:=]["'])\/\*(?![./])/g;
   // A kind that is never closed is not looked for again.
   const closings = new Map([
     ['<!--', /-->/g],
