@@ -52,6 +52,7 @@ export class RevocationList {
 
   /** Only lists that look alike are hashed, and each of them once. */
   isCopyOf(other: RevocationList): boolean {
+    if (this === other) return true;
     if (
       this.number !== other.number ||
       +this.thisUpdate !== +other.thisUpdate ||

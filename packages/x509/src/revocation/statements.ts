@@ -51,20 +51,14 @@ function repeats(delta: RevocationList, complete: RevocationList): boolean {
 export function isReissue(a: Statement, b: Statement): boolean {
   if (a.complete?.series !== b.latest.series) return false;
   // A delta tells what has changed since its base, and says nothing of a complete CRL that came in between.
-  return (
-    a.complete === b.latest ||
-    a.complete.isCopyOf(b.latest) ||
-    isNewer(b.delta ? a.latest : a.complete, b.latest)
-  );
+  return a.complete.isCopyOf(b.latest) || isNewer(b.delta ? a.latest : a.complete, b.latest);
 }
 
 /** Two CRLs of one number were made apart, so the later may never have known what the earlier lists. */
 export function isTwin({ complete, latest }: Statement, { latest: other }: Statement): boolean {
   return (
     other.number !== undefined &&
-    [complete, latest].some(
-      (list) => list !== other && list?.number === other.number && !list?.isCopyOf(other),
-    )
+    [complete, latest].some((list) => list?.number === other.number && !list?.isCopyOf(other))
   );
 }
 
