@@ -129,10 +129,11 @@ export function verifyFile(
   signature: string | ArrayBufferView | ArrayBuffer,
   given: VerifyFileOptions,
 ): Promise<VerifiedFile> {
-  const { data, ...rest } = flattened(given);
+  const all = flattened(given);
+  const { data, ...rest } = all;
   return withStream(keys, data, async (open) => {
     // A file that was not found must not let a signature pass on its own content.
-    if (data === undefined && 'data' in flattened(given))
+    if (data === undefined && 'data' in all)
       throw new KeyslotError(
         'INVALID_ARGUMENT',
         'The data is undefined. For a signature that holds its content, leave that option out.',
