@@ -97,16 +97,11 @@ export function readLayout(text: string, { regions, remarks }: Layout, layer: La
       [at, brokenJsonEnd] = [region.start, region.end];
     } else {
       if (region.kind === 'claim' && region.inDocument) for (const entry of found) inDocument.push(entry);
-      else
-        add(
-          inDocument
-            .splice(0)
-            .concat(
-              region.kind !== 'claim' && mayBeOff(region)
-                ? found.map((entry) => ({ ...entry, inComment: true }))
-                : found,
-            ),
-        );
+      else {
+        const isOff = region.kind !== 'claim' && mayBeOff(region);
+        const own = isOff ? found.map((entry) => ({ ...entry, inComment: true })) : found;
+        add(inDocument.splice(0).concat(own));
+      }
       at = region.end;
     }
   }
