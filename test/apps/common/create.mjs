@@ -1,13 +1,3 @@
-import {
-  allPacks,
-  createCertificate,
-  createKeyslot,
-  createTrustStore,
-  readCertificate,
-  signFile,
-  verifyFile,
-} from 'keyslot';
-import { job } from './job.cjs';
+import { runJob } from './run-job.mjs';
 
-const calls = { createCertificate, createTrustStore, readCertificate, signFile, verifyFile };
-job(calls, createKeyslot({ packs: allPacks })).then(console.log);
+runJob().then(console.log);

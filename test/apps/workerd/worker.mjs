@@ -1,17 +1,5 @@
-import {
-  allPacks,
-  createCertificate,
-  createKeyslot,
-  createTrustStore,
-  readCertificate,
-  signFile,
-  verifyFile,
-} from 'keyslot';
-import { job } from './job.cjs';
-
-const calls = { createCertificate, createTrustStore, readCertificate, signFile, verifyFile };
-const keys = createKeyslot({ packs: allPacks });
+import { runJob } from './run-job.mjs';
 
 export default {
-  fetch: async () => new Response(await job(calls, keys).catch((error) => error.stack)),
+  fetch: async () => new Response(await runJob().catch((error) => error.stack)),
 };
